@@ -1,0 +1,1 @@
+"""Margins, copulas and the risk of a sum: the mathematics behind Copula Workbench."""

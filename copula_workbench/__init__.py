@@ -1,0 +1,1 @@
+"""The installed entry point: command line and launcher."""
