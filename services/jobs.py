@@ -1,0 +1,193 @@
+"""Runs long work on background threads, once per key over all worker processes."""
+
+import logging
+import os
+import sqlite3
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from typing import TypeAlias
+
+from copula_core.errors import InputError
+from copula_core.types import Progress
+from services.cache import ResultCache
+from services.database import Database
+from services.encoding import Json
+from services.job_queue import Claim, JobQueue, JobState
+
+__all__ = ["Execute", "JobRunner", "JobState"]
+
+logger = logging.getLogger(__name__)
+
+Execute: TypeAlias = Callable[[str, str, dict[str, Json], Progress], Json]
+"""Computes a result from the owner, the task's name and its payload, and reports its progress."""
+
+_PROGRESS_SECONDS = 0.2
+_IDLE_SECONDS = 0.5
+_WAIT_STEP_SECONDS = 0.01
+_BEATS_PER_SILENCE = 10
+
+_UNEXPECTED = "The calculation failed because of an error in Copula Workbench. The server's log has details."
+_STORAGE = "The server could not use its database, perhaps because its disk is full. Try again later."
+
+
+class _Stopped(BaseException):
+    """Unwinds a job that nobody waits for. It is no `Exception`, so a task's own handlers let it pass."""
+
+
+class _Reporter:
+    """The `Progress` of one running job."""
+
+    def __init__(self, queue: JobQueue, claim: Claim, closing: threading.Event) -> None:
+        self._queue = queue
+        self._claim = claim
+        self._closing = closing
+        self._next_write = 0.0
+
+    def __call__(self, share: float) -> None:
+        if self._closing.is_set() or not self._queue.is_wanted(self._claim):
+            raise _Stopped
+        if time.monotonic() >= self._next_write:
+            self._next_write = time.monotonic() + _PROGRESS_SECONDS
+            self._queue.record_progress(self._claim, min(1.0, max(0.0, float(share))))
+
+
+class JobRunner:
+    """Computes results with `execute` and keeps them in `cache`.
+
+    Parameters
+    ----------
+    threads
+        How many jobs run at once, over all runners on this database.
+    silence_seconds
+        A worker without a heartbeat for this long counts as dead, and its job is run again.
+    """
+
+    def __init__(
+        self,
+        database: Database,
+        cache: ResultCache,
+        execute: Execute,
+        threads: int,
+        silence_seconds: float = 15.0,
+    ) -> None:
+        self._database = database
+        self._queue = JobQueue(database, cache, threads, silence_seconds)
+        self._execute = execute
+        self._thread_count = threads
+        self._beat_seconds = silence_seconds / _BEATS_PER_SILENCE
+        self._lock = threading.Lock()
+        self._started_in_process: int | None = None
+        self._threads: list[threading.Thread] = []
+        self._held_claims: set[str] = set()
+        self._work_arrived = threading.Event()
+        self._closing = threading.Event()
+
+    def request(
+        self, owner: str, key: str, task: str, payload: dict[str, Json], wait: float = 0.0
+    ) -> JobState:
+        """Ask for a result. Call it again with the same arguments to poll.
+
+        Parameters
+        ----------
+        key
+            Names the result: whoever gives the same key gets the same result, computed once.
+        task, payload
+            What `execute` receives. Another key for the same task supersedes this owner's older job.
+        wait
+            Seconds to wait for the job to end before answering that it is queued or running.
+        """
+        deadline = time.monotonic() + wait
+        try:
+            while (state := self._queue.request(owner, key, task, payload)).pending:
+                self._start_threads()
+                self._queue.recover()
+                if state.status == "queued":
+                    self._work_arrived.set()
+                if time.monotonic() >= deadline:
+                    break
+                time.sleep(_WAIT_STEP_SECONDS)
+        except sqlite3.OperationalError:
+            logger.exception("Could not queue a job for the task %s", task)
+            return JobState("failed", message=_STORAGE)
+        return state
+
+    def cancel(self, owner: str, key: str) -> None:
+        """Stop waiting for a job. It stops too, at its next progress report, unless another owner waits."""
+        self._queue.cancel(owner, key)
+
+    def retry(self, owner: str, key: str) -> None:
+        """Forget that the job failed or was cancelled, so that the owner's next `request` runs it."""
+        self._queue.retry(owner, key)
+
+    def close(self) -> None:
+        """End this runner's threads for good. Jobs stop at their next progress report and rejoin the queue."""
+        self._closing.set()
+        self._work_arrived.set()
+        for thread in self._threads:
+            thread.join()
+
+    def _start_threads(self) -> None:
+        # Threads do not survive a fork, so they start with the first job that a process sees.
+        with self._lock:
+            if self._started_in_process == os.getpid():
+                return
+            self._started_in_process = os.getpid()
+            self._held_claims = set()
+            self._threads = [
+                threading.Thread(target=self._repeat, args=(step,), name="jobs", daemon=True)
+                for step in [self._beat] + [self._work] * self._thread_count
+            ]
+            for thread in self._threads:
+                thread.start()
+
+    def _repeat(self, step: Callable[[], None]) -> None:
+        while not self._closing.is_set():
+            try:
+                step()
+            except Exception:
+                # A job that this leaves behind has no heartbeat, and is recovered like a dead worker's.
+                logger.exception("Could not update the job queue")
+                self._closing.wait(self._beat_seconds)
+        self._database.close()
+
+    def _beat(self) -> None:
+        with self._lock:
+            tokens = list(self._held_claims)
+        if tokens:
+            self._queue.beat(tokens)
+        self._queue.recover()
+        self._closing.wait(self._beat_seconds)
+
+    def _work(self) -> None:
+        claim = self._queue.claim()
+        if claim is None:
+            self._work_arrived.wait(_IDLE_SECONDS)
+            if not self._closing.is_set():
+                self._work_arrived.clear()
+            return
+        with self._lock:
+            self._held_claims.add(claim.token)
+        try:
+            self._run(claim)
+        finally:
+            with self._lock:
+                self._held_claims.discard(claim.token)
+
+    def _run(self, claim: Claim) -> None:
+        progress = _Reporter(self._queue, claim, self._closing)
+        try:
+            self._queue.finish(claim, self._execute(claim.owner, claim.task, claim.payload, progress))
+        except _Stopped:
+            self._queue.release(claim)
+        except InputError as error:
+            self._queue.fail(claim, str(error))
+        except sqlite3.OperationalError:
+            logger.exception("Could not store the work of the task %s", claim.task)
+            self._queue.fail(claim, _STORAGE)
+        except BaseException as error:
+            # An exception's text may quote the user's data, so only its type and place are logged.
+            place = "".join(traceback.format_tb(error.__traceback__))
+            logger.error("The task %s raised %s\n%s", claim.task, type(error).__name__, place)
+            self._queue.fail(claim, _UNEXPECTED)

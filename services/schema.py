@@ -1,0 +1,60 @@
+"""The tables of the database, as the steps that build them.
+
+A database's version is the number of steps applied to it. Add steps at the end and never edit a released one.
+Times are seconds since 1970. Large values come last in a row, so SQLite reads the rest without them.
+"""
+
+MIGRATIONS: tuple[tuple[str, ...], ...] = (
+    (
+        "CREATE TABLE secrets (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
+        # The working document of an owner has the empty name.
+        """CREATE TABLE workspaces (
+            owner TEXT NOT NULL,
+            name TEXT NOT NULL DEFAULT '',
+            revision INTEGER NOT NULL,
+            saved_at REAL NOT NULL,
+            document TEXT NOT NULL,
+            PRIMARY KEY (owner, name)
+        )""",
+        """CREATE TABLE blobs (
+            owner TEXT NOT NULL,
+            digest TEXT NOT NULL,
+            written_at REAL NOT NULL,
+            content BLOB NOT NULL,
+            PRIMARY KEY (owner, digest)
+        )""",
+        """CREATE TABLE results (
+            key TEXT PRIMARY KEY,
+            size INTEGER NOT NULL,
+            used_at REAL NOT NULL,
+            content BLOB NOT NULL
+        )""",
+        "CREATE INDEX results_by_use ON results (used_at, size)",
+        # One row per computation: queued, running, or done with a result that the cache did not take.
+        """CREATE TABLE jobs (
+            id INTEGER PRIMARY KEY,
+            key TEXT NOT NULL UNIQUE,
+            status TEXT NOT NULL,
+            owner TEXT,
+            claim TEXT,
+            progress REAL NOT NULL DEFAULT 0,
+            deaths INTEGER NOT NULL DEFAULT 0,
+            updated_at REAL NOT NULL,
+            result BLOB
+        )""",
+        # One row per owner who asked for a computation: waiting, superseded, failed or cancelled.
+        """CREATE TABLE requests (
+            owner TEXT NOT NULL,
+            key TEXT NOT NULL,
+            task TEXT NOT NULL,
+            status TEXT NOT NULL,
+            revived INTEGER NOT NULL,
+            asked_at REAL NOT NULL,
+            message TEXT NOT NULL DEFAULT '',
+            payload TEXT,
+            PRIMARY KEY (owner, key)
+        )""",
+        "CREATE INDEX requests_by_key ON requests (key, status)",
+        "CREATE INDEX requests_by_age ON requests (asked_at)",
+    ),
+)

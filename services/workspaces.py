@@ -1,0 +1,61 @@
+"""Each owner's working document, with a revision that exposes concurrent edits."""
+
+import json
+import time
+from dataclasses import dataclass
+
+from services.database import Database
+from services.encoding import Json, to_text
+
+
+class Conflict(Exception):
+    """The document changed after it was loaded. Nothing was saved."""
+
+
+@dataclass(frozen=True)
+class Stored:
+    """A document and its revision, which starts at 1 and grows with every save."""
+
+    document: dict[str, Json]
+    revision: int
+
+
+class Workspaces:
+    """One JSON document per owner."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def load(self, owner: str) -> Stored | None:
+        """The owner's document, or None if they never saved one."""
+        rows = self._database.query(
+            "SELECT document, revision FROM workspaces WHERE owner = ? AND name = ''", (owner,)
+        )
+        return Stored(json.loads(rows[0]["document"]), rows[0]["revision"]) if rows else None
+
+    def save(self, owner: str, document: dict[str, Json], expected_revision: int | None) -> int:
+        """Replace the owner's document and return its new revision.
+
+        Parameters
+        ----------
+        expected_revision
+            The revision being replaced: 0 if there must be no document yet, None to replace any.
+
+        Raises
+        ------
+        Conflict
+            If the stored revision is another one.
+        """
+        text = to_text(document)
+        with self._database.transaction() as connection:
+            row = connection.execute(
+                "SELECT revision FROM workspaces WHERE owner = ? AND name = ''", (owner,)
+            ).fetchone()
+            revision: int = row["revision"] if row else 0
+            if expected_revision not in (None, revision):
+                raise Conflict("Your work was changed in another tab. Reload the page to see the change.")
+            connection.execute(
+                "INSERT OR REPLACE INTO workspaces (owner, revision, saved_at, document) VALUES (?, ?, ?, ?)",
+                (owner, revision + 1, time.time(), text),
+            )
+        return revision + 1
