@@ -1,0 +1,30 @@
+"""Logarithms of random frailties. Strong dependence takes the frailties beyond the range of floats."""
+
+import numpy as np
+
+from copula_core.copulas._numerics import inside
+from copula_core.types import Array
+
+
+def log_exponential(size: int | tuple[int, int], rng: np.random.Generator) -> Array:
+    return np.log(rng.standard_exponential(size))
+
+
+def log_gamma(shape: float, n: int, rng: np.random.Generator) -> Array:
+    if shape >= 1:
+        return np.log(rng.standard_gamma(shape, n))
+    return np.log(rng.standard_gamma(shape + 1, n)) - rng.standard_exponential(n) / shape
+
+
+def log_stable(index: float, n: int, rng: np.random.Generator) -> Array:
+    """The positive stable law with Laplace transform exp(−s^index), for an index below 1."""
+    angle = np.pi * inside(rng.random(n))
+    ratio = np.log(np.sin((1 - index) * angle)) - log_exponential(n, rng)
+    return np.log(np.sin(index * angle)) + ((1 - index) * ratio - np.log(np.sin(angle))) / index
+
+
+def log_geometric(log_rate: Array, rng: np.random.Generator) -> Array:
+    """The geometric laws on 1, 2, … with P(V > k) = exp(−k · rate), one draw for each rate."""
+    log_wait = log_exponential(len(log_rate), rng) - log_rate
+    # Beyond e^37 every float is a whole number.
+    return np.where(log_wait > 37, log_wait, np.log1p(np.floor(np.exp(log_wait))))

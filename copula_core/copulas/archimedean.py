@@ -1,0 +1,161 @@
+"""Archimedean copulas, C(u) = ψ(Σ φ(uᵢ)), computed in logs from a generator."""
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+
+from copula_core.copulas._frailties import log_exponential
+from copula_core.copulas._logs import log_add, log_sum
+from copula_core.copulas._numerics import inside, invert_cdfs, tanh_sinh
+from copula_core.copulas.base import Copula
+from copula_core.types import Array
+
+
+class ArchimedeanGenerator(ABC):
+    """A generator φ and its inverse ψ.
+
+    Arguments and results are logarithms: log u keeps its precision next to both 0 and 1, and log s
+    stays finite under any strength of dependence.
+    """
+
+    @abstractmethod
+    def log_phi(self, log_u: Array) -> Array:
+        """log φ(u)."""
+
+    @abstractmethod
+    def log_phi_slope(self, log_u: Array) -> Array:
+        """log −φ′(u)."""
+
+    @abstractmethod
+    def log_psi(self, log_s: Array, order: int = 0) -> Array:
+        """log |ψ⁽ᵒʳᵈᵉʳ⁾(s)|, for any order up to the largest dimension that the generator allows."""
+
+    def log_frailty(self, n: int, rng: np.random.Generator) -> Array | None:
+        """log V for `n` draws of the V whose Laplace transform is ψ; None if there is no such V."""
+        return None
+
+
+class IndependenceGenerator(ArchimedeanGenerator):
+    """φ(u) = −ln u, the limit where the formulas of most families divide by zero."""
+
+    def log_phi(self, log_u: Array) -> Array:
+        return np.log(-log_u)
+
+    def log_phi_slope(self, log_u: Array) -> Array:
+        return -log_u
+
+    def log_psi(self, log_s: Array, order: int = 0) -> Array:
+        return -np.exp(log_s)
+
+    def log_frailty(self, n: int, rng: np.random.Generator) -> Array:
+        return np.zeros(n)
+
+
+class Archimedean(Copula):
+    """Everything that follows from a `generator`."""
+
+    @property
+    @abstractmethod
+    def generator(self) -> ArchimedeanGenerator: ...
+
+    @classmethod
+    def supports_dim(cls, dim: int) -> bool:
+        return dim >= 2
+
+    def _cdf(self, u: Array) -> Array:
+        return np.exp(self.generator.log_psi(log_sum(self.generator.log_phi(np.log(u)))))
+
+    def _logpdf(self, u: Array) -> Array:
+        return self._logpdf_from_logs(np.log(u))
+
+    def _logpdf_from_logs(self, log_u: Array) -> Array:
+        generator, log_u = self.generator, np.asfortranarray(log_u)
+        slopes = generator.log_phi_slope(log_u).sum(axis=1)
+        return generator.log_psi(log_sum(generator.log_phi(log_u)), self.dim) + slopes
+
+    def _conditional_cdf(self, u: Array, v: Array) -> Array:
+        generator, log_u = self.generator, np.log(u)
+        log_s = log_add(generator.log_phi(log_u), generator.log_phi(np.log(v)))
+        return np.exp(generator.log_psi(log_s, 1) + generator.log_phi_slope(log_u))
+
+    def _rosenblatt(self, u: Array) -> Array:
+        if self.dim == 2:
+            return super()._rosenblatt(u)
+        log_psi = self.generator.log_psi
+        log_sums = np.logaddexp.accumulate(self.generator.log_phi(np.log(u)), axis=1)
+        levels = u.copy(order="F")
+        for k in range(1, self.dim):
+            levels[:, k] = np.exp(log_psi(log_sums[:, k], k) - log_psi(log_sums[:, k - 1], k))
+        return levels
+
+    def _inverse_rosenblatt(self, levels: Array) -> Array:
+        if self.dim == 2:
+            return super()._inverse_rosenblatt(levels)
+        u = levels.copy(order="F")
+        log_s = np.full(len(u), -np.inf)
+        for k in range(1, self.dim):
+            log_s = log_add(log_s, self.generator.log_phi(np.log(u[:, k - 1])))
+            u[:, k] = self._next_coordinate(log_s, k, levels[:, k])
+        return u
+
+    def _next_coordinate(self, log_s: Array, known: int, level: Array) -> Array:
+        """The conditional quantile, given `known` coordinates whose φ add up to s."""
+        generator = self.generator
+        log_total = generator.log_psi(log_s, known)
+
+        def conditional(v: Array, rows: Any) -> Array:
+            log_next = log_add(log_s[rows], generator.log_phi(np.log(v)))
+            return np.exp(generator.log_psi(log_next, known) - log_total[rows])
+
+        return invert_cdfs(conditional, level)
+
+    def _sample(self, n: int, rng: np.random.Generator) -> Array:
+        log_frailty = self.generator.log_frailty(n, rng)
+        if log_frailty is None:
+            return super()._sample(n, rng)
+        u = log_exponential((self.dim, n), rng)
+        u -= log_frailty
+        # Pieces that fit the processor's cache are about twice as fast as the whole.
+        for piece in np.array_split(u.reshape(-1), 1 + u.size // 8192):
+            np.exp(self.generator.log_psi(piece), out=piece)
+        return u.T
+
+    def _kendall_tau(self) -> float:
+        nodes, weights = tanh_sinh(32)
+        log_u = np.log(nodes)
+        return float(
+            1 - 4 * weights @ np.exp(self.generator.log_phi(log_u) - self.generator.log_phi_slope(log_u))
+        )
+
+
+class ThetaArchimedean(Archimedean):
+    """An Archimedean family whose one parameter `theta` has a value that means independence."""
+
+    independent_theta: ClassVar[float] = 0.0
+
+    @abstractmethod
+    def _make_generator(self) -> ArchimedeanGenerator:
+        """The generator, away from independence."""
+
+    @property
+    def theta(self) -> float:
+        return self._values["theta"]
+
+    @cached_property
+    def generator(self) -> ArchimedeanGenerator:
+        return IndependenceGenerator() if self._is_independent() else self._make_generator()
+
+    def _is_independent(self) -> bool:
+        # Closer than this, no result differs from independence in double precision.
+        return abs(self.theta - self.independent_theta) < 1e-25
+
+    def _inverse_rosenblatt(self, levels: Array) -> Array:
+        return levels if self._is_independent() else inside(super()._inverse_rosenblatt(levels))
+
+    def _kendall_tau(self) -> float:
+        return 0.0 if self._is_independent() else super()._kendall_tau()
+
+    def _spearman_rho(self) -> float:
+        return 0.0 if self._is_independent() else super()._spearman_rho()

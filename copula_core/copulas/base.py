@@ -1,0 +1,306 @@
+"""The contract that every copula meets, with generic fallbacks for what a family leaves out."""
+
+import itertools
+import json
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from copula_core.copulas import _checks
+from copula_core.copulas._checks import evaluate
+from copula_core.copulas._numerics import inside, invert_cdfs, tanh_sinh
+from copula_core.errors import InputError
+from copula_core.parameters import Parameter
+from copula_core.types import Array, Seed, Spec
+
+
+class Copula(ABC):
+    """An immutable copula. Build one with `make_copula`.
+
+    Public methods check their input and call the private hook of the same name. A bivariate family
+    declares `parameters` and gives `_cdf`, `_logpdf` and `_tail_dependence`. Everything else has a
+    numerical fallback, which a closed form may override; `_conditional_cdf` gains the most from one.
+    Above dimension 2 a family also gives `_rosenblatt`. A family with keys that are not scalar
+    parameters takes them in its own ``__init__``, and overrides `_settings` and `example_specs`.
+
+    Points `u` have shape (n, dim); a single point counts as one row.
+    """
+
+    family: ClassVar[str]
+    label: ClassVar[str]
+    summary: ClassVar[str]
+    exchangeable: ClassVar[bool] = True
+    """Whether the order of the coordinates is immaterial. If not, the family overrides `_pair`."""
+
+    rotation: int = 0
+
+    def __init__(self, dim: int = 2, **values: Any) -> None:
+        owner = f"{self.label} copula"
+        self.dim = self.check_dim(dim)
+        declared = {parameter.name: parameter for parameter in self.parameters(self.dim)}
+        if unknown := [key for key in values if key not in declared]:
+            takes = f"Its parameters are: {', '.join(declared)}." if declared else "It has no parameters."
+            raise InputError(f"{owner}: unknown key {unknown[0]!r}. {takes}")
+        if missing := [name for name in declared if name not in values]:
+            raise InputError(f"{owner}: {missing[0]} is missing; it must be {declared[missing[0]].domain()}.")
+        if self.dim > 2:
+            owner += f" in dimension {self.dim}"
+        self._values = {name: parameter.check(values[name], owner) for name, parameter in declared.items()}
+
+    # What a family declares
+
+    @classmethod
+    def parameters(cls, dim: int = 2) -> tuple[Parameter, ...]:
+        """The scalar parameters, with the one that sets the strength of dependence first."""
+        return ()
+
+    @classmethod
+    def supports_dim(cls, dim: int) -> bool:
+        """Whether the family exists in that dimension."""
+        return dim == 2
+
+    @classmethod
+    def rotations(cls, dim: int = 2) -> tuple[int, ...]:
+        """0 and the rotations that give a copula which the family does not already hold."""
+        return (0, 90, 180, 270) if dim == 2 else (0, 180)
+
+    @classmethod
+    def check_dim(cls, dim: object) -> int:
+        """Return `dim` as an int, or say why the family cannot have it."""
+        number = _checks.whole_number(dim, f"{cls.label} copula: dim", 2)
+        if not cls.supports_dim(number):
+            raise InputError(f"The {cls.label} copula does not exist in dimension {number}. Choose another.")
+        return number
+
+    @classmethod
+    def example_specs(cls, dim: int = 2) -> list[Spec]:
+        """Specifications that span the family's typical range; the contract tests run on them."""
+        specs = []
+        for share in (0.1, 0.6) if cls.parameters(dim) else (0.0,):
+            spec: Spec = {"family": cls.family} | ({"dim": dim} if dim != 2 else {})
+            for parameter in cls.parameters(dim):
+                low, high = parameter.typical
+                spec[parameter.name] = round(low + share * (high - low), 0 if parameter.integer else 6)
+            specs.append(spec)
+        return specs
+
+    # Identity
+
+    @property
+    def values(self) -> dict[str, float]:
+        """The scalar parameters by name."""
+        return dict(self._values)
+
+    @property
+    def has_density(self) -> bool:
+        """False when some probability lies on a curve or surface."""
+        return True
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a user should know about this copula's figures."""
+        return ()
+
+    @property
+    def name(self) -> str:
+        """The label with any rotation, such as 'Survival Gumbel'."""
+        return self.label
+
+    def describe(self) -> str:
+        """The name with the parameters, such as 'Gumbel (θ = 2)'."""
+        terms = self._described_settings()
+        return f"{self.name} ({', '.join(terms)})" if terms else self.name
+
+    def to_spec(self) -> Spec:
+        """The specification that `make_copula` turns into this copula."""
+        return {"family": self.family} | self._settings() | ({"dim": self.dim} if self.dim != 2 else {})
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if name in self.__dict__:
+            raise AttributeError(f"A copula cannot be changed. Make a new one with another {name}.")
+        super().__setattr__(name, value)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Copula) and self.to_spec() == other.to_spec()
+
+    def __hash__(self) -> int:
+        return hash((self.family, self.dim, self.rotation))
+
+    def __repr__(self) -> str:
+        return f"make_copula({json.dumps(self.to_spec())})"
+
+    # The distribution
+
+    def cdf(self, u: ArrayLike) -> Array:
+        """C(u) for each row; exact where a coordinate is 0 or all but one are 1."""
+        u = _checks.points(u, self.dim)
+        result = u.min(axis=1)
+        rows = (result > 0) & ((u < 1).sum(axis=1) > 1)
+        if rows.any():
+            # Rounding must not carry a value across the Fréchet bounds.
+            upper = result[rows]
+            u = u if rows.all() else np.asfortranarray(u[rows])
+            lower = np.maximum(u.sum(axis=1) - (self.dim - 1) - self.dim**2 * np.finfo(float).eps, 0)
+            result[rows] = np.clip(evaluate(self._cdf, u), lower, upper)
+        return result
+
+    def logpdf(self, u: ArrayLike) -> Array:
+        """The log-density for each row, strictly inside the cube; −inf outside the support."""
+        u = _checks.points(u, self.dim)
+        if not self.has_density:
+            raise InputError(f"{self.describe()} has no density. Use its cdf or a sample instead.")
+        if u.size and (u.min() == 0 or u.max() == 1):
+            raise InputError("A copula density needs u strictly between 0 and 1. Use rank/(n + 1) for data.")
+        return evaluate(self._logpdf, u)
+
+    def pdf(self, u: ArrayLike) -> Array:
+        """The density for each row, strictly inside the cube."""
+        return evaluate(np.exp, self.logpdf(u))
+
+    def sample(self, n: int, rng: Seed = None) -> Array:
+        """`n` independent rows, strictly inside the cube. `rng` is a seed or a numpy Generator."""
+        n = _checks.whole_number(n, "The sample size", 0)
+        return inside(evaluate(self._sample, n, _checks.random_generator(rng)))
+
+    def rosenblatt(self, u: ArrayLike) -> Array:
+        """(u₁, C(u₂ | u₁), C(u₃ | u₁, u₂), …): independent uniforms under a copula with a density."""
+        return self._transform(self._rosenblatt, u)
+
+    def inverse_rosenblatt(self, u: ArrayLike) -> Array:
+        """Turn rows of independent uniforms into rows from this copula."""
+        return self._transform(self._inverse_rosenblatt, u)
+
+    def conditional_cdf(self, u: ArrayLike, v: ArrayLike) -> Array:
+        """P(V ≤ v | U = u) in dimension 2. A u of 0 or 1 stands for the nearest float between them."""
+        if self.dim != 2:
+            raise InputError("conditional_cdf needs a bivariate copula. Choose two coordinates with pair().")
+        u, v = _checks.probabilities(u, "u"), _checks.probabilities(v, "v")
+        try:
+            u, v = np.broadcast_arrays(u, v)
+        except ValueError:
+            raise InputError(f"u and v have shapes {u.shape} and {v.shape}, which do not match.") from None
+        result = evaluate(self._conditional_cdf, inside(u.ravel()), inside(v.ravel())).reshape(v.shape)
+        return np.where((v == 0) | (v == 1), v, np.clip(result, 0, 1))[()]
+
+    def pair(self, i: int, j: int) -> "Copula":
+        """The bivariate copula of coordinates `i` and `j`, counted from 0."""
+        i, j = (_checks.whole_number(index, "A coordinate", 0) for index in (i, j))
+        if i == j or max(i, j) >= self.dim:
+            raise InputError(f"Choose two different coordinates from 0 to {self.dim - 1}, not {i} and {j}.")
+        return self if (self.dim, i, j) == (2, 0, 1) else self._pair(i, j)
+
+    # Measures of dependence
+
+    def kendall_tau(self) -> Any:
+        """Kendall's tau: a float in dimension 2, the matrix of all pairs above."""
+        return float(evaluate(self._kendall_tau)) if self.dim == 2 else self._by_pair(Copula.kendall_tau)
+
+    def spearman_rho(self) -> Any:
+        """Spearman's rho: a float in dimension 2, the matrix of all pairs above."""
+        return float(evaluate(self._spearman_rho)) if self.dim == 2 else self._by_pair(Copula.spearman_rho)
+
+    def tail_dependence(self) -> tuple[Any, Any]:
+        """The (lower, upper) tail coefficients: floats in dimension 2, matrices of all pairs above."""
+        if self.dim == 2:
+            lower, upper = evaluate(self._tail_dependence)
+            return float(lower), float(upper)
+        return self._by_pair(lambda c: c.tail_dependence()[0]), self._by_pair(
+            lambda c: c.tail_dependence()[1]
+        )
+
+    def _transform(self, hook: Callable[[Array], Array], u: ArrayLike) -> Array:
+        u = _checks.points(u, self.dim)
+        result = np.clip(evaluate(hook, inside(u)), 0, 1)
+        result[:, 0] = u[:, 0]
+        return result
+
+    def _by_pair(self, measure: Callable[["Copula"], float]) -> Array:
+        matrix = np.ones((self.dim, self.dim))
+        if self.exchangeable:
+            matrix[~np.eye(self.dim, dtype=bool)] = measure(self.pair(0, 1))
+            return matrix
+        for i, j in itertools.combinations(range(self.dim), 2):
+            matrix[i, j] = matrix[j, i] = measure(self.pair(i, j))
+        return matrix
+
+    # Hooks. Their input is checked and, except for ones in `_cdf` above dimension 2, inside the cube.
+
+    @abstractmethod
+    def _cdf(self, u: Array) -> Array: ...
+
+    @abstractmethod
+    def _tail_dependence(self) -> tuple[float, float]: ...
+
+    def _opposite_tail_dependence(self) -> tuple[float, float]:
+        """The coefficients of the corners (0, 1) and (1, 0), which a quarter turn makes the tails."""
+        return 0.0, 0.0
+
+    def _is_radially_symmetric(self) -> bool:
+        return False
+
+    def _logpdf(self, u: Array) -> Array:
+        raise NotImplementedError(f"{type(self).__name__} must give _logpdf or set has_density to False.")
+
+    def _logpdf_from_logs(self, log_u: Array) -> Array:
+        """The log-density from log u, which tells apart points that are too close to 1 for u itself."""
+        return self._logpdf(inside(np.exp(log_u)))
+
+    def _settings(self) -> Spec:
+        """The family's own keys of the specification."""
+        return self.values
+
+    def _described_settings(self) -> list[str]:
+        declared = self.parameters(self.dim)
+        return [f"{p.symbol} = {self._values[p.name]:.4g}" for p in declared if p.name in self._values]
+
+    def _pair(self, i: int, j: int) -> "Copula":
+        if not self.exchangeable:
+            raise NotImplementedError(f"{type(self).__name__} is not exchangeable and must give _pair.")
+        return self if self.dim == 2 else type(self)(dim=2, **self._settings())
+
+    def _conditional_cdf(self, u: Array, v: Array) -> Array:
+        step = np.maximum(1e-4 * np.minimum(u, 1 - u), 1e-8 * u)
+        left, right = u - step, np.minimum(u + step, 1)
+        rise = self.cdf(np.column_stack([right, v])) - self.cdf(np.column_stack([left, v]))
+        return rise / (right - left)
+
+    def _conditional_ppf(self, u: Array, level: Array) -> Array:
+        return invert_cdfs(lambda v, rows: self._conditional_cdf(u[rows], v), level)
+
+    def _rosenblatt(self, u: Array) -> Array:
+        if self.dim > 2:
+            raise NotImplementedError(f"{type(self).__name__} must give _rosenblatt above dimension 2.")
+        return np.column_stack([u[:, 0], self._conditional_cdf(u[:, 0], u[:, 1])])
+
+    def _inverse_rosenblatt(self, levels: Array) -> Array:
+        u = levels.copy(order="F")
+        if self.dim == 2:
+            u[:, 1] = self._conditional_ppf(u[:, 0], levels[:, 1])
+            return u
+        for k in range(1, self.dim):
+
+            def conditional(v: Array, rows: Any, k: int = k) -> Array:
+                trial = u[rows]
+                trial[:, k] = v
+                return self._rosenblatt(trial)[:, k]
+
+            u[:, k] = invert_cdfs(conditional, levels[:, k])
+        return u
+
+    def _sample(self, n: int, rng: np.random.Generator) -> Array:
+        return self._inverse_rosenblatt(inside(rng.random((self.dim, n)).T))
+
+    def _kendall_tau(self) -> float:
+        return 4 * self._expectation(self.cdf) - 1
+
+    def _spearman_rho(self) -> float:
+        return 12 * self._expectation(lambda u: (u[:, 0] - 0.5) * (u[:, 1] - 0.5))
+
+    def _expectation(self, function: Callable[[Array], Array]) -> float:
+        """E function(U, V), integrated over Rosenblatt levels, where strong dependence leaves no ridge."""
+        nodes, weights = tanh_sinh(12)
+        levels = np.column_stack([np.repeat(nodes, len(nodes)), np.tile(nodes, len(nodes))])
+        return float(np.outer(weights, weights).ravel() @ function(self.inverse_rosenblatt(levels)))

@@ -1,0 +1,152 @@
+"""Setting a family's dependence parameter from tau, rho or a tail coefficient."""
+
+import math
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple
+
+from scipy.optimize import brentq
+
+from copula_core.copulas.base import Copula
+from copula_core.copulas.registry import family_of, make_copula
+from copula_core.errors import InputError
+from copula_core.parameters import Parameter
+from copula_core.types import Spec
+
+MEASURES: dict[str, tuple[str, Callable[[Copula], float]]] = {
+    "tau": ("Kendall's tau", lambda copula: copula.kendall_tau()),
+    "rho": ("Spearman's rho", lambda copula: copula.spearman_rho()),
+    "lower_tail": ("the lower tail coefficient", lambda copula: copula.tail_dependence()[0]),
+    "upper_tail": ("the upper tail coefficient", lambda copula: copula.tail_dependence()[1]),
+}
+# These stand in for an infinite end of a domain and for the distance to an excluded end.
+FAR, NEAR = 1e9, 1e-12
+
+
+def calibrate_copula(
+    spec: Spec | str,
+    *,
+    tau: float | None = None,
+    rho: float | None = None,
+    lower_tail: float | None = None,
+    upper_tail: float | None = None,
+) -> Copula:
+    """The copula of a family in which every pair has the given value of one measure.
+
+    Parameters
+    ----------
+    spec : a family's name, or a specification with its dimension, rotation and other parameters.
+        Parameters that it leaves out take their defaults.
+    tau, rho, lower_tail, upper_tail : give exactly one. `rho` is Spearman's.
+    """
+    offered = {"tau": tau, "rho": rho, "lower_tail": lower_tail, "upper_tail": upper_tail}
+    given = {name: value for name, value in offered.items() if value is not None}
+    if len(given) != 1:
+        raise InputError("Give exactly one of tau, rho, lower_tail and upper_tail.")
+    [(measure, value)] = given.items()
+    curve = _MeasureCurve(spec, measure)
+    return curve.solve(Parameter(measure, measure, (-1, 1), 0).check(value, curve.owner))
+
+
+def measure_range(spec: Spec | str, measure: str) -> tuple[float, float]:
+    """The lowest and highest 'tau', 'rho', 'lower_tail' or 'upper_tail' that a family can be set to.
+
+    An end that belongs to an infinite or excluded parameter value is only approached.
+    """
+    if not isinstance(measure, str) or measure not in MEASURES:
+        raise InputError(f"Unknown measure {measure!r}. Choose one of: {', '.join(MEASURES)}.")
+    curve = _MeasureCurve(spec, measure)
+    if (constant := curve.constant()) is not None:
+        return constant, constant
+    low, high = curve.ends()
+    return low.measure, high.measure
+
+
+class _End(NamedTuple):
+    measure: float
+    parameter: float
+    reached: bool
+
+
+class _MeasureCurve:
+    """A measure as a monotone function of the dependence parameter."""
+
+    def __init__(self, spec: Spec | str, measure: str) -> None:
+        spec = {"family": spec} if isinstance(spec, str) else spec
+        family = family_of(spec)
+        if "corr" in spec:
+            raise InputError(
+                "One measure cannot set a correlation matrix. Leave out corr to set a common rho."
+            )
+        self.parameters = family.parameters(family.check_dim(spec.get("dim", 2)))
+        self.spec = {p.name: p.default for p in self.parameters} | dict(spec)
+        self.spec |= {p.name: p.default for p in self.parameters[:1]}
+        self.start = make_copula(self.spec)
+        self.owner = f"{self.start.name} copula"
+        self.words, self.measure = MEASURES[measure]
+        self.at = cache(lambda value: self.measure(self.copula(value).pair(0, 1)))
+
+    def copula(self, value: float) -> Copula:
+        return make_copula(self.spec | {self.parameters[0].name: value})
+
+    def constant(self) -> float | None:
+        """The measure's only value, if the parameter has no hold on it."""
+        if not self.parameters:
+            return self.measure(self.start.pair(0, 1))
+        low, high = (self.at(value) for value in self.parameters[0].typical)
+        return low if low == high else None
+
+    def ends(self) -> list[_End]:
+        """Both ends of the domain, the one with the lower measure first."""
+        parameter, ends = self.parameters[0], []
+        for bound, inward in ((parameter.low, 1), (parameter.high, -1)):
+            if parameter.allows(bound):
+                ends.append(_End(self.at(bound), bound, True))
+            elif math.isfinite(bound):
+                ends.append(_End(self.at(bound + inward * NEAR), bound + inward * NEAR, False))
+            else:
+                ends.append(_End(round(self.at(-inward * FAR), 6), -inward * FAR, False))
+        return sorted(ends)
+
+    def solve(self, target: float) -> Copula:
+        if (constant := self.constant()) is not None:
+            if not self.parameters and target == constant:
+                return self.start
+            raise InputError(
+                f"{self.owner}: {self.words} is always {constant:g}, so it cannot set the dependence. "
+                "Choose another measure or family."
+            )
+        parameter = self.parameters[0]
+        if target == 0:
+            # Independence is usually at 0 or 1. Prefer it to a rounded root or another value without a tail.
+            for value in (0.0, 1.0):
+                if parameter.allows(value) and self.at(value) == 0:
+                    return self.copula(value)
+        left, right = parameter.typical
+        if (self.at(left) - target) * (self.at(right) - target) > -NEAR:
+            low, high = self.ends()
+            for end in (low, high):
+                if end.reached and abs(end.measure - target) <= NEAR:
+                    return self.copula(end.parameter)
+            if not low.measure < target < high.measure:
+                raise self._out_of_range(target, low, high)
+            left, right = sorted((low.parameter, high.parameter))
+            if (self.at(left) - target) * (self.at(right) - target) > 0:
+                raise InputError(f"{self.owner}: {target!r} is too close to the limit of {self.words}.")
+
+        def parameter_at(x: float) -> float:
+            return min(max(math.sinh(x), left), right)
+
+        # The search runs on a scale that is logarithmic far from 0.
+        bracket = math.asinh(left) - NEAR, math.asinh(right) + NEAR
+        root = brentq(lambda x: self.at(parameter_at(x)) - target, *bracket, xtol=1e-15, maxiter=200)
+        return self.copula(parameter_at(root))
+
+    def _out_of_range(self, target: float, low: _End, high: _End) -> InputError:
+        where = f" in dimension {self.start.dim}" if self.start.dim > 2 else ""
+        return InputError(
+            f"{self.owner}{where}: {self.words} must be "
+            f"{'at least' if low.reached else 'above'} {low.measure:.6g} and "
+            f"{'at most' if high.reached else 'below'} {high.measure:.6g}, not {target:.10g}. "
+            "Choose a value in that range, or another family or rotation."
+        )

@@ -1,0 +1,51 @@
+"""The upper Fréchet bound."""
+
+import numpy as np
+
+from copula_core.copulas.base import Copula
+from copula_core.types import Array
+
+
+class Comonotone(Copula):
+    """C(u) = min uᵢ."""
+
+    family = "comonotone"
+    label = "Comonotone"
+    summary = "All risks rise and fall together, so that their worst outcomes always coincide."
+    has_density = False
+
+    @classmethod
+    def supports_dim(cls, dim: int) -> bool:
+        return dim >= 2
+
+    @classmethod
+    def rotations(cls, dim: int = 2) -> tuple[int, ...]:
+        # A quarter turn gives the countermonotone copula, which has its own name.
+        return (0,)
+
+    def _is_radially_symmetric(self) -> bool:
+        return True
+
+    def _cdf(self, u: Array) -> Array:
+        return u.min(axis=1)
+
+    def _conditional_cdf(self, u: Array, v: Array) -> Array:
+        return (v >= u).astype(float)
+
+    def _rosenblatt(self, u: Array) -> Array:
+        return np.column_stack([u[:, 0], u[:, 1:] >= u[:, :1]])
+
+    def _inverse_rosenblatt(self, levels: Array) -> Array:
+        return np.repeat(levels[:, :1], self.dim, axis=1)
+
+    def _sample(self, n: int, rng: np.random.Generator) -> Array:
+        return np.tile(rng.random(n), (self.dim, 1)).T
+
+    def _kendall_tau(self) -> float:
+        return 1.0
+
+    def _spearman_rho(self) -> float:
+        return 1.0
+
+    def _tail_dependence(self) -> tuple[float, float]:
+        return 1.0, 1.0

@@ -1,0 +1,59 @@
+"""The Gumbel copula."""
+
+import numpy as np
+
+from copula_core.copulas._frailties import log_stable
+from copula_core.copulas._logs import PolynomialSequence
+from copula_core.copulas.archimedean import ArchimedeanGenerator, ThetaArchimedean
+from copula_core.parameters import Parameter
+from copula_core.types import Array
+
+
+class GumbelGenerator(ArchimedeanGenerator):
+    """φ(u) = (−ln u)^θ."""
+
+    def __init__(self, theta: float) -> None:
+        self.theta = theta
+        # |ψ⁽ᵏ⁺¹⁾(s)| = ψ(s) x Pₖ(x)/(θ sᵏ⁺¹) with x = s^(1/θ).
+        self._polynomials = PolynomialSequence(
+            keep=lambda k, j: k - j + (j + 1) * (theta - 1) / theta,
+            shift=lambda k, j: np.full_like(j, 1 / theta),
+        )
+
+    def log_phi(self, log_u: Array) -> Array:
+        return self.theta * np.log(-log_u)
+
+    def log_phi_slope(self, log_u: Array) -> Array:
+        return np.log(self.theta) + (self.theta - 1) * np.log(-log_u) - log_u
+
+    def log_psi(self, log_s: Array, order: int = 0) -> Array:
+        log_x = log_s / self.theta
+        if order == 0:
+            return -np.exp(log_x)
+        polynomial = self._polynomials.log_value(order - 1, log_x)
+        return log_x - np.exp(log_x) - order * log_s - np.log(self.theta) + polynomial
+
+    def log_frailty(self, n: int, rng: np.random.Generator) -> Array:
+        return log_stable(1 / self.theta, n, rng)
+
+
+class Gumbel(ThetaArchimedean):
+    """Independent at θ = 1; the only Archimedean extreme-value copula."""
+
+    family = "gumbel"
+    label = "Gumbel"
+    summary = "Large values tend to occur together, while small values are more loosely linked."
+    independent_theta = 1.0
+
+    @classmethod
+    def parameters(cls, dim: int = 2) -> tuple[Parameter, ...]:
+        return (Parameter("theta", "θ", (1.0, 8.0), 2.0, low=1.0, includes_low=True),)
+
+    def _make_generator(self) -> ArchimedeanGenerator:
+        return GumbelGenerator(self.theta)
+
+    def _kendall_tau(self) -> float:
+        return (self.theta - 1) / self.theta
+
+    def _tail_dependence(self) -> tuple[float, float]:
+        return 0.0, 2 - 2 ** (1 / self.theta)

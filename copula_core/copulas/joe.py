@@ -1,0 +1,68 @@
+"""The Joe copula."""
+
+import numpy as np
+
+from copula_core.copulas._frailties import log_gamma, log_geometric
+from copula_core.copulas._logs import (
+    PolynomialSequence,
+    log1mexp,
+    log_hazard,
+    log_log1pexp,
+    log_probability,
+)
+from copula_core.copulas.archimedean import ArchimedeanGenerator, ThetaArchimedean
+from copula_core.parameters import Parameter
+from copula_core.types import Array
+
+
+class JoeGenerator(ArchimedeanGenerator):
+    """φ(u) = −ln(1 − (1 − u)^θ)."""
+
+    def __init__(self, theta: float) -> None:
+        self.theta = theta
+        # |ψ⁽ᵏ⁺¹⁾(s)| = p^(1/θ) x Pₖ(x)/θ with p = 1 − exp(−s) and x = (1 − p)/p.
+        self._polynomials = PolynomialSequence(
+            keep=lambda k, j: j + 1, shift=lambda k, j: j + (theta - 1) / theta
+        )
+
+    def log_phi(self, log_u: Array) -> Array:
+        return log_hazard(self.theta * log1mexp(log_u))
+
+    def log_phi_slope(self, log_u: Array) -> Array:
+        log_rest = log1mexp(log_u)
+        return (self.theta - 1) * log_rest - np.log(-np.expm1(self.theta * log_rest) / self.theta)
+
+    def log_psi(self, log_s: Array, order: int = 0) -> Array:
+        s = np.exp(log_s)
+        log_p = log_probability(log_s)
+        if order == 0:
+            # A small ψ needs log p with a small relative error.
+            log_p = np.where(s > 1, np.log1p(-np.exp(-s)), log_p)
+            return np.log(-np.expm1(log_p / self.theta))
+        log_x = -s - log_p
+        polynomial = self._polynomials.log_value(order - 1, log_x)
+        return log_p / self.theta + log_x - np.log(self.theta) + polynomial
+
+    def log_frailty(self, n: int, rng: np.random.Generator) -> Array:
+        # The Sibuya law is geometric with a Beta(1/θ, 1 − 1/θ) chance of success.
+        log_odds = log_gamma(1 / self.theta, n, rng) - log_gamma((self.theta - 1) / self.theta, n, rng)
+        return log_geometric(log_log1pexp(log_odds), rng)
+
+
+class Joe(ThetaArchimedean):
+    """Independent at θ = 1."""
+
+    family = "joe"
+    label = "Joe"
+    summary = "Large values cluster tightly, while small values are nearly independent."
+    independent_theta = 1.0
+
+    @classmethod
+    def parameters(cls, dim: int = 2) -> tuple[Parameter, ...]:
+        return (Parameter("theta", "θ", (1.0, 10.0), 2.0, low=1.0, includes_low=True),)
+
+    def _make_generator(self) -> ArchimedeanGenerator:
+        return JoeGenerator(self.theta)
+
+    def _tail_dependence(self) -> tuple[float, float]:
+        return 0.0, 2 - 2 ** (1 / self.theta)

@@ -1,0 +1,195 @@
+"""What the Gaussian and t copulas share: both divide a correlated normal vector by a common factor."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import solve_triangular
+
+from copula_core.copulas._elliptical_cdf import bivariate_cdf, normal_mixture_cdf, sobol_levels
+from copula_core.copulas.base import Copula
+from copula_core.copulas.correlation import SINGULAR, check_correlation, spectral_factor, triangular_factor
+from copula_core.errors import InputError
+from copula_core.parameters import Parameter
+from copula_core.types import Array, Spec
+
+# With more distinct correlations than this, a measure is interpolated between that many exact values.
+MAX_EXACT_PAIRS = 200
+
+
+class NormalMixture(Copula):
+    """Takes one correlation `rho` for all pairs, or the matrix `corr`, whose size is the default `dim`."""
+
+    exchangeable = False
+
+    def __init__(self, dim: int | None = None, corr: ArrayLike | None = None, **values: Any) -> None:
+        if corr is not None and "rho" in values:
+            raise InputError(f"{self.label} copula: give either rho or corr, not both.")
+        if corr is None and not values.keys() - {p.name for p in self.parameters()[1:]}:
+            raise InputError(f"{self.label} copula: give the correlation rho or the matrix corr.")
+        dim = None if dim is None else self.check_dim(dim)
+        self._matrix = None if corr is None else check_correlation(corr, dim)
+        if self._matrix is None:
+            super().__init__(dim or 2, **values)
+        else:
+            # The matrix takes the place of rho, which is only passed to complete the check of the rest.
+            super().__init__(len(self._matrix), rho=0.0, **values)
+            del self._values["rho"]
+
+    @classmethod
+    def parameters(cls, dim: int = 2) -> tuple[Parameter, ...]:
+        low = -1 / (dim - 1)
+        return (
+            Parameter("rho", "ρ", (0.95 * low, 0.95), 0.5, low, 1.0, includes_low=True, includes_high=True),
+        )
+
+    @classmethod
+    def supports_dim(cls, dim: int) -> bool:
+        return dim >= 2
+
+    @classmethod
+    def rotations(cls, dim: int = 2) -> tuple[int, ...]:
+        return (0,)
+
+    @classmethod
+    def example_specs(cls, dim: int = 2) -> list[Spec]:
+        specs = super().example_specs(dim)
+        lags = np.abs(np.subtract.outer(np.arange(dim), np.arange(dim)))
+        others = {key: value for key, value in specs[0].items() if key != "rho"}
+        return [*specs, others | {"corr": ((-0.6) ** lags).tolist()}]
+
+    @cached_property
+    def corr(self) -> Array:
+        """The correlation matrix, read-only."""
+        matrix = np.empty((self.dim, self.dim))
+        matrix[:] = self._values["rho"] if self._matrix is None else self._matrix
+        np.fill_diagonal(matrix, 1)
+        matrix.flags.writeable = False
+        return matrix
+
+    @cached_property
+    def has_density(self) -> bool:  # type: ignore[override]
+        smallest = 1 - abs(self._rho) if self.dim == 2 else np.linalg.eigvalsh(self.corr)[0]
+        return bool(smallest > SINGULAR)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        notes = []
+        if not self.has_density:
+            notes.append("The correlation matrix is singular: the copula can be sampled but has no density.")
+        if self.dim > 2:
+            notes.append("Above dimension 2 the cdf is a seeded numerical integral, accurate to about 0.001.")
+        return tuple(notes)
+
+    # What a family gives. Scores are the quantiles of its univariate margin.
+
+    @abstractmethod
+    def _scores(self, u: Array) -> Array: ...
+
+    @abstractmethod
+    def _radial_sf(self, q: Array) -> Array:
+        """In dimension 2, the chance that the squared radius exceeds q."""
+
+    @abstractmethod
+    def _divisor_ppf(self, level: Array) -> Array:
+        """The quantiles of the common factor."""
+
+    # Shared machinery
+
+    @property
+    def _rho(self) -> float:
+        return float(self.corr[0, 1])
+
+    @cached_property
+    def _triangular(self) -> Array:
+        return triangular_factor(self.corr)
+
+    @cached_property
+    def _sampling_factor(self) -> Array:
+        return self._triangular if self.has_density else spectral_factor(self.corr)
+
+    def _normal_sample(self, n: int, rng: np.random.Generator) -> Array:
+        """Correlated normals, one row per coordinate."""
+        return self._sampling_factor @ rng.standard_normal((self._sampling_factor.shape[1], n))
+
+    def _quadratic_form(self, x: Array) -> tuple[Array, float]:
+        """xᵀ corr⁻¹ x for each row, and half the log-determinant."""
+        if self.dim == 2:
+            variance = (1 - self._rho) * (1 + self._rho)
+            return x[:, 0] ** 2 + (x[:, 1] - self._rho * x[:, 0]) ** 2 / variance, np.log(variance) / 2
+        return (self._innovations(x) ** 2).sum(axis=1), np.log(np.diag(self._triangular)).sum()
+
+    def _innovations(self, x: Array) -> Array:
+        """The uncorrelated z with x = Lz. A coordinate that earlier ones determine gets its residual."""
+        factor = self._triangular + np.diag(np.diag(self._triangular) == 0)
+        return solve_triangular(factor, x.T, lower=True, check_finite=False).T
+
+    def _with_steps(self, levels: Array, innovations: Array) -> Array:
+        """Rosenblatt levels, with a step from 0 to 1 where earlier coordinates leave no freedom."""
+        fixed = np.diag(self._triangular) == 0
+        levels[:, fixed] = innovations[:, fixed] >= 0
+        return levels
+
+    def _conditional_cdf(self, u: Array, v: Array) -> Array:
+        return self._rosenblatt(np.array([u, v]).T)[:, 1]
+
+    def _is_radially_symmetric(self) -> bool:
+        return True
+
+    def _cdf(self, u: Array) -> Array:
+        x = self._scores(u)
+        if self.dim == 2:
+            return bivariate_cdf(u, x, self._rho, self._radial_sf)
+        result = np.empty(len(u))
+        levels = sobol_levels(self.dim + 1)
+        divisors = self._divisor_ppf(levels[0])
+        for row, point in enumerate(u):
+            active = np.flatnonzero(point < 1)
+            if len(active) == 2:
+                result[row] = self.pair(*active).cdf(point[active])[0]
+            else:
+                corr = self.corr[np.ix_(active, active)]
+                result[row] = normal_mixture_cdf(x[row, active], corr, divisors, levels[1:])
+        return result
+
+    def _settings(self) -> Spec:
+        return self.values if self._matrix is None else {"corr": self._matrix.tolist()} | self.values
+
+    def _described_settings(self) -> list[str]:
+        if self._matrix is None:
+            return super()._described_settings()
+        matrix = f"ρ = {self._rho:.4g}" if self.dim == 2 else f"{self.dim} × {self.dim} correlation matrix"
+        return [matrix, *super()._described_settings()]
+
+    def _bivariate(self, rho: float) -> Copula:
+        values: Spec = self.values | {"rho": float(rho)}
+        return type(self)(**values)
+
+    def _pair(self, i: int, j: int) -> Copula:
+        return self._bivariate(self.corr[i, j])
+
+    def _by_pair(self, measure: Callable[[Copula], float]) -> Array:
+        distinct, position = np.unique(self.corr, return_inverse=True)
+
+        def exact(correlations: Array) -> Array:
+            return np.array([measure(self._bivariate(rho)) for rho in correlations])
+
+        if len(distinct) <= MAX_EXACT_PAIRS:
+            values = exact(distinct)
+        else:
+            # Every measure is smooth in the angle asin ρ.
+            angles = np.arcsin(distinct)
+            curve = np.polynomial.Chebyshev.interpolate(
+                lambda angle: exact(np.sin(angle)), MAX_EXACT_PAIRS - 1, domain=angles[[0, -2]]
+            )
+            values = np.append(curve(angles[:-1]), 1.0)
+            values[0] = exact(distinct[:1])[0]
+        matrix = values[position].reshape(self.dim, self.dim)
+        np.fill_diagonal(matrix, 1)
+        return matrix
+
+    def _kendall_tau(self) -> float:
+        return float(2 / np.pi * np.arcsin(self._rho))

@@ -1,0 +1,123 @@
+"""Rotation, written once around any copula."""
+
+import itertools
+from numbers import Real
+
+import numpy as np
+
+from copula_core.copulas._numerics import inside
+from copula_core.copulas.base import Copula
+from copula_core.errors import InputError
+from copula_core.types import Array, Spec
+
+# The exact survival cdf sums 2^dim terms.
+MAX_EXACT_DIM = 12
+SIMULATION_BLOCKS, BLOCK_ROWS = 25, 4000
+
+
+def rotate(copula: Copula, rotation: object) -> Copula:
+    """The law of (1 − U, V) for 90, of 1 − U in every coordinate for 180, of (U, 1 − V) for 270."""
+    if isinstance(rotation, bool) or not isinstance(rotation, Real) or rotation not in (0, 90, 180, 270):
+        raise InputError(f"{copula.label} copula: rotation must be 0, 90, 180 or 270, not {rotation!r}.")
+    if rotation in (90, 270) and copula.dim != 2:
+        raise InputError(
+            f"A rotation of {rotation} needs dimension 2. In dimension {copula.dim}, use 0 or 180."
+        )
+    return Rotated(copula, int(float(rotation))) if rotation else copula
+
+
+class Rotated(Copula):
+    """A copula with some coordinates reflected. It answers for the family of its `base`."""
+
+    def __init__(self, base: Copula, rotation: int) -> None:
+        self.base, self.rotation, self.dim, self._values = base, rotation, base.dim, base.values
+        self._reflected = np.array({90: [True, False], 180: [True] * base.dim, 270: [False, True]}[rotation])
+        for name in ("family", "label", "summary", "exchangeable", "parameters", "supports_dim", "rotations"):
+            setattr(self, name, getattr(base, name))
+
+    @property
+    def has_density(self) -> bool:
+        return self.base.has_density
+
+    @property
+    def name(self) -> str:
+        return f"Survival {self.label}" if self.rotation == 180 else f"{self.label} {self.rotation}°"
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        if self.dim <= MAX_EXACT_DIM or self.base._is_radially_symmetric():
+            return self.base.notes
+        accuracy = (
+            f"Above dimension {MAX_EXACT_DIM} the cdf is simulated; its standard error is below 0.0016."
+        )
+        return (*self.base.notes, accuracy)
+
+    def to_spec(self) -> Spec:
+        return self.base.to_spec() | {"rotation": self.rotation}
+
+    def _described_settings(self) -> list[str]:
+        return self.base._described_settings()
+
+    def _reflect(self, u: Array) -> Array:
+        return 1 - u if self.rotation == 180 else np.where(self._reflected, 1 - u, u)
+
+    def _cdf(self, u: Array) -> Array:
+        if self.rotation != 180:
+            return u[:, 1 if self.rotation == 90 else 0] - self.base.cdf(self._reflect(u))
+        if self.base._is_radially_symmetric():
+            return self.base.cdf(u)
+        if self.dim > MAX_EXACT_DIM:
+            return self._simulated_cdf(u)
+        subsets = np.array(list(itertools.product([False, True], repeat=self.dim)))
+        signs = (-1.0) ** subsets.sum(axis=1)
+        blocks = np.array_split(1 - u, min(len(u), 1 + len(u) * len(subsets) // 50_000))
+        corners = (np.where(subsets, block[:, None, :], 1).reshape(-1, self.dim) for block in blocks)
+        return np.concatenate([self.base.cdf(each).reshape(-1, len(signs)) @ signs for each in corners])
+
+    def _simulated_cdf(self, u: Array) -> Array:
+        rng = np.random.default_rng(0)
+        hits = np.zeros(len(u))
+        for _ in range(SIMULATION_BLOCKS):
+            block = self._sample(BLOCK_ROWS, rng)
+            hits += [(block <= point).all(axis=1).sum() for point in u]
+        return hits / (SIMULATION_BLOCKS * BLOCK_ROWS)
+
+    def _logpdf(self, u: Array) -> Array:
+        return self.base._logpdf_from_logs(np.where(self._reflected, np.log1p(-u), np.log(u)))
+
+    def _conditional_cdf(self, u: Array, v: Array) -> Array:
+        given = inside(1 - u) if self._reflected[0] else u
+        if self._reflected[1]:
+            return 1 - self.base._conditional_cdf(given, inside(1 - v))
+        return self.base._conditional_cdf(given, v)
+
+    def _rosenblatt(self, u: Array) -> Array:
+        return self._reflect(self.base._rosenblatt(inside(self._reflect(u))))
+
+    def _inverse_rosenblatt(self, levels: Array) -> Array:
+        return self._reflect(self.base._inverse_rosenblatt(inside(self._reflect(levels))))
+
+    def _sample(self, n: int, rng: np.random.Generator) -> Array:
+        return self._reflect(self.base._sample(n, rng))
+
+    def _pair(self, i: int, j: int) -> Copula:
+        # Below 180 the only other pair is (1, 0), which swaps the reflected coordinate.
+        return Rotated(self.base.pair(i, j), 360 - self.rotation)
+
+    def _kendall_tau(self) -> float:
+        return self.base.kendall_tau() if self.rotation == 180 else 0.0 - self.base.kendall_tau()
+
+    def _spearman_rho(self) -> float:
+        return self.base.spearman_rho() if self.rotation == 180 else 0.0 - self.base.spearman_rho()
+
+    def _tail_dependence(self) -> tuple[float, float]:
+        first, second = (
+            self.base._tail_dependence() if self.rotation == 180 else self.base._opposite_tail_dependence()
+        )
+        return (first, second) if self.rotation == 270 else (second, first)
+
+    def _opposite_tail_dependence(self) -> tuple[float, float]:
+        first, second = (
+            self.base._opposite_tail_dependence() if self.rotation == 180 else self.base._tail_dependence()
+        )
+        return (first, second) if self.rotation == 270 else (second, first)

@@ -1,0 +1,98 @@
+"""The t copula."""
+
+import numpy as np
+from scipy.special import betaln, gammaincinv, gammaln, stdtr, stdtrit
+
+from copula_core.copulas.normal_mixture import NormalMixture
+from copula_core.errors import InputError
+from copula_core.parameters import Parameter
+from copula_core.types import Array
+
+# Scores are squared, so they must stay well below the root of the largest float.
+LARGEST_SCORE = 1e140
+# With fewer degrees of freedom, ordinary probabilities have scores beyond that.
+LEAST_DF = 0.2
+
+
+def t_quantile(df: float, u: Array) -> Array:
+    """The t quantile, held at ±LARGEST_SCORE; far out it follows the power law of the tail."""
+    tail = np.minimum(u, 1 - u)
+    far = np.exp(-(np.log(tail * df) + betaln(df / 2, 0.5)) / df)
+    size = np.where(far > 1e8, np.minimum(far * np.sqrt(df), LARGEST_SCORE), stdtrit(df, tail))
+    return np.copysign(size, u - 0.5)
+
+
+class StudentT(NormalMixture):
+    """The copula of the multivariate t distribution with `df` degrees of freedom, whole or not."""
+
+    family = "t"
+    label = "Student t"
+    summary = "Symmetric dependence with joint extremes in both tails, more so the lower df is."
+
+    @classmethod
+    def parameters(cls, dim: int = 2) -> tuple[Parameter, ...]:
+        df = Parameter("df", "df", (1.0, 30.0), 4.0, low=LEAST_DF, includes_low=True)
+        return (*super().parameters(dim), df)
+
+    @property
+    def df(self) -> float:
+        return self._values["df"]
+
+    def _scores(self, u: Array) -> Array:
+        # Quantiles cost far more than a sort, and both ranks and grids repeat their values.
+        distinct, position = np.unique(u.T, return_inverse=True)
+        return t_quantile(self.df, distinct)[position].reshape(u.T.shape).T
+
+    def _radial_sf(self, q: Array) -> Array:
+        return np.exp(-self.df / 2 * np.log1p(q / self.df))
+
+    def _divisor_ppf(self, level: Array) -> Array:
+        return np.sqrt(2 * gammaincinv(self.df / 2, level) / self.df)
+
+    def _logpdf(self, u: Array) -> Array:
+        df, dim, x = self.df, self.dim, self._scores(u)
+        if (x <= -LARGEST_SCORE).any():
+            raise InputError(f"{self.describe()}: u = {u.min():.3g} is too close to 0 to compute a density.")
+        form, half_log_determinant = self._quadratic_form(x)
+        # Ratios of gamma functions are taken as beta functions, which stay precise for a large df.
+        constant = gammaln(dim / 2) - betaln(df / 2, dim / 2) - dim * (gammaln(0.5) - betaln(df / 2, 0.5))
+        margins = (df + 1) / 2 * np.log1p(x**2 / df).sum(axis=1)
+        return constant - half_log_determinant - (df + dim) / 2 * np.log1p(form / df) + margins
+
+    def _rosenblatt(self, u: Array) -> Array:
+        # Given k free innovations, the next is a t with df + k, scaled by their sum of squares.
+        innovations = self._innovations(self._scores(u))
+        free = np.diag(self._triangular)[:-1] > 0
+        dfs = self.df + np.cumsum(free)
+        squares = self.df + np.cumsum(innovations[:, :-1] ** 2 * free, axis=1)
+        levels = u.copy(order="F")
+        levels[:, 1:] = stdtr(dfs, innovations[:, 1:] * np.sqrt(dfs / squares))
+        return self._with_steps(levels, innovations)
+
+    def _inverse_rosenblatt(self, levels: Array) -> Array:
+        innovations = np.zeros((self.dim, len(levels)))
+        squares = np.full(len(levels), self.df)
+        for known, k in enumerate(np.flatnonzero(np.diag(self._triangular))):
+            df = self.df + known
+            score = t_quantile(df, levels[:, k]) * np.sqrt(squares / df)
+            innovations[k] = np.clip(score, -1e150, 1e150)
+            squares += innovations[k] ** 2
+        return stdtr(self.df, self._triangular @ innovations).T
+
+    def _sample(self, n: int, rng: np.random.Generator) -> Array:
+        x = self._normal_sample(n, rng)
+        x *= np.sqrt(self.df / rng.chisquare(self.df, n))
+        return stdtr(self.df, x, out=x).T
+
+    def _spearman_rho(self) -> float:
+        return self._rho if self._rho in (-1, 0, 1) else super()._spearman_rho()
+
+    def _tail_dependence(self) -> tuple[float, float]:
+        return self._tails(self._rho)
+
+    def _opposite_tail_dependence(self) -> tuple[float, float]:
+        return self._tails(-self._rho)
+
+    def _tails(self, rho: float) -> tuple[float, float]:
+        coefficient = 2 * stdtr(self.df + 1, -np.sqrt(np.divide((self.df + 1) * (1 - rho), 1 + rho)))
+        return coefficient, coefficient
