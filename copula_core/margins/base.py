@@ -1,0 +1,263 @@
+"""The contract that every margin meets."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from numbers import Integral
+from typing import Any, ClassVar, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import integrate
+
+from copula_core.errors import InputError
+from copula_core.parameters import Parameter
+from copula_core.types import Array, Seed, Spec
+
+_LEVEL = Parameter("level", "α", (0.9, 0.999), 0.995, low=0, high=1)
+
+
+def real(name: str, symbol: str, typical: tuple[float, float] = (-10, 10), default: float = 0) -> Parameter:
+    """Declare a parameter that takes any finite value."""
+    return Parameter(name, symbol, typical, default)
+
+
+def positive(
+    name: str, symbol: str, typical: tuple[float, float] = (0.1, 20), default: float = 1
+) -> Parameter:
+    """Declare a parameter above zero."""
+    return Parameter(name, symbol, typical, default, low=0)
+
+
+class Margin(ABC):
+    """The distribution of one risk. Immutable; large values are losses.
+
+    A family declares `parameters`, which become attributes, and writes the abstract methods on arrays, with
+    floating-point warnings off. Its other class attributes tell the estimators how to treat it.
+
+    Attributes
+    ----------
+    family, label : the name in a specification, and the name that is shown.
+    discrete : whether all probability sits on single values, so that `pdf` is a mass.
+    """
+
+    family: ClassVar[str]
+    label: ClassVar[str]
+    parameters: ClassVar[tuple[Parameter, ...]] = ()
+    discrete: ClassVar[bool] = False
+
+    # The parameters that move with a shift and with a change of unit.
+    _location: ClassVar[str | None] = None
+    _scale: ClassVar[str | None] = None
+    # A location that is the natural zero of the losses is given, not estimated.
+    _location_is_given: ClassVar[bool] = False
+    _data: ClassVar[Literal["real", "non-negative", "positive", "counts"]] = "real"
+    # Where estimators look for a shape, if not its typical range; narrow enough to exclude degenerate optima.
+    _search: ClassVar[Mapping[str, tuple[float, float]]] = {}
+    # Parameters whose likelihood estimate is the smallest or the largest observation.
+    _edges: ClassVar[tuple[str, ...]] = ()
+    # Set where ln X has a location and a scale, together with `_from_log_line`.
+    _linear_in_logs: ClassVar[bool] = False
+
+    def __init__(self, /, **values: Any) -> None:
+        self._check_keys(values, [parameter.name for parameter in self.parameters])
+        for parameter in self.parameters:
+            number = parameter.check(values[parameter.name], f"{self.label} margin")
+            self.__dict__[parameter.name] = int(number) if parameter.integer else number
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("A margin cannot be changed; make a new one.")
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError("A margin cannot be changed; make a new one.")
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Margin) and self.to_spec() == other.to_spec()
+
+    def __hash__(self) -> int:
+        return hash((self.family, *self._values().values()))
+
+    def __repr__(self) -> str:
+        return f"<{self.describe()}>"
+
+    def cdf(self, x: ArrayLike) -> Array:
+        """P(X ≤ x)."""
+        return self._at_losses(self._cdf, x, below=0.0, above=1.0)
+
+    def sf(self, x: ArrayLike) -> Array:
+        """P(X > x), accurate far in the upper tail."""
+        return self._at_losses(self._sf, x, below=1.0, above=0.0)
+
+    def logpdf(self, x: ArrayLike) -> Array:
+        """The logarithm of `pdf`."""
+        return self._at_losses(self._logpdf, x, below=-math.inf, above=-math.inf)
+
+    def pdf(self, x: ArrayLike) -> Array:
+        """The density, or P(X = x) for a discrete margin."""
+        with np.errstate(over="ignore"):
+            return np.exp(self.logpdf(x))
+
+    def ppf(self, p: ArrayLike) -> Array:
+        """The smallest x with P(X ≤ x) ≥ p, which is the VaR at level p."""
+        low, high = self.support()
+        return self._at_probabilities(self._ppf, p, at_zero=low, at_one=high)
+
+    def isf(self, q: ArrayLike) -> Array:
+        """The smallest x with P(X > x) ≤ q, accurate for tiny q."""
+        low, high = self.support()
+        return self._at_probabilities(self._isf, q, at_zero=high, at_one=low)
+
+    @abstractmethod
+    def mean(self) -> float:
+        """The mean: inf when it is infinite, nan when it is undefined."""
+
+    @abstractmethod
+    def variance(self) -> float:
+        """The variance: inf when it is infinite, nan when the mean is undefined."""
+
+    def support(self) -> tuple[float, float]:
+        """The lowest and the highest possible value."""
+        return (-math.inf if self._data == "real" else 0.0), math.inf
+
+    def tail_index(self) -> float:
+        """Moments of an order below this are finite; inf for a light tail."""
+        return math.inf
+
+    def expected_shortfall(self, level: float) -> float:
+        """The average of the VaR over the levels above `level`; inf when the upper tail has no mean."""
+        level = _LEVEL.check(level, "Expected shortfall")
+        if self.tail_index() <= 1:
+            return math.inf
+        with np.errstate(all="ignore"):
+            return float(self._shortfall(level))
+
+    def sample(self, n: int, rng: Seed = None) -> Array:
+        """Draw `n` independent values; `rng` is a seed or a numpy Generator."""
+        if isinstance(n, bool) or not isinstance(n, Integral) or n < 0:
+            raise InputError(f"The sample size must be a whole number, at least 0, not {n!r}.")
+        # The generator can return exactly 0, whose quantile may be infinite.
+        return self.ppf(np.maximum(np.random.default_rng(rng).random(n), 2.0**-54))
+
+    def to_spec(self) -> Spec:
+        """The specification that `make_margin` turns back into this margin."""
+        return {"family": self.family, **self._values()}
+
+    def describe(self) -> str:
+        """The family and its parameters, such as 'Lognormal (μ = 2, σ = 1.5)'."""
+        shown = (f"{p.symbol} = {format_number(getattr(self, p.name))}" for p in self.parameters)
+        return f"{self.label} ({', '.join(shown)})"
+
+    # The next three see only finite values within the support, the two after only 0 < p < 1.
+    @abstractmethod
+    def _cdf(self, x: Array) -> Array: ...
+
+    @abstractmethod
+    def _sf(self, x: Array) -> Array: ...
+
+    @abstractmethod
+    def _logpdf(self, x: Array) -> Array: ...
+
+    @abstractmethod
+    def _ppf(self, p: Array) -> Array: ...
+
+    @abstractmethod
+    def _isf(self, q: Array) -> Array: ...
+
+    def _shortfall(self, level: float) -> float:
+        """By quadrature over the logarithm of the tail probability, for want of a closed form."""
+        var = float(self.ppf(level))
+
+        def excess(t: float) -> float:
+            return (float(self.isf((1 - level) * math.exp(-t))) - var) * math.exp(-t)
+
+        return var + integrate.quad(excess, 0, 600, points=(1, 5, 30), epsabs=0, epsrel=1e-10, limit=200)[0]
+
+    @classmethod
+    def _likelihood_estimate(cls, x: Array) -> dict[str, float] | None:
+        """The family's own route to the maximum for sorted `x`; None leaves it to the general optimiser."""
+        return None
+
+    @classmethod
+    def _check_likelihood_is_bounded(cls, x: Array) -> None:
+        """Raise `InputError` if the likelihood of sorted `x` has no maximum."""
+        return
+
+    @classmethod
+    def _from_line(cls, intercept: float, slope: float, **shape: float) -> "Margin":
+        """The member with this location, if the family has one, scale and shape."""
+        keys = ((cls._location, intercept), (cls._scale, slope))
+        return cls(**{name: value for name, value in keys if name}, **shape)
+
+    @classmethod
+    def _from_log_line(cls, intercept: float, slope: float) -> Self:
+        """The member whose ln X has this location and scale."""
+        raise NotImplementedError
+
+    def _is_regular(self) -> bool:
+        """Whether the curvature of the likelihood gives standard errors at these parameters."""
+        return True
+
+    def _values(self) -> dict[str, float]:
+        return {parameter.name: getattr(self, parameter.name) for parameter in self.parameters}
+
+    def _replace(self, **changes: float) -> Self:
+        return type(self)(**(self._values() | changes))
+
+    @classmethod
+    def _check_keys(cls, given: Mapping[str, Any], keys: list[str]) -> None:
+        problems = [f"{key!r} is unknown" for key in given if key not in keys]
+        problems += [f"{key!r} is missing" for key in keys if key not in given]
+        if problems:
+            raise InputError(f"{cls.label} margin: {', '.join(problems)}. Its keys are {', '.join(keys)}.")
+
+    def _at_losses(
+        self, function: Callable[[Array], Array], x: ArrayLike, below: float, above: float
+    ) -> Array:
+        values = as_numbers(x, "Losses")
+        flat = values.ravel()
+        low, high = self.support()
+        inside = (flat >= low) & (flat <= high) & np.isfinite(flat)
+        with np.errstate(all="ignore"):
+            if inside.all():
+                result = function(flat)
+            else:
+                result = np.where(np.isnan(flat), np.nan, np.where(flat <= low, below, above))
+                result[inside] = function(flat[inside])
+        return result.reshape(values.shape)[()]
+
+    def _at_probabilities(
+        self, function: Callable[[Array], Array], p: ArrayLike, at_zero: float, at_one: float
+    ) -> Array:
+        values = as_numbers(p, "Probabilities")
+        flat = values.ravel()
+        smallest, largest = flat.min(initial=0.5), flat.max(initial=0.5)
+        if not (smallest >= 0 and largest <= 1):
+            wrong = largest if largest > 1 else smallest
+            raise InputError(f"A probability must lie between 0 and 1, not {wrong:.10g}.")
+        with np.errstate(all="ignore"):
+            if smallest > 0 and largest < 1:
+                result = function(flat)
+            else:
+                inside = (flat > 0) & (flat < 1)
+                result = np.where(flat == 0, float(at_zero), float(at_one))
+                result[inside] = function(flat[inside])
+        return result.reshape(values.shape)[()]
+
+
+def as_numbers(values: Any, what: str) -> Array:
+    """`values` as a float array, or an `InputError` that starts with `what`."""
+    try:
+        return np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{what} must be numbers ({error}).") from None
+
+
+def format_number(value: float) -> str:
+    """Four significant digits, or all whole digits with thousands separators."""
+    return f"{value:,.0f}" if 999.95 <= abs(value) < 1e15 else f"{value:.4g}"
+
+
+def exp_or_inf(exponent: float) -> float:
+    """The exponential, inf where it exceeds the floating-point range."""
+    with np.errstate(over="ignore"):
+        return float(np.exp(exponent))

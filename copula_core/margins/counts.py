@@ -1,0 +1,198 @@
+"""Distributions of counts: Poisson, binomial and negative binomial."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable, Mapping
+from typing import ClassVar
+
+import numpy as np
+from scipy import special
+
+from copula_core.errors import InputError
+from copula_core.margins.base import Margin, positive
+from copula_core.margins.search import minimise_over, shape_grid
+from copula_core.parameters import Parameter
+from copula_core.types import Array
+
+_P = Parameter("p", "p", (0.05, 0.95), 0.5, low=0, high=1)
+# Lets a level that equals a step of the distribution function, up to rounding, stay on that step.
+_ROUNDING = 8 * np.finfo(float).eps
+
+
+def _first_count_reaching(rising: Callable[[Array], Array], targets: Array) -> Array:
+    """For each target, the smallest whole k ≥ 0 with rising(k) ≥ target."""
+    if not targets.size:
+        return targets.copy()
+    top, highest = 1.0, targets.max()
+    while top < 1e300 and rising(np.array([top]))[0] < highest:
+        top *= 2
+    if top <= 16 * targets.size + 64:
+        return np.searchsorted(rising(np.arange(top + 1)), targets).astype(float)
+    below, reached = np.full_like(targets, -1), np.full_like(targets, top)
+    for _ in range(int(math.log2(top)) + 1):
+        middle = np.ceil((below + reached) / 2)
+        enough = rising(middle) >= targets
+        below, reached = np.where(enough, below, middle), np.where(enough, middle, reached)
+    return reached
+
+
+class _Count(Margin):
+    """A distribution on 0, 1, 2, …"""
+
+    discrete = True
+    _data = "counts"
+
+    @abstractmethod
+    def _log_mass(self, k: Array) -> Array: ...
+
+    @abstractmethod
+    def _share_of_mean_above(self, k: float) -> float:
+        """E[X; X > k] / E[X]."""
+
+    def _logpdf(self, x: Array) -> Array:
+        return np.where(x == np.floor(x), self._log_mass(x), -np.inf)
+
+    def _ppf(self, p: Array) -> Array:
+        return _first_count_reaching(self.cdf, p * (1 - _ROUNDING))
+
+    def _isf(self, q: Array) -> Array:
+        return _first_count_reaching(lambda k: -self.sf(k), -q * (1 + _ROUNDING))
+
+    def _shortfall(self, level: float) -> float:
+        var = float(self.ppf(level))
+        excess = self.mean() * self._share_of_mean_above(var) - var * float(self.sf(var))
+        return var + excess / (1 - level)
+
+
+class Poisson(_Count):
+    """Counts with mean and variance `rate`."""
+
+    family = "poisson"
+    label = "Poisson"
+    parameters = (positive("rate", "λ", (0.1, 50), 3),)
+    rate: float
+
+    def mean(self) -> float:
+        return self.rate
+
+    def variance(self) -> float:
+        return self.rate
+
+    def _cdf(self, x: Array) -> Array:
+        return special.gammaincc(np.floor(x) + 1, self.rate)
+
+    def _sf(self, x: Array) -> Array:
+        return special.gammainc(np.floor(x) + 1, self.rate)
+
+    def _log_mass(self, k: Array) -> Array:
+        return k * math.log(self.rate) - self.rate - special.gammaln(k + 1)
+
+    def _share_of_mean_above(self, k: float) -> float:
+        return float(self.sf(k - 1))
+
+    @classmethod
+    def _likelihood_estimate(cls, x: Array) -> dict[str, float]:
+        return {"rate": float(x.mean())}
+
+
+class Binomial(_Count):
+    """Successes in `n` trials, each with probability `p`."""
+
+    family = "binomial"
+    label = "Binomial"
+    parameters = (Parameter("n", "n", (1, 100), 10, low=1, includes_low=True, integer=True), _P)
+    _search: ClassVar[Mapping[str, tuple[float, float]]] = {"n": (0, 1e6)}
+    n: int
+    p: float
+
+    def mean(self) -> float:
+        return self.n * self.p
+
+    def variance(self) -> float:
+        return self.n * self.p * (1 - self.p)
+
+    def support(self) -> tuple[float, float]:
+        return 0.0, float(self.n)
+
+    def _cdf(self, x: Array) -> Array:
+        k = np.floor(x)
+        return np.where(k < self.n, special.betaincc(k + 1, self.n - k, self.p), 1.0)
+
+    def _sf(self, x: Array) -> Array:
+        k = np.floor(x)
+        return np.where(k < self.n, special.betainc(k + 1, self.n - k, self.p), 0.0)
+
+    def _log_mass(self, k: Array) -> Array:
+        ways = -math.log1p(self.n) - special.betaln(self.n - k + 1, k + 1)
+        return ways + k * math.log(self.p) + (self.n - k) * math.log1p(-self.p)
+
+    def _share_of_mean_above(self, k: float) -> float:
+        return float(self._replace(n=self.n - 1).sf(k - 1)) if self.n > 1 else float(k < 1)
+
+    @classmethod
+    def _likelihood_estimate(cls, x: Array) -> dict[str, float]:
+        mean, most_trials = float(x.mean()), cls._search["n"][1]
+        if x.var() >= mean:
+            raise InputError(
+                "Binomial counts have a variance below their mean, and these do not. "
+                "Use the Poisson or the negative binomial margin."
+            )
+        if x[-1] >= most_trials:
+            raise InputError(f"A binomial fit needs counts below {most_trials:,.0f}. Use the normal margin.")
+        values, counts = np.unique(x, return_counts=True)
+
+        def loglik(trials: int) -> float:
+            return float(counts @ cls(n=trials, p=mean / trials).logpdf(values))
+
+        # The profile has one peak. Thirds keep the compared points apart where it is nearly flat.
+        low, high = int(x[-1]), int(most_trials)
+        while high - low > 2:
+            left, right = low + (high - low) // 3, high - (high - low) // 3
+            low, high = (left, high) if loglik(left) < loglik(right) else (low, right)
+        trials = max(range(low, high + 1), key=loglik)
+        return {"n": trials, "p": mean / trials}
+
+
+class NegativeBinomial(_Count):
+    """Failures before success number `r`, each trial succeeding with probability `p`; `r` may be real."""
+
+    family = "negative_binomial"
+    label = "Negative binomial"
+    parameters = (positive("r", "r", (0.3, 30), 3), _P)
+    _search: ClassVar[Mapping[str, tuple[float, float]]] = {"r": (1e-4, 1e4)}
+    r: float
+    p: float
+
+    def mean(self) -> float:
+        return self.r * (1 - self.p) / self.p
+
+    def variance(self) -> float:
+        return self.mean() / self.p
+
+    def _cdf(self, x: Array) -> Array:
+        return special.betainc(self.r, np.floor(x) + 1, self.p)
+
+    def _sf(self, x: Array) -> Array:
+        return special.betaincc(self.r, np.floor(x) + 1, self.p)
+
+    def _log_mass(self, k: Array) -> Array:
+        ways = -np.log(k + self.r) - special.betaln(self.r, k + 1)
+        return ways + self.r * math.log(self.p) + k * math.log1p(-self.p)
+
+    def _share_of_mean_above(self, k: float) -> float:
+        return float(self._replace(r=self.r + 1).sf(k - 1))
+
+    @classmethod
+    def _likelihood_estimate(cls, x: Array) -> dict[str, float]:
+        mean = float(x.mean())
+        if x.var() <= mean:
+            raise InputError(
+                "Negative binomial counts have a variance above their mean, and these do not. "
+                "Use the Poisson or the binomial margin."
+            )
+        values, counts = np.unique(x, return_counts=True)
+        r = minimise_over(
+            lambda r: -float(counts @ cls(r=r, p=r / (r + mean)).logpdf(values)),
+            shape_grid(*cls._search["r"], 17),
+        )
+        return {"r": r, "p": r / (r + mean)}

@@ -1,0 +1,53 @@
+"""Every family of margins, by the name that a specification gives it."""
+
+from collections.abc import Mapping
+
+from copula_core.errors import InputError
+from copula_core.margins import counts, empirical, extreme_value, gamma, normal, pareto, student, uniform
+from copula_core.margins.base import Margin
+from copula_core.types import Spec
+
+# Fits that tie are ranked in this order.
+_FAMILIES: tuple[type[Margin], ...] = (
+    normal.Normal,
+    normal.Lognormal,
+    gamma.Gamma,
+    extreme_value.Weibull,
+    gamma.Exponential,
+    student.StudentT,
+    uniform.Uniform,
+    pareto.Pareto,
+    pareto.Lomax,
+    extreme_value.Gumbel,
+    extreme_value.Frechet,
+    extreme_value.GeneralisedExtremeValue,
+    pareto.GeneralisedPareto,
+    counts.Poisson,
+    counts.Binomial,
+    counts.NegativeBinomial,
+    empirical.Empirical,
+)
+
+MARGIN_FAMILIES: dict[str, type[Margin]] = {family.family: family for family in _FAMILIES}
+
+
+def margin_family(name: object) -> type[Margin]:
+    """The family of that name, or an `InputError` that lists the names."""
+    if not isinstance(name, str) or name not in MARGIN_FAMILIES:
+        raise InputError(f"Unknown margin family {name!r}. Choose one of {', '.join(MARGIN_FAMILIES)}.")
+    return MARGIN_FAMILIES[name]
+
+
+def make_margin(spec: Spec | Margin) -> Margin:
+    """Build a margin from a specification such as ``{"family": "pareto", "alpha": 2, "scale": 20}``.
+
+    A margin is returned as it is. An unknown or missing key, or a value out of range, raises `InputError`.
+    """
+    if isinstance(spec, Margin):
+        return spec
+    if not isinstance(spec, Mapping) or "family" not in spec:
+        raise InputError(
+            'A margin needs a family and its parameters, such as {"family": "normal", "mu": 0, "sigma": 1}.'
+        )
+    keys = {str(key): value for key, value in spec.items() if key != "family"}
+    return margin_family(spec["family"])(**keys)
