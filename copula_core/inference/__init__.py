@@ -1,0 +1,19 @@
+"""Ranks, dependence measures on data, and the estimation and selection of copulas."""
+
+from copula_core.inference.fitting import fit_copula
+from copula_core.inference.measures import dependence_matrix, tail_concentration
+from copula_core.inference.observations import margin_observations, pseudo_observations
+from copula_core.inference.results import CopulaFit, CopulaRanking, Unsuitable
+from copula_core.inference.selection import rank_copulas
+
+__all__ = [
+    "CopulaFit",
+    "CopulaRanking",
+    "Unsuitable",
+    "dependence_matrix",
+    "fit_copula",
+    "margin_observations",
+    "pseudo_observations",
+    "rank_copulas",
+    "tail_concentration",
+]

@@ -1,0 +1,152 @@
+"""The likelihood of the Gauss and t copulas, with exact derivatives in the correlations.
+
+Correlations are listed in upper-triangle order. Infinite degrees of freedom mean Gauss.
+"""
+
+import math
+from functools import cached_property
+
+import numpy as np
+from scipy.special import gammaln, ndtri, stdtrit
+
+from copula_core.types import Array
+
+SINGULAR = 1e-7  # A correlation matrix with an eigenvalue below this is treated as singular.
+
+_NEWTON_STEPS = 100
+_HALVINGS = 40
+_CONVERGED = 1e-9
+
+
+def symmetric(entries: Array, dim: int, diagonal: float = 1.0) -> Array:
+    matrix = np.zeros((dim, dim))
+    matrix[np.triu_indices(dim, 1)] = entries
+    return matrix + matrix.T + diagonal * np.eye(dim)
+
+
+def _log_constant(df: float, dim: int) -> float:
+    if math.isinf(df):
+        return -dim / 2 * math.log(2 * math.pi)
+    return float(gammaln((df + dim) / 2) - gammaln(df / 2) - dim / 2 * math.log(df * math.pi))
+
+
+def _log_density(squares: Array, df: float, dim: int) -> Array:
+    """Of the spherical law, at these squared distances from the centre."""
+    kernel = squares / 2 if math.isinf(df) else (df + dim) / 2 * np.log1p(squares / df)
+    return _log_constant(df, dim) - kernel
+
+
+class Quantiles:
+    """Maps a sample to the normal or t scale, evaluating the slow quantile once per distinct tail."""
+
+    def __init__(self, u: Array) -> None:
+        self.u = u
+        self._signs = np.where(u > 0.5, -1.0, 1.0)
+        # Dropping the last bits lets the mirrored ranks r/(n + 1) and 1 − r/(n + 1) share a quantile.
+        tails = np.minimum(u, 1 - u)
+        mantissa, exponent = np.frexp(tails)
+        keys = np.ldexp(np.round(mantissa, 11), exponent)
+        _, first, positions = np.unique(keys, return_index=True, return_inverse=True)
+        self._tails, self._positions = tails.ravel()[first], positions.reshape(u.shape)
+
+    def at(self, df: float) -> "Latent":
+        distinct = ndtri(self._tails) if math.isinf(df) else stdtrit(df, self._tails)
+        log_margins = _log_density(distinct**2, df, 1)[self._positions]
+        return Latent(self.u, df, self._signs * distinct[self._positions], log_margins)
+
+
+class Latent:
+    """A sample `u` as quantiles `x` of the normal or t law, with that law's log-density at them."""
+
+    def __init__(self, u: Array, df: float, x: Array, log_margins: Array) -> None:
+        self.u, self.df, self.x, self.log_margins = u, df, x, log_margins
+        self.log_independent = log_margins.sum(axis=1)
+
+    def logit_slope(self, k: int) -> Array:
+        """The derivative of column k of `x` in logit(u)."""
+        return np.exp(np.log(self.u[:, k]) + np.log1p(-self.u[:, k]) - self.log_margins[:, k])
+
+
+class Likelihood:
+    """The likelihood at one positive definite correlation matrix."""
+
+    def __init__(self, latent: Latent, corr: Array) -> None:
+        self.latent, self.corr = latent, corr
+        df, (self._n, dim) = latent.df, latent.x.shape
+        self._first, self._second = np.triu_indices(dim, 1)
+        self._precision = np.linalg.inv(corr)
+        self._solved = latent.x @ self._precision
+        squares = np.einsum("ij,ij->i", self._solved, latent.x)
+        self._weights = np.ones(self._n) if math.isinf(df) else (df + dim) / (df + squares)
+        self._weight_slopes = 2 * self._weights**2 / (df + dim)
+        self.terms: Array = (
+            _log_density(squares, df, dim) - np.linalg.slogdet(corr)[1] / 2 - latent.log_independent
+        )
+        total = float(self.terms.sum())
+        self.total = total if math.isfinite(total) else -math.inf
+
+    @cached_property
+    def _products(self) -> Array:
+        return self._solved[:, self._first] * self._solved[:, self._second]
+
+    @cached_property
+    def _scatter(self) -> Array:
+        return (self._solved.T * self._weights) @ self._solved
+
+    def scores(self) -> Array:
+        return self._weights[:, None] * self._products - self._precision[self._first, self._second]
+
+    def gradient(self) -> Array:
+        return (self._scatter - self._n * self._precision)[self._first, self._second]
+
+    def information(self) -> Array:
+        """Minus the Hessian in the correlations."""
+        precision, scatter = self._precision, self._scatter
+        return (
+            self._paired(precision, scatter)
+            + self._paired(scatter, precision)
+            - self._n * self._paired(precision, precision)
+            - (self._products.T * self._weight_slopes) @ self._products
+        )
+
+    def _paired(self, left: Array, right: Array) -> Array:
+        a, b = self._first, self._second
+        return left[np.ix_(a, a)] * right[np.ix_(b, b)] + left[np.ix_(a, b)] * right[np.ix_(b, a)]
+
+    def term_slopes(self, k: int) -> Array:
+        """The derivative of the t copula's `terms` in logit(u_k)."""
+        df, x = self.latent.df, self.latent.x[:, k]
+        return ((df + 1) * x / (df + x**2) - self._weights * self._solved[:, k]) * self.latent.logit_slope(k)
+
+    def score_slopes(self, k: int) -> Array:
+        """The derivative of `scores` in logit(u_k)."""
+        a, b, solved, row = self._first, self._second, self._solved, self._precision[k]
+        slopes = self._weights[:, None] * (row[a] * solved[:, b] + row[b] * solved[:, a])
+        slopes -= (self._weight_slopes * solved[:, k])[:, None] * self._products
+        return slopes * self.latent.logit_slope(k)[:, None]
+
+    def maximised(self) -> "Likelihood":
+        """Climb from here to the best correlation matrix by damped Newton steps."""
+        current = self
+        for _ in range(_NEWTON_STEPS):
+            better = current._newton_step() if math.isfinite(current.total) else None
+            if better is None:
+                break
+            current = better
+        return current
+
+    def _newton_step(self) -> "Likelihood | None":
+        gradient = self.gradient()
+        curvatures, axes = np.linalg.eigh(self.information())
+        # With absolute curvatures the step leads uphill even where the likelihood is not concave.
+        step = axes @ (axes.T @ gradient / np.maximum(np.abs(curvatures), 1e-8))
+        if step @ gradient < _CONVERGED:
+            return None
+        change = symmetric(step, len(self.corr), diagonal=0.0)
+        for halvings in range(_HALVINGS):
+            corr = self.corr + change / 2**halvings
+            if np.linalg.eigvalsh(corr)[0] > SINGULAR / 2:
+                trial = Likelihood(self.latent, corr)
+                if trial.total > self.total:
+                    return trial
+        return None

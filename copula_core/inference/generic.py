@@ -1,0 +1,196 @@
+"""The estimator for any family, driven by its parameter declarations alone."""
+
+import math
+from collections.abc import Callable, Sequence
+from itertools import combinations
+
+import numpy as np
+from scipy.special import expit, logit
+
+from copula_core.copulas import COPULA_FAMILIES, Copula, calibrate_copula, make_copula, measure_range
+from copula_core.errors import InputError
+from copula_core.inference.results import CopulaFit
+from copula_core.inference.sample import MEASURE_NAMES, Sample
+from copula_core.inference.search import maximise, search_limits
+from copula_core.inference.uncertainty import likelihood_errors
+from copula_core.parameters import Parameter
+from copula_core.types import Array, Spec
+
+_PARAMETER_STEP = 1e-4
+_LOGIT_STEP = 1e-3
+
+FLAT_NOTE = "The likelihood is not properly curved at the estimate, so no standard error can be given."
+
+
+def fit_generic(sample: Sample, spec: Spec, method: str) -> CopulaFit:
+    """Estimate the parameters that `spec` leaves open."""
+    free = [p for p in COPULA_FAMILIES[spec["family"]].parameters(sample.dim) if p.name not in spec]
+    if not free:
+        copula = make_copula(spec)
+        return CopulaFit(copula, method, sample.n, _finite_loglik(copula, sample), 0)
+    if method == "mle":
+        return _fit_by_likelihood(sample, spec, free)
+    return _fit_by_inversion(sample, spec, free, method)
+
+
+def out_of_reach(sample: Sample, spec: Spec, measure: str, slack: float = 0.0) -> str | None:
+    """Why the family cannot come within `slack` of the sample's "tau" or "rho"; None if it can."""
+    low, high = measure_range(spec, measure)
+    observed = sample.pairwise(measure).mean()
+    if low - slack <= observed <= high + slack:
+        return None
+    if observed < 0 <= low + 1e-9:
+        reach = "has only positive dependence"
+    elif observed > 0 >= high - 1e-9:
+        reach = "has only negative dependence"
+    else:
+        reach = f"only reaches a {MEASURE_NAMES[measure]} from {low:.3g} to {high:.3g}"
+    return f"This copula {reach}, but the data's {sample.describe_measure(measure)}."
+
+
+def _with_values(spec: Spec, parameters: Sequence[Parameter], values: Array) -> Spec:
+    return spec | {p.name: float(value) for p, value in zip(parameters, values, strict=True)}
+
+
+def _loglik(build: Callable[[], Copula], u: Array) -> float:
+    try:
+        total = float(build().logpdf(u).sum())
+    except InputError:  # At the end of its range a family can lose its density.
+        return -math.inf
+    return total if math.isfinite(total) else -math.inf
+
+
+def _finite_loglik(copula: Copula, sample: Sample) -> float:
+    terms = copula.logpdf(sample.u)
+    impossible = np.flatnonzero(~np.isfinite(terms))
+    if impossible.size:
+        raise InputError(
+            f"{copula.describe()} rules out {impossible.size:,} of the {sample.n:,} rows, first row "
+            f"{impossible[0] + 1}: they lie outside its support."
+        )
+    return float(terms.sum())
+
+
+def _bound_note(parameter: Parameter, value: float) -> str | None:
+    low, high = search_limits(parameter)
+    if low < value < high:
+        return None
+    side, end = ("lower", parameter.low) if value <= low else ("upper", parameter.high)
+    scope = "its range" if math.isfinite(end) else "the range searched"
+    return (
+        f"{parameter.symbol} sits at the {side} end of {scope}, {value:.4g}, so it has no standard error. "
+        "Another family may suit the data better."
+    )
+
+
+def _fit_by_likelihood(sample: Sample, spec: Spec, free: list[Parameter]) -> CopulaFit:
+    def loglik(values: Array) -> float:
+        return _loglik(lambda: make_copula(_with_values(spec, free, values)), sample.u)
+
+    values = maximise(loglik, free)
+    fitted = _with_values(spec, free, values)
+    copula = make_copula(fitted)
+    maximum = _finite_loglik(copula, sample)
+    bounds = {p.name: note for p in free if (note := _bound_note(p, fitted[p.name]))}
+    inner = [p for p in free if p.name not in bounds]
+    found = _likelihood_errors(sample, fitted, inner) if inner else None
+    errors: dict[str, float | None] = dict.fromkeys(p.name for p in free)
+    for k, parameter in enumerate(inner):
+        error = None if found is None else float(found[k])
+        if _held_by_support(sample, fitted, parameter, error or _step(parameter, fitted[parameter.name])):
+            bounds[parameter.name] = (
+                f"{parameter.symbol} is held back by the most extreme rows, which a slightly different value "
+                "would rule out. It has no standard error, and the copula calls some outcomes impossible."
+            )
+        else:
+            errors[parameter.name] = error
+    notes = list(bounds.values())
+    if found is None and not bounds:
+        notes.append(FLAT_NOTE)
+    return CopulaFit(copula, "mle", sample.n, maximum, len(free), errors, bool(bounds), tuple(notes))
+
+
+def _held_by_support(sample: Sample, fitted: Spec, parameter: Parameter, error: float) -> bool:
+    """Whether a row leaves the support within three standard errors, where the usual theory fails."""
+    low, high = search_limits(parameter)
+    nearby = np.clip(fitted[parameter.name] + np.array([-3, 3]) * error, low + 1e-6, high - 1e-6)
+    return any(
+        np.isneginf(make_copula(fitted | {parameter.name: float(value)}).logpdf(sample.u)).any()
+        for value in nearby
+    )
+
+
+def _step(parameter: Parameter, value: float) -> float:
+    return min(
+        _PARAMETER_STEP * max(1, abs(value)), (value - parameter.low) / 4, (parameter.high - value) / 4
+    )
+
+
+def _likelihood_errors(sample: Sample, fitted: Spec, parameters: list[Parameter]) -> Array | None:
+    centre = np.array([fitted[p.name] for p in parameters])
+    steps = np.array([_step(p, fitted[p.name]) for p in parameters])
+    shifts = np.diag(steps)
+
+    def terms(shift: Array, u: Array = sample.u) -> Array:
+        return make_copula(_with_values(fitted, parameters, centre + shift)).logpdf(u)
+
+    def either_side(u: Array) -> tuple[Array, Array]:
+        return np.column_stack([terms(s, u) for s in shifts]), np.column_stack([terms(-s, u) for s in shifts])
+
+    def score_slopes(column: int) -> Array:
+        moved = sample.u.copy()
+        position = logit(moved[:, column])
+        inwards = np.where(position > 0, -_LOGIT_STEP, _LOGIT_STEP)
+        moved[:, column] = expit(position + inwards)
+        moved_up, moved_down = either_side(moved)
+        return ((moved_up - moved_down) / (2 * steps) - scores) / inwards[:, None]
+
+    # A step across the edge of the support gives NaN, which ends as "no standard error".
+    with np.errstate(invalid="ignore"):
+        up, down = either_side(sample.u)
+        scores = (up - down) / (2 * steps)
+        hessian = np.diag((up + down - 2 * terms(0 * steps)[:, None]).sum(axis=0) / steps**2)
+        for i, j in combinations(range(len(steps)), 2):
+            along, across = shifts[i] + shifts[j], shifts[i] - shifts[j]
+            twist = terms(along) + terms(-along) - terms(across) - terms(-across)
+            hessian[i, j] = hessian[j, i] = twist.sum() / (4 * steps[i] * steps[j])
+        ranked = sample.rank_effects if sample.margins == "ranks" else []
+        return likelihood_errors(-hessian, scores, score_slopes, ranked)
+
+
+def _fit_by_inversion(sample: Sample, spec: Spec, free: list[Parameter], measure: str) -> CopulaFit:
+    dependence, *others = free
+    target = {measure: float(sample.pairwise(measure).mean())}
+
+    def calibrated(values: Array) -> Copula:
+        return calibrate_copula(_with_values(spec, others, values), **target)
+
+    values = maximise(lambda trial: _loglik(lambda: calibrated(trial), sample.u), others)
+    if reason := out_of_reach(sample, _with_values(spec, others, values), measure):
+        raise InputError(reason)
+    copula = calibrated(values)
+    loglik = _finite_loglik(copula, sample)
+    fitted = copula.to_spec()
+    notes = [note for p in free if (note := _bound_note(p, fitted[p.name]))]
+    at_bound = bool(notes)
+    errors: dict[str, float | None] = dict.fromkeys(p.name for p in free)
+    if others:
+        notes.append(
+            f"{MEASURE_NAMES[measure]} sets {dependence.symbol}; the other parameters maximise the "
+            "likelihood given that. Fit by maximum likelihood to get standard errors."
+        )
+    elif not at_bound:
+        slope = _measure_slope(fitted, dependence, measure)
+        errors[dependence.name] = sample.measure_errors(measure).average / abs(slope) if slope else None
+    return CopulaFit(copula, measure, sample.n, loglik, len(free), errors, at_bound, tuple(notes))
+
+
+def _measure_slope(fitted: Spec, parameter: Parameter, measure: str) -> float:
+    def average(value: float) -> float:
+        copula = make_copula(fitted | {parameter.name: value})
+        result = np.asarray(copula.kendall_tau() if measure == "tau" else copula.spearman_rho())
+        return float(result[np.triu_indices(copula.dim, 1)].mean() if result.ndim else result)
+
+    value = fitted[parameter.name]
+    step = _step(parameter, value)
+    return (average(value + step) - average(value - step)) / (2 * step)

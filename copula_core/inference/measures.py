@@ -1,0 +1,64 @@
+"""Dependence measures of data."""
+
+from itertools import combinations
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.stats import kendalltau, rankdata
+
+from copula_core.errors import InputError
+from copula_core.inference.observations import as_table, require_variation
+from copula_core.types import Array
+
+
+def _pearson(table: Array) -> Array:
+    # Scaling first keeps the squares finite in any unit.
+    matrix = np.atleast_2d(np.corrcoef(table / np.abs(table).max(axis=0), rowvar=False))
+    matrix = (matrix + matrix.T) / 2
+    np.fill_diagonal(matrix, 1.0)
+    return matrix
+
+
+def _spearman(table: Array) -> Array:
+    return _pearson(rankdata(table, axis=0))
+
+
+def _kendall(table: Array) -> Array:
+    columns = np.ascontiguousarray(table.T)
+    matrix = np.eye(len(columns))
+    # The p-value is not used; the asymptotic one is the cheapest, but divides by n − 2.
+    method = "asymptotic" if len(table) > 2 else "auto"
+    for i, j in combinations(range(len(columns)), 2):
+        matrix[i, j] = matrix[j, i] = kendalltau(columns[i], columns[j], method=method).statistic
+    return matrix
+
+
+_MEASURES = {"kendall": _kendall, "spearman": _spearman, "pearson": _pearson}
+
+
+def dependence_matrix(data: ArrayLike, measure: str = "kendall") -> Array:
+    """The matrix of "kendall" (tau-b), "spearman" or "pearson" correlations between the columns."""
+    if measure not in _MEASURES:
+        raise InputError(f"Unknown measure {measure!r}. Choose one of: {', '.join(_MEASURES)}.")
+    table, names = as_table(data)
+    if len(table) < 2:
+        raise InputError("A correlation needs at least 2 rows, and the data have 1.")
+    require_variation(table, names)
+    return _MEASURES[measure](table)
+
+
+def tail_concentration(u: ArrayLike, v: ArrayLike, levels: ArrayLike) -> Array:
+    """The observed P(V > t | U > t) at each level t; NaN where no u exceeds t."""
+    if np.ndim(u) != 1 or np.shape(u) != np.shape(v):
+        raise InputError("u and v must be two equally long columns.")
+    pair, _ = as_table(np.column_stack([np.asarray(u), np.asarray(v)]))
+    if ((pair < 0) | (pair > 1)).any():
+        raise InputError("u and v must lie between 0 and 1. Pass the data through pseudo_observations first.")
+    thresholds = np.asarray(levels, dtype=float)
+    if not ((thresholds >= 0) & (thresholds <= 1)).all():
+        raise InputError("Levels must lie between 0 and 1, such as 0.95.")
+    first, both = (
+        len(pair) - np.searchsorted(np.sort(values), thresholds, side="right")
+        for values in (pair[:, 0], pair.min(axis=1))
+    )
+    return np.where(first > 0, both / np.maximum(first, 1), np.nan)

@@ -1,0 +1,77 @@
+"""Taking data to the unit cube, by ranks or through margins."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.stats import rankdata
+
+from copula_core.errors import InputError
+from copula_core.margins import Margin, make_margin
+from copula_core.types import Array, Spec
+
+_SMALLEST_ATOM = 1e-12
+
+
+def as_table(data: ArrayLike) -> tuple[Array, list[str]]:
+    """`data` as a finite (rows, columns) array, and what to call each column in a message."""
+    try:
+        table = np.asarray(data, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"The data must be a table of numbers with equally long rows ({error}). Leave out text columns."
+        ) from error
+    if table.ndim == 1:
+        table = table[:, None]
+    if table.ndim != 2 or table.size == 0:
+        raise InputError(
+            f"The data must have a row per observation and a column per risk, not the shape {np.shape(data)}."
+        )
+    if hasattr(data, "columns"):
+        names = [f"column '{name}'" for name in data.columns]
+    else:
+        names = [f"column {k + 1}" for k in range(table.shape[1])]
+    if not np.isfinite(table).all():
+        row, column = np.argwhere(~np.isfinite(table))[0]
+        fault = "a missing" if np.isnan(table[row, column]) else "an infinite"
+        raise InputError(f"Row {row + 1} of {names[column]} has {fault} value. Correct it or remove the row.")
+    return table, names
+
+
+def require_variation(table: Array, names: Sequence[str]) -> None:
+    for column, name in zip(table.T, names, strict=True):
+        if (column == column[0]).all():
+            raise InputError(f"All values of {name} are equal, so it shows no dependence. Leave it out.")
+
+
+def pseudo_observations(data: ArrayLike) -> Array:
+    """Each column's ranks divided by n + 1, with ties averaged, in the shape of `data`."""
+    table, _ = as_table(data)
+    return (rankdata(table, axis=0) / (len(table) + 1)).reshape(np.shape(data))
+
+
+def margin_observations(data: ArrayLike, margins: Sequence[Margin | Spec]) -> Array:
+    """u = F(x) with one margin per column; a value with a mass of its own gets the middle of its jump.
+
+    Raises
+    ------
+    InputError
+        When a value lands on 0 or 1, where no copula density exists.
+    """
+    table, names = as_table(data)
+    if len(margins) != len(names):
+        raise InputError(f"The data have {len(names)} columns but {len(margins)} margins. Give one for each.")
+    u = np.empty_like(table)
+    for k, given in enumerate(margins):
+        margin, x = make_margin(given), table[:, k]
+        upper = np.asarray(margin.cdf(x))
+        jump = upper - margin.cdf(np.nextafter(x, -np.inf))
+        u[:, k] = np.where(jump > _SMALLEST_ATOM, upper - jump / 2, upper)
+        outside = np.flatnonzero(~((u[:, k] > 0) & (u[:, k] < 1)))
+        if outside.size:
+            row = outside[0]
+            raise InputError(
+                f"The value {x[row]:,.10g} in row {row + 1} of {names[k]} has cumulative probability "
+                f"{u[row, k]:g} under {margin.describe()}. Choose a margin that covers it, or use ranks."
+            )
+    return u.reshape(np.shape(data))

@@ -1,0 +1,108 @@
+"""What fitting returns, and its JSON form."""
+
+import math
+from dataclasses import asdict, dataclass, field
+from typing import Any, Self
+
+from copula_core.copulas import Copula, make_copula
+from copula_core.errors import InputError
+
+
+@dataclass(frozen=True)
+class CopulaFit:
+    """A fitted copula.
+
+    Attributes
+    ----------
+    method : the estimator that was used, "mle", "tau" or "rho". A note says why if another was asked for.
+    parameter_count : how many parameters were estimated.
+    standard_errors : by parameter name; None on a bound or where none can be given. For a correlation
+        matrix, "corr" holds the largest among its entries.
+    at_bound : whether an estimate sits at the end of its range; a note says which.
+    corr_standard_errors : for a correlation matrix, the standard error of every entry.
+    """
+
+    copula: Copula
+    method: str
+    n: int
+    loglik: float
+    parameter_count: int
+    standard_errors: dict[str, float | None] = field(default_factory=dict)
+    at_bound: bool = False
+    notes: tuple[str, ...] = ()
+    corr_standard_errors: list[list[float]] | None = None
+
+    @property
+    def aic(self) -> float:
+        return 2 * self.parameter_count - 2 * self.loglik
+
+    @property
+    def bic(self) -> float:
+        return math.log(self.n) * self.parameter_count - 2 * self.loglik
+
+    def to_dict(self) -> dict[str, Any]:
+        matrix = self.corr_standard_errors
+        return {
+            "copula": self.copula.to_spec(),
+            "method": self.method,
+            "n": self.n,
+            "loglik": self.loglik,
+            "aic": self.aic,
+            "bic": self.bic,
+            "parameter_count": self.parameter_count,
+            "standard_errors": dict(self.standard_errors),
+            "at_bound": self.at_bound,
+            "notes": list(self.notes),
+            "corr_standard_errors": matrix and [list(row) for row in matrix],
+        }
+
+    @classmethod
+    def from_dict(cls, saved: dict[str, Any]) -> Self:
+        try:
+            return cls(
+                copula=make_copula(saved["copula"]),
+                method=saved["method"],
+                n=saved["n"],
+                loglik=saved["loglik"],
+                parameter_count=saved["parameter_count"],
+                standard_errors=dict(saved["standard_errors"]),
+                at_bound=saved["at_bound"],
+                notes=tuple(saved["notes"]),
+                corr_standard_errors=saved["corr_standard_errors"],
+            )
+        except (KeyError, TypeError) as error:
+            raise InputError(f"This saved copula fit is incomplete ({error}). Fit it again.") from error
+
+
+@dataclass(frozen=True)
+class Unsuitable:
+    """A family, in one rotation, that does not suit the data, and why."""
+
+    family: str
+    rotation: int
+    name: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class CopulaRanking:
+    """The fits of all candidates, best AIC first, and the candidates that do not suit the data."""
+
+    fits: tuple[CopulaFit, ...]
+    unsuitable: tuple[Unsuitable, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "fits": [fit.to_dict() for fit in self.fits],
+            "unsuitable": [asdict(entry) for entry in self.unsuitable],
+        }
+
+    @classmethod
+    def from_dict(cls, saved: dict[str, Any]) -> Self:
+        try:
+            return cls(
+                tuple(CopulaFit.from_dict(fit) for fit in saved["fits"]),
+                tuple(Unsuitable(**entry) for entry in saved["unsuitable"]),
+            )
+        except (KeyError, TypeError) as error:
+            raise InputError(f"This saved copula ranking is incomplete ({error}). Fit it again.") from error

@@ -1,0 +1,63 @@
+"""Fitting every registered family and ranking the fits."""
+
+import math
+
+from numpy.typing import ArrayLike
+
+from copula_core.copulas import COPULA_FAMILIES
+from copula_core.errors import InputError
+from copula_core.inference.fitting import check_method, default_copula, fit_sample
+from copula_core.inference.generic import out_of_reach
+from copula_core.inference.results import CopulaFit, CopulaRanking, Unsuitable
+from copula_core.inference.sample import Sample
+from copula_core.types import Progress, Spec, ignore_progress
+
+
+def rank_copulas(
+    u: ArrayLike, method: str = "mle", margins: str = "ranks", progress: Progress = ignore_progress
+) -> CopulaRanking:
+    """Fit every family in each of its distinct rotations, and order the fits by AIC.
+
+    A candidate that does not suit the data is listed with the reason. The arguments are as in `fit_copula`.
+    """
+    check_method(method)
+    sample = Sample(u, margins)
+    candidates = _candidates(sample.dim)
+    fits, unsuitable = [], []
+    for done, (spec, name) in enumerate(candidates):
+        progress(done / len(candidates))
+        try:
+            fits.append(_fit_if_suitable(sample, spec, method))
+        except InputError as error:
+            unsuitable.append(Unsuitable(spec["family"], spec["rotation"], name, str(error)))
+    progress(1.0)
+    return CopulaRanking(tuple(sorted(fits, key=lambda fit: fit.aic)), tuple(unsuitable))
+
+
+def _candidates(dim: int) -> list[tuple[Spec, str]]:
+    candidates = []
+    for family, kind in COPULA_FAMILIES.items():
+        spec: Spec = {"family": family, "dim": dim, "rotation": 0}
+        if not kind.parameters(2) and not default_copula(spec | {"dim": 2}).has_density:
+            continue  # The Fréchet bounds are benchmarks: they have nothing to fit.
+        if not kind.supports_dim(dim):
+            candidates.append((spec, kind.label))
+            continue
+        for rotation in kind.rotations(dim):
+            rotated = spec | {"rotation": rotation}
+            candidates.append((rotated, default_copula(rotated).name))
+    return candidates
+
+
+def _fit_if_suitable(sample: Sample, spec: Spec, method: str) -> CopulaFit:
+    kind = COPULA_FAMILIES[spec["family"]]
+    # With more parameters, the range of tau depends on the others, so it decides nothing beforehand.
+    screened = method == "mle" and kind.supports_dim(sample.dim) and len(kind.parameters(sample.dim)) == 1
+    # A tau that misses by chance does not exclude a family: the likelihood may still favour its tail.
+    chance = 3 * math.sqrt(2 * (2 * sample.n + 5) / (9 * sample.n * (sample.n - 1)))
+    if screened and (reason := out_of_reach(sample, spec, "tau", slack=chance)):
+        raise InputError(reason)
+    fit = fit_sample(sample, spec["family"], spec["rotation"], method, {})
+    if screened and fit.at_bound and (reason := out_of_reach(sample, spec, "tau")):
+        raise InputError(reason)
+    return fit
