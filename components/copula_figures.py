@@ -1,0 +1,238 @@
+"""Pictures of bivariate copulas. Builders that take several give each the same levels and axes."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+from plotly.colors import hex_to_rgb
+
+from components.colours import ACCENT, DATA, GRID, MUTED, translucent
+from components.graph import new_figure
+from copula_core import grids
+from copula_core.copulas import Copula
+from copula_core.grids import DensityGrid, Grid, Scale
+from copula_core.types import Array
+
+SAMPLE_SIZE = 1000
+_SUPPORT_POINTS = 800
+_SURFACE_NODES = 60
+_AXIS_NAMES = ("U", "V")
+
+
+def density_figure(
+    copula: Copula,
+    scale: Scale = "uniform",
+    colour: str = ACCENT,
+    points: Array | None = None,
+    axis_names: tuple[str, str] = _AXIS_NAMES,
+) -> go.Figure:
+    """Density contours under `points`, which lie on the unit square. Axis names may be users' text."""
+    [figure] = density_figures([copula], [colour], scale, axis_names)
+    if points is not None:
+        shown = grids.on_scale(points, scale)
+        figure.add_trace(_markers(shown, DATA, "Observations", size=6 if len(shown) <= 200 else 3.5))
+        if scale == "normal":
+            _widen_to(figure, shown)
+    return figure
+
+
+def density_figures(
+    copulas: Sequence[Copula],
+    colours: Sequence[str],
+    scale: Scale = "uniform",
+    axis_names: tuple[str, str] = _AXIS_NAMES,
+) -> list[go.Figure]:
+    """Contours of the joint density on uniform or on standard normal margins."""
+    densities = [_drawable_density(copula, scale) for copula in copulas]
+    levels = grids.density_levels([grid for grid in densities if grid])
+    return [
+        _density_contours(grid, levels, colour, axis_names)
+        if grid
+        else _support(copula, scale, colour, axis_names)
+        for copula, grid, colour in zip(copulas, densities, colours, strict=True)
+    ]
+
+
+def surface_figures(copulas: Sequence[Copula], colours: Sequence[str]) -> list[go.Figure]:
+    """The density on the unit square in three dimensions."""
+    densities = [_drawable_density(copula, "uniform", size=_SURFACE_NODES) for copula in copulas]
+    ceiling = grids.surface_ceiling([grid for grid in densities if grid])
+    return [
+        _surface(grid, ceiling, colour) if grid else _support(copula, "uniform", colour, _AXIS_NAMES)
+        for copula, grid, colour in zip(copulas, densities, colours, strict=True)
+    ]
+
+
+def cdf_figure(copula: Copula, colour: str = ACCENT) -> go.Figure:
+    """Contours of the distribution function."""
+    grid, levels = grids.cdf_grid(copula), grids.CDF_LEVELS
+    contours = {"start": levels[0], "end": levels[-1] + 1e-9, "size": levels[1] - levels[0]}
+    return _square("uniform", _AXIS_NAMES).add_contour(
+        **_filled_contours(grid, grid.values, colour, "C(u, v)", levels, levels),
+        contours=contours,
+        hovertemplate="C(%{x:.3f}, %{y:.3f}) = %{z:.4f}<extra></extra>",
+    )
+
+
+def sample_figure(copula: Copula, scale: Scale = "uniform", colour: str = ACCENT) -> go.Figure:
+    """`SAMPLE_SIZE` simulated points."""
+    points = grids.on_scale(grids.steady_sample(copula, SAMPLE_SIZE), scale)
+    figure = _square(scale, _AXIS_NAMES).add_trace(_markers(points, colour, "Sample", size=4.5))
+    if scale == "normal":
+        _widen_to(figure, points)
+    return _captioned(figure, f"{SAMPLE_SIZE:,} simulated pairs")
+
+
+def _drawable_density(copula: Copula, scale: Scale, **options: int) -> DensityGrid | None:
+    if not copula.has_density:
+        return None
+    grid = grids.density_grid(copula, scale, **options)
+    return grid if grid.is_resolved else None
+
+
+def _density_contours(
+    grid: DensityGrid, levels: Sequence[float], colour: str, axis_names: tuple[str, str]
+) -> go.Figure:
+    figure = _square(grid.scale, axis_names)
+    if grid.is_flat:
+        fill = _tint(colour, 0.3)
+        figure.add_heatmap(
+            x=[0, 1], y=[0, 1], z=[[1]], colorscale=[fill, fill], showscale=False, hoverinfo="skip"
+        )
+        return _captioned(figure, "The density is 1 everywhere: the risks are independent.")
+    # Plotly spaces contours evenly, so it draws positions among the levels; the key and hover give densities.
+    positions = grids.level_positions(grid.values, levels)
+    return figure.add_contour(
+        **_filled_contours(grid, positions, colour, "Density", range(len(levels)), levels),
+        contours={"start": 0, "end": len(levels) - 1, "size": 1},
+        customdata=grid.values.astype(np.float32),
+        hovertemplate="Density %{customdata:.4~g} at (%{x:.3f}, %{y:.3f})<extra></extra>",
+    )
+
+
+def _filled_contours(
+    grid: Grid, heights: Array, colour: str, name: str, ticks: Sequence[float], levels: Sequence[float]
+) -> dict[str, Any]:
+    axis = grid.axis.astype(np.float32)
+    key = {
+        "orientation": "h",
+        "y": 1,
+        "yanchor": "bottom",
+        "ypad": 6,
+        "xpad": 0,
+        "lenmode": "pixels",
+        "len": 380,
+        "thickness": 9,
+        "outlinewidth": 0,
+        "title": {"text": name, "side": "right", "font": {"size": 12}},
+        "tickvals": list(ticks),
+        "ticktext": [f"{level:g}" for level in levels],
+        "tickfont": {"size": 11},
+        "tickangle": 0,
+        "ticklabelposition": "outside",
+    }
+    return {
+        "x": axis,
+        "y": axis,
+        "z": heights.astype(np.float32),
+        "name": name,
+        "colorscale": [_tint(colour, 0), _tint(colour, 0.3), _tint(colour, 0.9)],
+        "line": {"color": translucent(colour, 0.7), "width": 0.8, "smoothing": 0},
+        "colorbar": key,
+    }
+
+
+def _support(copula: Copula, scale: Scale, colour: str, axis_names: tuple[str, str]) -> go.Figure:
+    points = grids.on_scale(grids.steady_sample(copula, _SUPPORT_POINTS), scale)
+    reason = (
+        "The density is too concentrated to draw." if copula.has_density else "This copula has no density."
+    )
+    figure = _square(scale, axis_names).add_trace(_markers(points, colour, "Support", size=4.5))
+    return _captioned(figure, f"{reason}<br>Simulated points show where its probability lies.")
+
+
+def _surface(grid: Grid, ceiling: float, colour: str) -> go.Figure:
+    def axis(title: str, top: float) -> dict[str, Any]:
+        return {
+            "title": {"text": title},
+            "range": [0, top],
+            "gridcolor": GRID,
+            "tickfont": {"size": 11},
+            "nticks": 6,
+            "showspikes": False,
+        }
+
+    scene = {
+        "xaxis": axis(_AXIS_NAMES[0], 1),
+        "yaxis": axis(_AXIS_NAMES[1], 1),
+        "zaxis": axis("Density", ceiling),
+        "aspectratio": {"x": 1, "y": 1, "z": 0.75},
+        "camera": {"eye": {"x": 0.85, "y": -1.75, "z": 0.85}, "center": {"z": -0.15}},
+    }
+    # A constant uirevision keeps the angle that the user turned to while a slider moves.
+    figure = new_figure(scene=scene, margin={"l": 0, "r": 0, "t": 28, "b": 0}, uirevision="surface")
+    figure.add_surface(
+        x=grid.axis.astype(np.float32),
+        y=grid.axis.astype(np.float32),
+        z=grid.values.clip(max=ceiling).astype(np.float32),
+        cmin=0,
+        cmax=ceiling,
+        colorscale=[_tint(colour, share) for share in (0.12, 0.65, 0.9, 1)],
+        showscale=False,
+        lighting={"ambient": 0.75, "diffuse": 0.4, "specular": 0.05},
+        hoverinfo="skip",
+    )
+    cut = f" Cut off at {ceiling:g}." if grid.values.max() > ceiling else ""
+    return _captioned(figure, f"Drag to turn.{cut}")
+
+
+def _square(scale: Scale, axis_names: tuple[str, str]) -> go.Figure:
+    normal = scale == "normal"
+    axis = {
+        "range": [-grids.NORMAL_LIMIT, grids.NORMAL_LIMIT] if normal else [0, 1],
+        "constrain": "domain",
+        "showgrid": False,
+        "zeroline": False,
+        "showline": True,
+        "mirror": True,
+        "linecolor": MUTED,
+        "ticks": "outside",
+        "ticklen": 3,
+    }
+    x_title, y_title = (f"{name}, normal score" if normal else name for name in axis_names)
+    return new_figure(
+        x_title,
+        y_title,
+        xaxis=axis,
+        yaxis=axis | {"scaleanchor": "x"},
+        margin={"l": 52, "r": 16, "t": 48, "b": 46},
+        showlegend=False,
+    )
+
+
+def _markers(points: Array, colour: str, name: str, size: float) -> go.Scatter:
+    return go.Scatter(
+        x=points[:, 0],
+        y=points[:, 1],
+        name=name,
+        mode="markers",
+        marker={"color": translucent(colour, 0.6), "size": size},
+        hovertemplate="(%{x:.3f}, %{y:.3f})<extra></extra>",
+    )
+
+
+def _widen_to(figure: go.Figure, points: Array) -> None:
+    reach = 1.03 * float(np.abs(points[np.isfinite(points)]).max(initial=0))
+    if reach > grids.NORMAL_LIMIT:
+        figure.update_layout(xaxis_range=[-reach, reach], yaxis_range=[-reach, reach])
+
+
+def _captioned(figure: go.Figure, text: str) -> go.Figure:
+    place = {"xref": "paper", "yref": "paper", "x": 0.5, "y": 1, "yanchor": "bottom", "yshift": 4}
+    return figure.add_annotation(text=text, showarrow=False, **place)
+
+
+def _tint(colour: str, share: float) -> str:
+    # Plotly paints each band over the ones below it, so translucent fills would add up.
+    return "rgb({},{},{})".format(*(round(255 + share * (channel - 255)) for channel in hex_to_rgb(colour)))
