@@ -1,6 +1,19 @@
 """Distributions of single risks: the families, their estimators and their ranking."""
 
 from copula_core.margins.base import Margin
+from copula_core.margins.fitting import MarginFit, fit_margin
+from copula_core.margins.qq import QQPoints, qq_points
+from copula_core.margins.ranking import MarginRanking, rank_margins
 from copula_core.margins.registry import MARGIN_FAMILIES, make_margin
 
-__all__ = ["MARGIN_FAMILIES", "Margin", "make_margin"]
+__all__ = [
+    "MARGIN_FAMILIES",
+    "Margin",
+    "MarginFit",
+    "MarginRanking",
+    "QQPoints",
+    "fit_margin",
+    "make_margin",
+    "qq_points",
+    "rank_margins",
+]

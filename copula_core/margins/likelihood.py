@@ -1,0 +1,128 @@
+"""Maximum likelihood for any family, and its standard errors."""
+
+import itertools
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy import optimize
+
+from copula_core.errors import InputError
+from copula_core.margins.base import Margin
+from copula_core.margins.search import shape_grid
+from copula_core.parameters import Parameter
+from copula_core.types import Array
+
+
+def shape_ranges(family: type[Margin]) -> dict[str, tuple[float, float]]:
+    """Where to look for each parameter that is not the location, the scale or an end of the support."""
+    return {
+        parameter.name: family._search.get(parameter.name, parameter.typical)
+        for parameter in family.parameters
+        if parameter.name not in (family._location, family._scale, *family._edges)
+    }
+
+
+def natural_step(margin: Margin, parameter: Parameter) -> float:
+    """The size of a substantial change in a parameter, which follows the unit of the data."""
+    if parameter.name == margin._location and margin._scale:
+        return getattr(margin, margin._scale)
+    value = getattr(margin, parameter.name)
+    room = min(value - parameter.low, parameter.high - value)
+    if math.isfinite(room):
+        return room
+    return float(margin.ppf(0.75) - margin.ppf(0.25)) if parameter.name in margin._edges else 1.0
+
+
+def log_likelihood(margin: Margin, x: Array) -> float:
+    logpdf = margin.logpdf(x)
+    return -math.inf if logpdf.min() == -math.inf else float(logpdf.sum())
+
+
+def maximise_likelihood(family: type[Margin], x: Array) -> Margin:
+    """The member of `family` that makes the sorted sample most likely; a given location is zero."""
+    family._check_likelihood_is_bounded(x)
+    estimate = family._likelihood_estimate(x)
+    return _optimise(family, x) if estimate is None else family(**estimate)
+
+
+def _optimise(family: type[Margin], x: Array) -> Margin:
+    """Nelder–Mead on standardised data, so that the unit of the data does not steer the search."""
+    has_location = family._location is not None and not family._location_is_given
+    centre = float(np.median(x)) if has_location else 0.0
+    unit = float(np.median(np.abs(x[x != centre] - centre))) if family._scale else 1.0
+    z = (x - centre) / unit
+    ranges = shape_ranges(family)
+    in_logs = np.array([low > 0 for low, _ in ranges.values()], dtype=bool)
+
+    def encode(shapes: Array) -> Array:
+        return np.log(shapes, out=shapes.astype(float), where=in_logs)
+
+    lows, highs = (encode(np.array([ends[side] for ends in ranges.values()])) for side in (0, 1))
+
+    def member(point: Array, centre: float = 0.0, unit: float = 1.0) -> Margin:
+        shapes = point[: len(ranges)].clip(lows, highs)
+        return family._from_line(
+            centre + unit * point[-1] if has_location else 0.0,
+            unit * math.exp(point[len(ranges)]) if family._scale else 1.0,
+            **dict(zip(ranges, np.exp(shapes, out=shapes, where=in_logs), strict=True)),
+        )
+
+    def objective(point: Array) -> float:
+        if np.abs(point).max() > 500:
+            return math.inf
+        # A penalty in place of bounds keeps the simplex from collapsing against them.
+        shapes = point[: len(ranges)]
+        beyond = shapes - shapes.clip(lows, highs)
+        return -log_likelihood(member(point), z) / len(z) + float(beyond @ beyond)
+
+    line_starts = [[log_scale] * bool(family._scale) + [0.0] * has_location for log_scale in (0, 1, 3, 8, 20)]
+    shape_starts = itertools.product(*(shape_grid(*ends, 7)[1:-1] for ends in ranges.values()))
+    starts = [np.append(encode(np.array(s)), line) for s in shape_starts for line in line_starts]
+    point = min(starts, key=objective)
+    value = objective(point)
+    # Restarting until nothing improves guards against a simplex that stalls on a ridge.
+    for size in (0.25, 0.01, 0.05, 0.01, 0.05, 0.01) if math.isfinite(value) else ():
+        simplex = point + size * np.eye(len(point) + 1, len(point), k=-1)
+        options = {"initial_simplex": simplex, "xatol": 1e-6, "fatol": 1e-11}
+        result = optimize.minimize(objective, point, method="Nelder-Mead", options=options)
+        gain, point, value = value - result.fun, result.x, result.fun
+        if gain * len(z) < 1e-4:
+            return member(point, centre, unit)
+    raise InputError(f"The {family.label} likelihood has no clear maximum here. Choose another family.")
+
+
+def likelihood_errors(margin: Margin, x: Array, free: list[Parameter]) -> Array | None:
+    """Standard errors of `free` from the observed information, the other parameters held fixed."""
+    if not margin._is_regular():
+        return None
+    estimate = np.array([getattr(margin, parameter.name) for parameter in free])
+    peak = log_likelihood(margin, x)
+
+    def drop(shift: Array) -> float:
+        """The loss of log-likelihood at +shift plus that at −shift: the curvature along shift."""
+        total = 0.0
+        for point in (estimate + shift, estimate - shift):
+            if not all(parameter.allows(value) for parameter, value in zip(free, point, strict=True)):
+                return math.inf
+            moved = margin._replace(**{p.name: value for p, value in zip(free, point, strict=True)})
+            total += peak - log_likelihood(moved, x)
+        return total
+
+    trials = np.diag([1e-3 * natural_step(margin, parameter) for parameter in free])
+    steps = np.array([_small_step(drop, trial) for trial in trials])
+    information = np.diag([drop(step) for step in steps])
+    for i, j in itertools.combinations(range(len(free)), 2):
+        information[i, j] = information[j, i] = (drop(steps[i] + steps[j]) - drop(steps[i] - steps[j])) / 4
+    if not np.isfinite(information).all() or np.linalg.eigvalsh(information)[0] <= 0:
+        return None
+    return np.sqrt(np.diag(np.linalg.inv(information))) * np.diag(steps)
+
+
+def _small_step(drop: Callable[[Array], float], step: Array) -> Array:
+    """Shrink `step` to a small part of a standard error; an end of the support can make that tiny."""
+    for _ in range(12):
+        if drop(step) < 1e-3:
+            break
+        step = step / 5
+    return step

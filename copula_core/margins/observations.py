@@ -1,0 +1,69 @@
+"""Checks on the data that a margin is fitted to."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from copula_core.errors import InputError
+from copula_core.margins.base import Margin, as_numbers, format_number
+from copula_core.types import Array
+
+FEWEST_VALUES = 5
+
+
+def sorted_values(x: ArrayLike) -> Array:
+    """One column of finite numbers, in ascending order."""
+    values = as_numbers(x, "The values")
+    if values.ndim == 2 and values.shape[1] == 1:
+        values = values[:, 0]
+    if values.ndim != 1 or not values.size:
+        raise InputError(f"A margin needs one column of values, not an array of shape {values.shape}.")
+    unusable = np.flatnonzero(~np.isfinite(values))
+    if unusable.size:
+        raise InputError(
+            f"{unusable.size:,} of {values.size:,} values are missing or infinite, the first in row "
+            f"{unusable[0] + 1:,}. Fill them in or remove those rows."
+        )
+    return np.sort(values)
+
+
+def sorted_sample(x: ArrayLike) -> Array:
+    """`sorted_values` that are enough, and varied enough, to fit to."""
+    values = sorted_values(x)
+    if values.size < FEWEST_VALUES:
+        raise InputError(
+            f"Fitting a margin needs at least {FEWEST_VALUES} values, not {values.size}. "
+            "Add data, or type the margin's parameters."
+        )
+    size = max(-values[0], values[-1])
+    if values[-1] - size * 1e-12 <= values[0]:
+        raise InputError(
+            f"The column is constant: every value is {format_number(values[0])}. Leave it out of the risks."
+        )
+    if not 1e-100 < size < 1e100:
+        raise InputError(f"Values of size {size:.3g} are too extreme to fit. Express them in another unit.")
+    return values
+
+
+def check_domain(family: type[Margin], x: Array) -> None:
+    """Refuse values that no member of `family` can produce."""
+    if family._data == "real":
+        return
+    rules = [(x < 0, "cannot be negative")]
+    if family._data == "positive":
+        rules.append((x == 0, "cannot be zero"))
+    if family._data == "counts":
+        rules.append((x != np.floor(x), "cannot have a fractional part"))
+    for broken, rule in rules:
+        if broken.any():
+            raise InputError(
+                f"{family.label} values {rule}, which rules out {broken.sum():,} of the {x.size:,} values. "
+                "Choose another family."
+            )
+
+
+def look_like_counts(x: Array) -> bool:
+    """Whether sorted values are small whole numbers that repeat, unlike amounts rounded to a currency unit."""
+    if x[0] < 0 or x[-1] > 1000 or np.median(x) > 50 or (x != np.floor(x)).any():
+        return False
+    distinct = np.unique(x).astype(np.int64)
+    return bool(distinct.size <= 0.8 * x.size and np.gcd.reduce(distinct) == 1)

@@ -1,0 +1,53 @@
+"""The coordinates of a Q-Q plot."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import special
+
+from copula_core.margins.base import Margin
+from copula_core.margins.observations import sorted_values
+from copula_core.margins.registry import make_margin
+from copula_core.parameters import Parameter
+from copula_core.types import Array, Spec
+
+_MAX_POINTS = Parameter("max_points", "points", (100, 1000), 400, low=4, includes_low=True, integer=True)
+
+
+@dataclass(frozen=True, eq=False)
+class QQPoints:
+    """Points of a Q-Q plot, in ascending order.
+
+    Attributes
+    ----------
+    theoretical : the margin's quantiles at i/(n + 1).
+    observed : the sorted values.
+    band_low, band_high : where each observed value falls with probability 95% if the margin is right.
+        The band is pointwise, and does not allow for the margin having been fitted to the same values.
+    """
+
+    theoretical: Array
+    observed: Array
+    band_low: Array
+    band_high: Array
+
+
+def qq_points(x: ArrayLike, margin: Margin | Spec, max_points: int = 400) -> QQPoints:
+    """The Q-Q plot of `x` against `margin`. Beyond `max_points` the middle is thinned, never the tails."""
+    values, margin = sorted_values(x), make_margin(margin)
+    n = len(values)
+    ranks = _shown_ranks(n, int(_MAX_POINTS.check(max_points, "Q-Q plot")))
+    # The uniform order statistic of rank i is Beta(i, n + 1 − i).
+    low, high = (margin.ppf(special.betaincinv(ranks, n + 1 - ranks, p)) for p in (0.025, 0.975))
+    return QQPoints(margin.ppf(ranks / (n + 1)), values[ranks - 1], low, high)
+
+
+def _shown_ranks(n: int, most: int) -> NDArray[np.int64]:
+    """A quarter of the points for each tail, the rest evenly spaced in log-odds between them."""
+    if n <= most:
+        return np.arange(1, n + 1)
+    tail = most // 4
+    reach = special.logit((n - tail) / (n + 1))
+    middle = np.rint((n + 1) * special.expit(np.linspace(-reach, reach, most - 2 * tail))).astype(np.int64)
+    return np.unique(np.concatenate([np.arange(1, tail + 1), middle, np.arange(n - tail + 1, n + 1)]))
