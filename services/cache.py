@@ -53,7 +53,7 @@ class ResultCache:
             connection.execute(
                 """DELETE FROM results WHERE rowid IN (
                        SELECT rowid FROM (
-                           SELECT rowid, SUM(size) OVER (ORDER BY used_at DESC ROWS UNBOUNDED PRECEDING) AS total
+                           SELECT rowid, SUM(size) OVER (ORDER BY used_at DESC, rowid DESC) AS total
                            FROM results
                        ) WHERE total > ?
                    )""",

@@ -47,7 +47,7 @@ class Database:
 
     @contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:
-        """Hold the write lock; commit at the end, or roll back on an exception. An inner one joins the outer."""
+        """Hold the write lock, then commit, or roll back on an exception. An inner one joins the outer."""
         connection = self._connection()
         if connection.in_transaction:
             yield connection

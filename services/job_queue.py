@@ -1,7 +1,7 @@
 """The state of jobs in the database, and every change to it. Threads are the business of `services.jobs`.
 
-A *job* is one computation, named by its key. A *request* is one owner's interest in it. A job lives as long as
-a request waits for it.
+A *job* is one computation, named by its key. A *request* is one owner's interest in it. A job lives as long
+as a request waits for it.
 """
 
 import json

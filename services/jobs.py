@@ -122,7 +122,7 @@ class JobRunner:
         self._queue.retry(owner, key)
 
     def close(self) -> None:
-        """End this runner's threads for good. Jobs stop at their next progress report and rejoin the queue."""
+        """End this runner's threads. Its jobs stop at their next progress report and rejoin the queue."""
         self._closing.set()
         self._work_arrived.set()
         for thread in self._threads:

@@ -1,0 +1,10 @@
+import pytest
+
+from services.database import Database
+
+
+@pytest.fixture
+def database(tmp_path):
+    database = Database(tmp_path / "data" / "test.sqlite3")
+    yield database
+    database.close()
