@@ -1,7 +1,7 @@
 """Setting a family's dependence parameter from tau, rho or a tail coefficient."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 from typing import NamedTuple
 
@@ -64,7 +64,6 @@ def measure_range(spec: Spec | str, measure: str) -> tuple[float, float]:
 
 class _End(NamedTuple):
     measure: float
-    parameter: float
     reached: bool
 
 
@@ -96,17 +95,21 @@ class _MeasureCurve:
         low, high = (self.at(value) for value in self.parameters[0].typical)
         return low if low == high else None
 
+    def _extremes(self) -> list[float]:
+        """The lowest and highest values of the parameter that are tried."""
+        parameter = self.parameters[0]
+        return [
+            bound if parameter.allows(bound) else min(max(bound + step, -FAR), FAR)
+            for bound, step in ((parameter.low, NEAR), (parameter.high, -NEAR))
+        ]
+
     def ends(self) -> list[_End]:
-        """Both ends of the domain, the one with the lower measure first."""
-        parameter, ends = self.parameters[0], []
-        for bound, inward in ((parameter.low, 1), (parameter.high, -1)):
-            if parameter.allows(bound):
-                ends.append(_End(self.at(bound), bound, True))
-            elif math.isfinite(bound):
-                ends.append(_End(self.at(bound + inward * NEAR), bound + inward * NEAR, False))
-            else:
-                ends.append(_End(round(self.at(-inward * FAR), 6), -inward * FAR, False))
-        return sorted(ends)
+        """Both ends of the measure's range, the lower first."""
+        bounds = self.parameters[0].low, self.parameters[0].high
+        return sorted(
+            _End(round(self.at(value), 6) if abs(value) == FAR else self.at(value), value in bounds)
+            for value in self._extremes()
+        )
 
     def solve(self, target: float) -> Copula:
         if (constant := self.constant()) is not None:
@@ -122,25 +125,32 @@ class _MeasureCurve:
             for value in (0.0, 1.0):
                 if parameter.allows(value) and self.at(value) == 0:
                     return self.copula(value)
-        left, right = parameter.typical
-        if (self.at(left) - target) * (self.at(right) - target) > -NEAR:
-            low, high = self.ends()
-            for end in (low, high):
-                if end.reached and abs(end.measure - target) <= NEAR:
-                    return self.copula(end.parameter)
-            if not low.measure < target < high.measure:
-                raise self._out_of_range(target, low, high)
-            left, right = sorted((low.parameter, high.parameter))
-            if (self.at(left) - target) * (self.at(right) - target) > 0:
-                raise InputError(f"{self.owner}: {target!r} is too close to the limit of {self.words}.")
+        for left, right in self._brackets():
+            for end in (left, right):
+                if end in (parameter.low, parameter.high) and abs(self.at(end) - target) <= NEAR:
+                    return self.copula(end)
+            if abs(target) < 1 and (self.at(left) - target) * (self.at(right) - target) <= 0:
+                return self.copula(self._root(target, left, right))
+        low, high = self.ends()
+        if low.measure < target < high.measure:
+            raise InputError(f"{self.owner}: {target!r} is too close to the limit of {self.words}.")
+        raise self._out_of_range(target, low, high)
 
+    def _brackets(self) -> Iterator[tuple[float, float]]:
+        """Widening intervals, so that extreme parameters are only tried for extreme targets."""
+        left, right = self.parameters[0].typical
+        yield left, right
+        lowest, highest = self._extremes()
+        for reach in (1e2, 1e4, FAR):
+            yield max(lowest, left - reach), min(highest, right + reach)
+
+    def _root(self, target: float, left: float, right: float) -> float:
         def parameter_at(x: float) -> float:
             return min(max(math.sinh(x), left), right)
 
         # The search runs on a scale that is logarithmic far from 0.
         bracket = math.asinh(left) - NEAR, math.asinh(right) + NEAR
-        root = brentq(lambda x: self.at(parameter_at(x)) - target, *bracket, xtol=1e-15, maxiter=200)
-        return self.copula(parameter_at(root))
+        return parameter_at(brentq(lambda x: self.at(parameter_at(x)) - target, *bracket, xtol=1e-14))
 
     def _out_of_range(self, target: float, low: _End, high: _End) -> InputError:
         where = f" in dimension {self.start.dim}" if self.start.dim > 2 else ""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from copula_core.copulas._frailties import log_gamma
-from copula_core.copulas._logs import log1mexp, log1pexp
+from copula_core.copulas._logs import log1mexp, log1pexp, log_sum
 from copula_core.copulas.archimedean import ArchimedeanGenerator, ThetaArchimedean
 from copula_core.parameters import Parameter
 from copula_core.types import Array
@@ -56,14 +56,30 @@ class Clayton(ThetaArchimedean):
     def _make_generator(self) -> ArchimedeanGenerator:
         return ClaytonGenerator(self.theta)
 
+    def _has_edge(self) -> bool:
+        return self.theta < 0 and not self._is_independent()
+
+    def _log_gap(self, log_u: Array) -> Array:
+        """log(u^−θ + v^−θ − 1) for a negative θ, more precise at the support's edge than through φ."""
+        return log1mexp(np.minimum(log_sum(log1mexp(-self.theta * log_u)), 0))
+
+    def _cdf(self, u: Array) -> Array:
+        return np.exp(-self._log_gap(np.log(u)) / self.theta) if self._has_edge() else super()._cdf(u)
+
+    def _logpdf_from_logs(self, log_u: Array) -> Array:
+        if not self._has_edge():
+            return super()._logpdf_from_logs(log_u)
+        theta, log_gap = self.theta, self._log_gap(log_u)
+        value = np.log1p(theta) - (1 + theta) * log_u.sum(axis=1) - (1 / theta + 2) * log_gap
+        return np.where(log_gap > -np.inf, value, -np.inf)
+
     def _conditional_cdf(self, u: Array, v: Array) -> Array:
-        if self._is_independent():
-            return v
         if self.theta == -1:
             return (v >= 1 - u).astype(float)
-        # Written in φ(v)·u^θ, which stays precise at the edge of the support for negative θ.
-        log_ratio = self.generator.log_phi(np.log(v)) + self.theta * np.log(u)
-        return np.exp((1 + self.theta) * self.generator.log_psi(log_ratio))
+        if not self._has_edge():
+            return super()._conditional_cdf(u, v)
+        log_cdf = -self._log_gap(np.log([u, v]).T) / self.theta
+        return np.exp((1 + self.theta) * (log_cdf - np.log(u)))
 
     def _conditional_ppf(self, u: Array, level: Array) -> Array:
         if self.theta == -1:

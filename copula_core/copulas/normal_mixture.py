@@ -71,7 +71,7 @@ class NormalMixture(Copula):
         return matrix
 
     @cached_property
-    def has_density(self) -> bool:  # type: ignore[override]
+    def has_density(self) -> bool:
         smallest = 1 - abs(self._rho) if self.dim == 2 else np.linalg.eigvalsh(self.corr)[0]
         return bool(smallest > SINGULAR)
 
@@ -180,13 +180,12 @@ class NormalMixture(Copula):
         if len(distinct) <= MAX_EXACT_PAIRS:
             values = exact(distinct)
         else:
-            # Every measure is smooth in the angle asin ρ.
+            # Every measure rises smoothly with the angle asin ρ.
             angles = np.arcsin(distinct)
             curve = np.polynomial.Chebyshev.interpolate(
                 lambda angle: exact(np.sin(angle)), MAX_EXACT_PAIRS - 1, domain=angles[[0, -2]]
             )
-            values = np.append(curve(angles[:-1]), 1.0)
-            values[0] = exact(distinct[:1])[0]
+            values = np.append(np.clip(curve(angles[:-1]), *exact(distinct[[0, -2]])), 1.0)
         matrix = values[position].reshape(self.dim, self.dim)
         np.fill_diagonal(matrix, 1)
         return matrix

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.special import betaln, gammaincinv, gammaln, stdtr, stdtrit
 
+from copula_core.copulas._numerics import tanh_sinh
 from copula_core.copulas.normal_mixture import NormalMixture
 from copula_core.errors import InputError
 from copula_core.parameters import Parameter
@@ -85,7 +86,17 @@ class StudentT(NormalMixture):
         return stdtr(self.df, x, out=x).T
 
     def _spearman_rho(self) -> float:
-        return self._rho if self._rho in (-1, 0, 1) else super()._spearman_rho()
+        if abs(self._rho) == 1:
+            return self._rho
+        # In polar coordinates the scores have equal signs on one arc and opposite signs on the other.
+        nodes, weights = tanh_sinh(12)
+        radii = np.sqrt(self.df * np.expm1(-2 / self.df * np.log(nodes)))
+
+        def arc(angle: float) -> float:
+            centred = stdtr(self.df, np.outer(radii, np.sin(angle * nodes))) - 0.5
+            return float(angle * weights @ (centred * centred[:, ::-1]) @ weights)
+
+        return 12 / np.pi * (arc(np.arccos(-self._rho)) - arc(np.arccos(self._rho)))
 
     def _tail_dependence(self) -> tuple[float, float]:
         return self._tails(self._rho)
