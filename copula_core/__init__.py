@@ -1,1 +1,59 @@
 """Margins, copulas and the risk of a sum: the mathematics behind Copula Workbench."""
+
+from copula_core.copulas import (
+    COPULA_FAMILIES,
+    Copula,
+    calibrate_copula,
+    make_copula,
+    nearest_correlation,
+)
+from copula_core.errors import InputError
+from copula_core.inference import (
+    dependence_matrix,
+    fit_copula,
+    margin_observations,
+    pseudo_observations,
+    rank_copulas,
+)
+from copula_core.margins import MARGIN_FAMILIES, Margin, fit_margin, make_margin, rank_margins
+from copula_core.risk import aggregate
+from copula_core.study import (
+    Study,
+    example_study,
+    fit_study,
+    load_study,
+    run_study,
+    save_study,
+    study_from_table,
+)
+from copula_core.tables import read_table
+from copula_core.version import __version__
+
+__all__ = [
+    "COPULA_FAMILIES",
+    "MARGIN_FAMILIES",
+    "Copula",
+    "InputError",
+    "Margin",
+    "Study",
+    "__version__",
+    "aggregate",
+    "calibrate_copula",
+    "dependence_matrix",
+    "example_study",
+    "fit_copula",
+    "fit_margin",
+    "fit_study",
+    "load_study",
+    "make_copula",
+    "make_margin",
+    "margin_observations",
+    "nearest_correlation",
+    "pseudo_observations",
+    "rank_copulas",
+    "rank_margins",
+    "read_table",
+    "run_study",
+    "save_study",
+    "study_from_table",
+]

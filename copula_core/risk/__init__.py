@@ -1,0 +1,6 @@
+"""The risk of a sum: simulation and risk measures."""
+
+from copula_core.risk.aggregation import Aggregation, aggregate
+from copula_core.risk.levels import DEFAULT_LEVELS
+
+__all__ = ["DEFAULT_LEVELS", "Aggregation", "aggregate"]

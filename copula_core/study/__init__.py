@@ -1,0 +1,30 @@
+"""The study document: editing, fitting, running and storing it."""
+
+from copula_core.study.comparison import Comparison, ModelResult, fit_study, run_study
+from copula_core.study.context import Context
+from copula_core.study.dataset import Dataset
+from copula_core.study.document import CopulaChoice, DependenceChoice, MarginChoice, Model, Risk, Study
+from copula_core.study.edits import study_from_table
+from copula_core.study.examples import EXAMPLES, example_study
+from copula_core.study.files import load_study, save_study, study_to_json
+
+__all__ = [
+    "EXAMPLES",
+    "Comparison",
+    "Context",
+    "CopulaChoice",
+    "Dataset",
+    "DependenceChoice",
+    "MarginChoice",
+    "Model",
+    "ModelResult",
+    "Risk",
+    "Study",
+    "example_study",
+    "fit_study",
+    "load_study",
+    "run_study",
+    "save_study",
+    "study_from_table",
+    "study_to_json",
+]

@@ -1,0 +1,15 @@
+"""Reading users' files and typed numbers, and writing tables."""
+
+from copula_core.tables.reading import Table, read_bytes, read_table
+from copula_core.tables.typed import parse_typed_list, parse_typed_matrix, parse_typed_number
+from copula_core.tables.writing import to_csv
+
+__all__ = [
+    "Table",
+    "parse_typed_list",
+    "parse_typed_matrix",
+    "parse_typed_number",
+    "read_bytes",
+    "read_table",
+    "to_csv",
+]

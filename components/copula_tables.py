@@ -1,0 +1,51 @@
+"""The table of ranked copula fits."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from dash import html
+
+from components.blocks import table
+from components.margin_tables import standard_errors
+from copula_core.copulas import Copula
+from copula_core.formatting import format_fixed
+from copula_core.inference import CopulaFit, CopulaRanking
+
+ESTIMATOR_LABELS = {
+    "mle": "Maximum likelihood",
+    "tau": "Inverting Kendall's tau",
+    "rho": "Inverting Spearman's rho",
+}
+
+
+def over_pairs(measure: Any) -> str:
+    """A dependence measure, or its range over the pairs when it is a matrix."""
+    values = np.atleast_1d(measure if np.ndim(measure) == 0 else measure[np.triu_indices(len(measure), 1)])
+    low, high = format_fixed(float(values.min())), format_fixed(float(values.max()))
+    return low if low == high else f"{low} to {high}"
+
+
+def copula_measures(copula: Copula) -> list[str]:
+    """Kendall's tau and the upper tail coefficient."""
+    return [over_pairs(copula.kendall_tau()), over_pairs(copula.tail_dependence()[1])]
+
+
+def ranking_table(
+    ranking: CopulaRanking, label: Callable[[CopulaFit], Any], action: Callable[[CopulaFit], Any]
+) -> html.Div:
+    best = ranking.fits[0].aic
+    rows = [
+        [
+            [label(fit), html.Small(" ".join([standard_errors(fit.standard_errors), *fit.notes]))],
+            format_fixed(fit.loglik, 1),
+            format_fixed(fit.aic, 1),
+            format_fixed(fit.aic - best, 1),
+            format_fixed(fit.bic, 1),
+            *copula_measures(fit.copula),
+            action(fit),
+        ]
+        for fit in ranking.fits
+    ]
+    headers = ["Copula", "Log-likelihood", "AIC", "Gap to best", "BIC", "Tau", "Upper tail", "Sum of risks"]
+    return table(headers, rows, numeric=range(1, 7), marked=[0])

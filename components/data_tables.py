@@ -1,0 +1,57 @@
+"""The preview and the summary of a study's data."""
+
+from typing import Any
+
+import dash_ag_grid as dag
+import numpy as np
+from dash import html
+
+from components.blocks import table
+from copula_core.formatting import format_number
+from copula_core.study import Study
+from copula_core.study.observations import observed_losses
+
+PREVIEW_ROWS = 200
+
+
+def preview_grid(study: Study) -> dag.AgGrid:
+    assert study.data is not None
+    risk_columns = {risk.column for risk in study.risks}
+    # The grid reads a dot in a field as a path, so names go in the header only.
+    definitions: list[dict[str, Any]] = [
+        {
+            "field": f"c{index}",
+            "headerName": name,
+            "cellClass": ["number"] + ["unused"] * (name not in risk_columns),
+        }
+        for index, name in enumerate(study.data.columns)
+    ]
+    rows = [
+        {"row": number}
+        | {f"c{index}": "" if np.isnan(value) else f"{value:,.12g}" for index, value in enumerate(values)}
+        for number, values in enumerate(study.data.values[:PREVIEW_ROWS], 1)
+    ]
+    return dag.AgGrid(
+        columnDefs=[
+            {"field": "row", "headerName": "Row", "maxWidth": 70, "minWidth": 70, "cellClass": "unused"},
+            *definitions,
+        ],
+        rowData=rows,
+        defaultColDef={
+            "sortable": False,
+            "minWidth": 120,
+            "flex": 1,
+            "headerClass": "ag-right-aligned-header",
+        },
+        dashGridOptions={"rowHeight": 28, "headerHeight": 32, "enableCellTextSelection": True},
+        style={"height": f"{min(len(rows), 9) * 28 + 50}px"},
+    )
+
+
+def summary_table(study: Study) -> html.Div:
+    rows = []
+    for risk in study.risks:
+        if risk.column is not None and len(values := observed_losses(study, risk)):
+            figures = (values.min(), np.median(values), values.mean(), values.max())
+            rows.append([risk.name, f"{len(values):,}", *(format_number(figure) for figure in figures)])
+    return table(["Risk", "Values", "Smallest", "Median", "Mean", "Largest"], rows, numeric=range(1, 6))

@@ -1,0 +1,69 @@
+"""The one way that a chart is made and put on a page."""
+
+import html
+from typing import Any
+
+import plotly.graph_objects as go
+from dash import dcc
+
+from components.colours import GRID, INK
+
+FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
+
+_AXIS = {
+    "gridcolor": GRID,
+    "zerolinecolor": GRID,
+    "linecolor": GRID,
+    "automargin": True,
+    "separatethousands": True,
+    "title": {"standoff": 8},
+}
+_TEMPLATE = go.layout.Template(
+    layout={
+        "font": {"family": FONT, "size": 13, "color": INK},
+        "paper_bgcolor": "rgba(0,0,0,0)",
+        "plot_bgcolor": "rgba(0,0,0,0)",
+        "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
+        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
+        "hoverlabel": {"namelength": -1},
+        "xaxis": _AXIS,
+        "yaxis": _AXIS,
+    }
+)
+
+
+def plain(text: str) -> str:
+    """Users' text for a title, legend or hover label, where Plotly would render tags and templates."""
+    return html.escape(text, quote=False).replace("%{", "&#37;{").replace("$", "&#36;")
+
+
+def new_figure(x_title: str = "", y_title: str = "", **layout: Any) -> go.Figure:
+    """An empty figure in the house style. The axis titles may be users' text."""
+    figure = go.Figure(
+        layout={
+            "template": _TEMPLATE,
+            "xaxis": {"title": {"text": plain(x_title)}},
+            "yaxis": {"title": {"text": plain(y_title)}},
+        }
+    )
+    return figure.update_layout(**layout) if layout else figure
+
+
+def graph_config() -> dict[str, Any]:
+    # Plotly's share button would send the chart to an outside host.
+    return {
+        "showSendToCloud": False,
+        "displaylogo": False,
+        "modeBarButtonsToRemove": ["lasso2d", "select2d", "autoScale2d"],
+    }
+
+
+def graph(figure: go.Figure | None = None, height: int = 360, **props: Any) -> dcc.Graph:
+    config: Any = graph_config()
+    return dcc.Graph(
+        figure=new_figure() if figure is None else figure,
+        config=config,
+        responsive=True,
+        style={"height": f"{height}px"},
+        **props,
+    )

@@ -1,0 +1,69 @@
+"""Tables of margins and of their fits."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from dash import html
+
+from components.blocks import table
+from copula_core.formatting import format_fixed, format_number
+from copula_core.margins import Margin, MarginFit, MarginRanking
+from copula_core.study import Risk, Study
+from copula_core.study.observations import observed_losses
+from copula_core.study.reviews import MarginReview
+
+ONE_IN_200 = 0.995
+METHOD_LABELS = {"mle": "Maximum likelihood", "qq": "Q-Q regression"}
+
+
+def one_in_200(margin: Margin) -> str:
+    return format_number(float(margin.ppf(ONE_IN_200)))
+
+
+def origin(risk: Risk) -> str:
+    if risk.fit is None:
+        return "Typed"
+    return f"{'Suggested' if risk.fit.family == 'auto' else 'Chosen'}, {METHOD_LABELS[risk.fit.method]}"
+
+
+def overview_table(study: Study, reviews: Sequence[MarginReview], opener: Callable[[Risk], Any]) -> html.Div:
+    rows = []
+    for risk, review in zip(study.risks, reviews, strict=True):
+        values = observed_losses(study, risk) if risk.column is not None else []
+        largest = format_number(max(values, default=None))
+        if review.margin is None:
+            rows.append([opener(risk), "No margin yet", origin(risk), "–", "–", largest])
+        else:
+            figures = format_number(review.margin.mean()), one_in_200(review.margin), largest
+            rows.append([opener(risk), review.margin.describe(), origin(risk), *figures])
+    headers = ["Risk", "Margin", "Origin", "Mean", "1-in-200 loss", "Largest observed"]
+    return table(headers, rows, numeric=range(3, 6))
+
+
+def ranking_table(
+    ranking: MarginRanking, in_use: Margin | None, action: Callable[[MarginFit], Any]
+) -> html.Div:
+    rows = [
+        [
+            [fit.margin.describe(), html.Small(" ".join([standard_errors(fit.standard_errors), *fit.notes]))],
+            format_fixed(fit.aic, 1),
+            format_fixed(fit.bic, 1),
+            format_fixed(fit.ks, 3),
+            format_fixed(fit.ad, 2),
+            one_in_200(fit.margin),
+            action(fit),
+        ]
+        for fit in ranking.fits
+    ]
+    used = [
+        rank for rank, fit in enumerate(ranking.fits) if in_use and fit.margin.to_spec() == in_use.to_spec()
+    ]
+    headers = ["Margin", "AIC", "BIC", "KS", "AD", "1-in-200", "Action"]
+    return table(headers, rows, numeric=range(1, 6), marked=used)
+
+
+def standard_errors(errors: dict[str, float | None]) -> str:
+    known = [
+        f"{name} {format_number(error, digits=2)}" for name, error in errors.items() if error is not None
+    ]
+    return f"Standard error: {', '.join(known)}." if known else ""

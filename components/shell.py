@@ -1,0 +1,61 @@
+"""The frame around every page: navigation and the controls for the study as a whole."""
+
+from enum import StrEnum
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import dcc, html
+
+from components.graph import FONT
+from components.uploads import upload
+
+
+class ShellId(StrEnum):
+    REVISION = "revision"
+    """Changes whenever the study does; whatever shows the study listens to it."""
+    ADDRESS = "address"
+    TITLE = "study-title"
+    UNDO = "study-undo"
+    SAVE = "study-save"
+    DOWNLOAD = "download"
+    OPEN = "study-open"
+    MESSAGE = "study-message"
+
+
+def shell(links: list[tuple[str, str]], content: Any, max_upload_bytes: int) -> dmc.MantineProvider:
+    """`links` are the (name, address) of each page."""
+    navigation = html.Nav(
+        [dmc.NavLink(label=name, href=address, active="exact") for name, address in links],
+        className="navigation",
+    )
+    study_controls = dmc.Group(
+        [
+            dmc.Text(id=ShellId.TITLE, size="sm", truncate="end", maw=220, className="hint"),
+            dmc.Button("Undo", id=ShellId.UNDO, variant="default", size="xs"),
+            upload(
+                dmc.Button("Open study", variant="default", size="xs"),
+                ShellId.OPEN,
+                ShellId.MESSAGE,
+                max_upload_bytes,
+            ),
+            dmc.Button("Download study", id=ShellId.SAVE, variant="default", size="xs"),
+        ],
+        gap="xs",
+    )
+    header = html.Header([html.Span("Copula Workbench", className="brand"), navigation, study_controls])
+    theme: Any = {
+        "fontFamily": FONT,
+        "headings": {"fontFamily": FONT},
+        "primaryShade": 8,
+        "defaultRadius": "sm",
+    }
+    return dmc.MantineProvider(
+        [
+            header,
+            html.Main([html.Div(id=ShellId.MESSAGE), content]),
+            dcc.Store(id=ShellId.REVISION, data=None),
+            dcc.Location(id=ShellId.ADDRESS),
+            dcc.Download(id=ShellId.DOWNLOAD),
+        ],
+        theme=theme,
+    )

@@ -1,0 +1,17 @@
+"""File uploads whose size is checked in the browser, by assets/uploads.js."""
+
+import base64
+from typing import Any
+
+from dash import dcc, html
+
+
+def upload(child: Any, upload_id: str, message_id: str, max_bytes: int) -> html.Div:
+    """A refusal is shown as the children of `message_id`."""
+    limits: dict[str, Any] = {"data-max-bytes": str(max_bytes), "data-message-id": str(message_id)}
+    return html.Div(dcc.Upload(child, id=upload_id, className_active="dragging", style_active={}), **limits)
+
+
+def uploaded_bytes(contents: str) -> bytes:
+    """The file in an upload's data address."""
+    return base64.b64decode(contents.partition(",")[2])

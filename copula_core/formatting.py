@@ -1,0 +1,60 @@
+"""Numbers as people read them: grouped digits, and no more of them than the error supports."""
+
+import math
+
+UNDEFINED = "–"
+
+
+def format_number(value: float | None, digits: int = 4, error: float | None = None) -> str:
+    """`value` to `digits` significant digits, or down to the second digit of `error` where that is given."""
+    if value is None or math.isnan(value):
+        return UNDEFINED
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    if value == 0 and not error:
+        return "0"
+    if error and math.isfinite(error):
+        decimals = 1 - math.floor(math.log10(error))
+    else:
+        decimals = digits - 1 - math.floor(math.log10(abs(value)))
+    if abs(value) >= 1e15 or decimals > 10:
+        text = f"{value:.{digits - 1}e}"
+    else:
+        text = f"{round(value, decimals) + 0.0:,.{max(decimals, 0)}f}"
+    return text.replace("-", "−")
+
+
+def format_fixed(value: float | None, decimals: int = 2) -> str:
+    if value is None or not math.isfinite(value):
+        return format_number(value)
+    return f"{round(value, decimals) + 0.0:,.{decimals}f}".replace("-", "−")
+
+
+def format_estimate(value: float, low: float, high: float) -> tuple[str, str]:
+    """A figure and its interval, rounded alike. An exact figure has no interval."""
+    if low == high or not math.isfinite(value):
+        return format_number(value, digits=6), ""
+    error = (high - low) / 2
+    ends = (format_number(end, error=error) for end in (low, high))
+    return format_number(value, error=error), " to ".join(ends)
+
+
+def format_level(level: float) -> str:
+    return f"{100 * level:.10g}%"
+
+
+def format_share(share: float | None, decimals: int = 1) -> str:
+    if share is None or not math.isfinite(share):
+        return UNDEFINED
+    return f"{format_fixed(100 * share, decimals)}%"
+
+
+def count(number: int, noun: str) -> str:
+    """Such as '1 row' and '1,500 rows'."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listing(names: list[str] | tuple[str, ...], most: int = 6) -> str:
+    """Such as 'A, B and C', or 'A, B and 7 more'."""
+    shown = list(names) if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))

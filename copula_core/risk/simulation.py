@@ -1,0 +1,72 @@
+"""Scenarios of a sum of risks, drawn in seeded blocks."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import ExitStack
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from copula_core.copulas import Copula
+from copula_core.errors import InputError
+from copula_core.margins import Margin
+from copula_core.types import Array, Progress
+
+BLOCK_SCENARIOS = 65_536
+_CELLS_AT_ONCE = 2**19
+_BLOCKS_IN_FLIGHT = 16
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Block:
+    """A share of the scenarios. It depends on the seed and its index alone, not on who computes it."""
+
+    seed: int
+    index: int
+    size: int
+
+    def rng(self) -> np.random.Generator:
+        return np.random.Generator(
+            np.random.SFC64(np.random.SeedSequence(self.seed, spawn_key=(self.index,)))
+        )
+
+
+def split_into_blocks(scenarios: int, seed: int) -> list[Block]:
+    starts = range(0, scenarios, BLOCK_SCENARIOS)
+    return [Block(seed, index, min(BLOCK_SCENARIOS, scenarios - start)) for index, start in enumerate(starts)]
+
+
+def draw_losses(margins: Sequence[Margin], copula: Copula, block: Block) -> Iterator[Array]:
+    """The block's losses in pieces of shape (risks, scenarios), so that many risks need little memory."""
+    rng = block.rng()
+    piece = max(1, _CELLS_AT_ONCE // len(margins))
+    for start in range(0, block.size, piece):
+        uniforms = np.ascontiguousarray(copula.sample(min(piece, block.size - start), rng).T)
+        losses = np.array([margin.ppf(u) for margin, u in zip(margins, uniforms, strict=True)], dtype=float)
+        if not np.isfinite(losses).all():
+            culprit = margins[int(np.argmin(np.isfinite(losses).all(axis=1)))]
+            raise InputError(
+                f"{culprit.describe()} gives losses too large to compute with. Check its parameters."
+            )
+        yield losses
+
+
+def map_blocks(
+    work: Callable[[Block], Result], blocks: Sequence[Block], executor: Executor | None, progress: Progress
+) -> Iterator[Result]:
+    """`work` for each block, in order. Only a few blocks are queued at a time, so cancelling is prompt."""
+    with ExitStack() as stack:
+        if executor is None:
+            executor = stack.enter_context(ThreadPoolExecutor(min(len(blocks), os.cpu_count() or 1)))
+        queued: deque[Future[Result]] = deque()
+        stack.callback(lambda: [future.cancel() for future in queued])
+        for finished in range(len(blocks)):
+            for block in blocks[finished + len(queued) : finished + _BLOCKS_IN_FLIGHT]:
+                queued.append(executor.submit(work, block))
+            yield queued.popleft().result()
+            progress((finished + 1) / len(blocks))

@@ -1,0 +1,140 @@
+"""Running a study: the risk of the sum under each of its models."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from copula_core.errors import InputError
+from copula_core.risk import Aggregation, aggregate
+from copula_core.study.context import Context
+from copula_core.study.copula_fitting import fit_models
+from copula_core.study.document import Model, Study
+from copula_core.study.edits import unused_name
+from copula_core.study.margin_fitting import fit_margins
+from copula_core.types import Spec
+
+_REFERENCES = {"independence": "Independence", "comonotone": "Comonotone"}
+
+
+@dataclass(frozen=True)
+class ModelResult:
+    """`reference` marks independence and comonotonicity where the study did not list them itself."""
+
+    name: str
+    copula: Spec
+    aggregation: Aggregation
+    reference: bool = False
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The results of a study. `study` holds the margins and copulas that they were computed with."""
+
+    study: Study
+    models: tuple[ModelResult, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def comonotone(self) -> ModelResult:
+        return next(model for model in self.models if _is_plain(model.copula, "comonotone"))
+
+    @property
+    def standalone_sums(self) -> pd.Series:
+        """The sum of the risks' own VaRs by level, which is the comonotone VaR."""
+        return self.comonotone.aggregation.table.set_index("level")["var"]
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row per model and level. `diversification` is the share of the stand-alone VaRs that is saved."""
+        tables = {model.name: model.aggregation.table for model in self.models}
+        table = pd.concat(tables, names=["model"]).reset_index("model").reset_index(drop=True)
+        standalone = table["level"].map(self.standalone_sums)
+        return table.assign(diversification=1 - table["var"] / standalone.where(standalone > 0))
+
+    def summary(self) -> dict[str, Any]:
+        """The strict JSON that `copula-workbench run --json` prints."""
+        results = [
+            {
+                key: None if isinstance(value, float) and not math.isfinite(value) else value
+                for key, value in row.items()
+            }
+            for row in self.table.drop(columns="diversification").to_dict("records")
+        ]
+        benchmarks = [
+            {"level": level, "standalone_sum": total} for level, total in self.standalone_sums.items()
+        ]
+        return {"results": results, "benchmarks": benchmarks, "notes": list(self.notes)}
+
+    def to_dict(self) -> dict[str, Any]:
+        models = [vars(model) | {"aggregation": model.aggregation.to_dict()} for model in self.models]
+        return {"study": self.study.to_dict(with_data=False), "models": models, "notes": list(self.notes)}
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any], study: Study) -> "Comparison":
+        """`study` is the one that was run; it supplies the data."""
+        models = tuple(
+            ModelResult(**(model | {"aggregation": Aggregation.from_dict(model["aggregation"])}))
+            for model in stored["models"]
+        )
+        return cls(
+            Study(**(stored["study"] | {"title": study.title}), data=study.data),
+            models,
+            tuple(stored["notes"]),
+        )
+
+
+def fit_study(study: Study, context: Context | None = None) -> tuple[Study, list[str]]:
+    """The study with every fit carried out, and notes on those that failed. Stored results are kept."""
+    context = context or Context()
+    return fit_models(fit_margins(study, context.step(0, 2)), context.step(1, 2))
+
+
+def run_study(study: Study, context: Context | None = None) -> Comparison:
+    """Fit what is still open, then compare the models with each other, independence and comonotonicity."""
+    if len(study.risks) < 2:
+        raise InputError(
+            "A sum needs at least two risks, and this study has one. Add a risk or choose more columns."
+        )
+    context = context or Context()
+    fitted, notes = fit_study(study, context.step(0, 2))
+    chosen = [model for model in fitted.models if model.copula is not None]
+    models = [*chosen, *_missing_references(fitted)]
+    results = []
+    for step, model in enumerate(models):
+        assert model.copula is not None
+        aggregation = _aggregate(fitted, model.copula, context.step(1, 2).step(step, len(models)))
+        results.append(ModelResult(model.name, model.copula, aggregation, reference=step >= len(chosen)))
+        notes.extend(aggregation.notes)
+    return Comparison(fitted, tuple(results), tuple(dict.fromkeys(notes)))
+
+
+def _is_plain(copula: Spec | None, family: str) -> bool:
+    return copula is not None and copula["family"] == family and not copula.get("rotation")
+
+
+def _missing_references(study: Study) -> list[Model]:
+    taken = [model.name for model in study.models]
+    return [
+        Model(name=unused_name(name, taken), copula={"family": family, "dim": len(study.risks)})
+        for family, name in _REFERENCES.items()
+        if not any(_is_plain(model.copula, family) for model in study.models)
+    ]
+
+
+def _aggregate(study: Study, copula: Spec, context: Context) -> Aggregation:
+    inputs: dict[str, Any] = {
+        "margins": [risk.margin for risk in study.risks],
+        "copula": copula,
+        "levels": study.levels,
+        "scenarios": study.scenarios,
+        "seed": study.seed,
+        "names": study.risk_names,
+    }
+    stored = context.remember(
+        "aggregation",
+        inputs,
+        lambda: aggregate(**inputs, executor=context.executor, progress=context.progress).to_dict(),
+    )
+    return Aggregation.from_dict(stored)

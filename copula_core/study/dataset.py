@@ -1,0 +1,89 @@
+"""The observations that a study carries."""
+
+import hashlib
+import json
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from copula_core.errors import InputError
+from copula_core.types import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """Named columns of numbers, with NaN for a gap. `source` and `notes` say where they came from."""
+
+    columns: tuple[str, ...]
+    values: Array
+    source: str = ""
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        values = np.array(self.values, dtype="<f8", order="F")
+        if (
+            values.ndim != 2
+            or values.shape[1] != len(set(self.columns))
+            or len(self.columns) != values.shape[1]
+        ):
+            raise InputError("The data need one name of its own for each column.")
+        if np.isinf(values).any():
+            raise InputError("The data hold an infinite value.")
+        values[np.isnan(values)] = np.nan  # one bit pattern, so that equal data have equal digests
+        values.flags.writeable = False
+        object.__setattr__(self, "values", values)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Dataset) and (self.digest, self._header()) == (other.digest, other._header())
+
+    def __hash__(self) -> int:
+        return hash(self.digest)
+
+    def column(self, name: str) -> Array:
+        return self.values[:, self.columns.index(name)]
+
+    @cached_property
+    def digest(self) -> str:
+        """The SHA-256 hash of the names and the values."""
+        return hashlib.sha256(json.dumps(self.columns).encode() + self.values.tobytes(order="F")).hexdigest()
+
+    def _header(self) -> dict[str, Any]:
+        return {"source": self.source, "notes": list(self.notes)}
+
+    def to_dict(self) -> dict[str, Any]:
+        columns = [
+            {"name": name, "values": [None if math.isnan(value) else value for value in values]}
+            for name, values in zip(self.columns, self.values.T.tolist(), strict=True)
+        ]
+        return self._header() | {"columns": columns}
+
+    @classmethod
+    def from_dict(cls, stored: Any) -> "Dataset":
+        try:
+            names = tuple(str(column["name"]) for column in stored["columns"])
+            values = np.array([column["values"] for column in stored["columns"]], dtype=float).T
+            return cls(names, values, str(stored.get("source", "")), tuple(map(str, stored.get("notes", ()))))
+        except InputError:
+            raise
+        except (KeyError, TypeError, ValueError) as error:
+            raise InputError(
+                'The data must be a list of "columns", each with a "name" and equally many numbers as "values".'
+            ) from error
+
+    def to_bytes(self) -> bytes:
+        """A compact form for storage: one line of JSON, then the columns as little-endian doubles."""
+        header = json.dumps(self._header() | {"columns": self.columns})
+        return header.encode() + b"\n" + self.values.tobytes(order="F")
+
+    @classmethod
+    def from_bytes(cls, content: bytes) -> "Dataset":
+        line, _, body = content.partition(b"\n")
+        header = json.loads(line)
+        values = np.frombuffer(body, dtype="<f8").reshape(len(header["columns"]), -1).T
+        return cls(tuple(header["columns"]), values, header["source"], tuple(header["notes"]))

@@ -1,0 +1,235 @@
+"""The study: the one immutable document that pages edit, the command line runs and files store."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
+
+from copula_core.copulas import COPULA_FAMILIES, check_correlation, make_copula
+from copula_core.errors import InputError
+from copula_core.formatting import count
+from copula_core.limits import MAX_LEVELS, MAX_MODELS, MAX_RISKS
+from copula_core.margins import MARGIN_FAMILIES, make_margin
+from copula_core.risk.levels import DEFAULT_LEVELS, check_levels, check_scenarios, check_seed
+from copula_core.study.dataset import Dataset
+from copula_core.types import Spec
+
+FORMAT = 1
+
+Name = Annotated[str, StringConstraints(min_length=1)]
+
+
+class Part(BaseModel):
+    """An immutable, validated part of a study. Whatever is wrong with it is raised as an `InputError`."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", arbitrary_types_allowed=True, allow_inf_nan=False)
+
+    def __init__(self, /, **fields: Any) -> None:
+        try:
+            super().__init__(**fields)
+        except ValidationError as error:
+            raise _explain(error) from None
+
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy with some fields changed."""
+        return type(self)(**(dict(self) | changes))
+
+
+class MarginChoice(Part):
+    """How a margin is fitted. The family "auto" takes the suggestion."""
+
+    family: str = "auto"
+    method: Literal["mle", "qq"] = "mle"
+
+    @field_validator("family")
+    @classmethod
+    def _known(cls, family: str) -> str:
+        return _known_family(family, ["auto", *MARGIN_FAMILIES])
+
+
+class Risk(Part):
+    """A risk has a typed `margin`, or a `fit` to its data `column`. A `margin` beside a `fit` is its result."""
+
+    name: Name
+    margin: Spec | None = None
+    column: str | None = None
+    fit: MarginChoice | None = None
+
+    @model_validator(mode="after")
+    def _has_margin(self) -> Self:
+        if self.margin is not None:
+            _check_spec(make_margin, self.margin, f"Risk “{self.name}”")
+        elif self.fit is None:
+            raise InputError(f"Risk “{self.name}” needs a margin, or a data column and a fit.")
+        if self.fit is not None and self.column is None:
+            raise InputError(f"Risk “{self.name}” has no data column to fit a margin to.")
+        return self
+
+
+class CopulaChoice(Part):
+    """Which copula is fitted. `options` are the family's own."""
+
+    family: str
+    rotation: Literal[0, 90, 180, 270] = 0
+    options: dict[str, Any] = Field(default_factory=dict)
+
+    @field_validator("family")
+    @classmethod
+    def _known(cls, family: str) -> str:
+        return _known_family(family, COPULA_FAMILIES)
+
+
+class Model(Part):
+    """A model has a typed `copula`, or a `fit` to the data. A `copula` beside a `fit` is its result."""
+
+    name: Name
+    copula: Spec | None = None
+    fit: CopulaChoice | None = None
+
+    @model_validator(mode="after")
+    def _has_copula(self) -> Self:
+        if self.copula is not None:
+            _check_spec(make_copula, self.copula, f"Model “{self.name}”")
+        elif self.fit is None:
+            raise InputError(f"Model “{self.name}” needs a copula, or a fit.")
+        return self
+
+
+class DependenceChoice(Part):
+    """How copulas are fitted: to ranks or through the margins, and by which estimator."""
+
+    observations: Literal["ranks", "margins"] = "ranks"
+    method: Literal["mle", "tau", "rho"] = "mle"
+
+
+class Study(Part):
+    """Risks, the models of their dependence, and what to compute. See docs/study-format.md."""
+
+    format: Literal[1] = 1
+    title: str = ""
+    risks: tuple[Risk, ...] = Field(min_length=1, max_length=MAX_RISKS)
+    models: tuple[Model, ...] = Field(default=(), max_length=MAX_MODELS)
+    suggest_models: bool = False
+    dependence: DependenceChoice = DependenceChoice()
+    correlation: tuple[tuple[float, ...], ...] | None = None
+    levels: tuple[float, ...] = Field(default=DEFAULT_LEVELS, max_length=MAX_LEVELS)
+    scenarios: int = 10**6
+    seed: int = 1
+    data: Dataset | None = Field(default=None, exclude=True)
+
+    @field_validator("data", mode="before")
+    @classmethod
+    def _read_data(cls, data: Any) -> Dataset | None:
+        return data if data is None or isinstance(data, Dataset) else Dataset.from_dict(data)
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        check_scenarios(self.scenarios, check_levels(self.levels))
+        check_seed(self.seed)
+        _check_distinct("risks are named", self.risk_names)
+        _check_distinct("models are named", [model.name for model in self.models])
+        _check_distinct("levels are", self.levels)
+        if self.correlation is not None:
+            check_correlation(self.correlation, len(self.risks))
+        for risk in self.risks:
+            if risk.column is not None and (self.data is None or risk.column not in self.data.columns):
+                raise InputError(
+                    f"Risk “{risk.name}” refers to the column “{risk.column}”, which the data lack."
+                )
+        for model in self.models:
+            self._check_model(model)
+        return self
+
+    def _check_model(self, model: Model) -> None:
+        if model.fit is not None and not self.has_observations:
+            raise InputError(f"Model “{model.name}” is fitted, which needs a data column for every risk.")
+        if model.copula is not None and (dim := make_copula(model.copula).dim) != len(self.risks):
+            raise InputError(
+                f"Model “{model.name}” joins {dim} risks, but the study has {count(len(self.risks), 'risk')}. "
+                'Give its copula a matching "dim".'
+            )
+
+    @property
+    def risk_names(self) -> list[str]:
+        return [risk.name for risk in self.risks]
+
+    @property
+    def has_observations(self) -> bool:
+        """Whether the data cover every risk, so that copulas can be fitted."""
+        return all(risk.column is not None for risk in self.risks)
+
+    def risk(self, name: str) -> Risk:
+        return _named(self.risks, name, "risk")
+
+    def model(self, name: str) -> Model:
+        return _named(self.models, name, "model")
+
+    def to_dict(self, with_data: bool = True) -> dict[str, Any]:
+        document = self.model_dump(mode="json", exclude_none=True)
+        if with_data and self.data is not None:
+            document["data"] = self.data.to_dict()
+        return document
+
+
+def _named(parts: Iterable[Any], name: str, kind: str) -> Any:
+    for part in parts:
+        if part.name == name:
+            return part
+    raise InputError(f"The study has no {kind} named “{name}”.")
+
+
+def _known_family(family: str, known: Iterable[str]) -> str:
+    if family not in known:
+        raise InputError(f"There is no family “{family}”. Choose from {', '.join(known)}.")
+    return family
+
+
+def _check_spec(make: Any, spec: Spec, owner: str) -> None:
+    try:
+        make(spec)
+    except InputError as error:
+        raise InputError(f"{owner}: {error}") from None
+
+
+def _check_distinct(subject: str, values: Iterable[object]) -> None:
+    for value, times in Counter(values).items():
+        if times > 1:
+            raise InputError(f"Two {subject} “{value}”. Each must differ from the others.")
+
+
+class _FieldError(InputError):
+    """Keeps its place, so that the parts around the faulty one can add theirs."""
+
+    def __init__(self, place: tuple[int | str, ...], reason: str) -> None:
+        steps = ", ".join(f"entry {key + 1}" if isinstance(key, int) else f'"{key}"' for key in place)
+        super().__init__(f"In the study, {steps} {reason}.")
+        self.place, self.reason = place, reason
+
+
+def _explain(error: ValidationError) -> InputError:
+    first = error.errors()[0]
+    details = first.get("ctx", {})
+    cause = details.get("error")
+    if isinstance(cause, _FieldError):
+        return _FieldError((*first["loc"], *cause.place), cause.reason)
+    if isinstance(cause, InputError):
+        return cause
+    reason = {
+        "missing": "is missing",
+        "extra_forbidden": "is not a key that a study has",
+        "tuple_type": "must be a list",
+        "model_type": "must be an object with keys",
+        "string_too_short": "must not be empty",
+        "too_short": "must not be empty",
+        "too_long": f"may have {details.get('max_length')} entries at most",
+    }.get(first["type"], f"is not valid: {first['msg'][0].lower()}{first['msg'][1:]}")
+    return _FieldError(first["loc"], reason)

@@ -1,0 +1,159 @@
+"""Changes to a study. Each forgets the fitted results that it outdates, and keeps every choice."""
+
+from collections.abc import Collection, Sequence
+from typing import Any
+
+from copula_core.copulas import make_copula
+from copula_core.errors import InputError
+from copula_core.formatting import listing
+from copula_core.limits import MAX_RISKS
+from copula_core.study.dataset import Dataset
+from copula_core.study.document import MarginChoice, Model, Risk, Study
+from copula_core.tables import Table
+from copula_core.types import Spec
+
+_STARTING_MARGIN = {"family": "lognormal", "mu": 0.0, "sigma": 1.0}
+
+
+def unused_name(name: str, taken: Collection[str]) -> str:
+    candidates = (name if number == 1 else f"{name} {number}" for number in range(1, len(taken) + 2))
+    return next(candidate for candidate in candidates if candidate not in taken)
+
+
+def study_from_table(table: Table, source: str = "") -> Study:
+    """A study that fits the suggested margins and models to the table's risk columns."""
+    data = Dataset(tuple(table.numbers.columns), table.numbers.to_numpy(float), source, tuple(table.notes))
+    risks = [_fitted_risk(column) for column in table.data.columns]
+    return Study(title=source, data=data, risks=risks, suggest_models=True)
+
+
+def study_without_data(risk_count: float = 2) -> Study:
+    """A starting point for typed assumptions."""
+    if risk_count not in range(2, MAX_RISKS + 1):
+        raise InputError(
+            f"The number of risks must be a whole number from 2 to {MAX_RISKS}, not {risk_count:g}."
+        )
+    risks = int(risk_count)
+    return Study(
+        title="Typed assumptions",
+        risks=[Risk(name=f"Risk {number + 1}", margin=_STARTING_MARGIN) for number in range(risks)],
+        models=[Model(name="Gauss", copula={"family": "gaussian", "rho": 0.25, "dim": risks})],
+    )
+
+
+def choose_columns(study: Study, columns: Sequence[str]) -> Study:
+    """Make these data columns the risks, beside those that have no data."""
+    kept = {risk.column: risk for risk in study.risks}
+    typed = [risk for risk in study.risks if risk.column is None]
+    if not columns and not typed:
+        raise InputError("Choose at least one column.")
+    return _with_risks(study, [*(kept.get(column) or _fitted_risk(column) for column in columns), *typed])
+
+
+def add_risk(study: Study) -> Study:
+    name = unused_name(f"Risk {len(study.risks) + 1}", study.risk_names)
+    return _with_risks(study, [*study.risks, Risk(name=name, margin=_STARTING_MARGIN)])
+
+
+def remove_risk(study: Study, name: str) -> Study:
+    if len(study.risks) == 1:
+        raise InputError("A study needs at least one risk.")
+    return _with_risks(study, [risk for risk in study.risks if risk is not study.risk(name)])
+
+
+def rename_risk(study: Study, name: str, new_name: str) -> Study:
+    if not new_name.strip():
+        raise InputError("A risk needs a name.")
+    return study.replace(risks=_changed_risk(study, name, name=new_name.strip()))
+
+
+def choose_margin(study: Study, name: str, choice: MarginChoice) -> Study:
+    return _with_margins(study, _changed_risk(study, name, fit=choice, margin=None))
+
+
+def type_margin(study: Study, name: str, margin: Spec) -> Study:
+    return _with_margins(study, _changed_risk(study, name, fit=None, margin=margin))
+
+
+def choose_dependence(study: Study, **changes: str) -> Study:
+    dependence = study.dependence.replace(**changes)
+    if dependence == study.dependence:
+        return study
+    return study.replace(dependence=dependence, models=_without_fitted_copulas(study))
+
+
+def set_models(study: Study, models: Sequence[Model]) -> Study:
+    """Compare these models, in place of the suggested ones."""
+    return study.replace(models=models, suggest_models=False)
+
+
+def use_suggested_models(study: Study) -> Study:
+    return study.replace(models=(), suggest_models=True)
+
+
+def losses_between(before: Study, after: Study) -> list[str]:
+    """What a change of the risks could not carry over, to tell the user."""
+    kept = {model.name for model in after.models}
+    lost = [
+        f"“{model.name}”" for model in before.models if model.name not in kept and not before.suggest_models
+    ]
+    notes = [f"These models do not apply to the new risks and were removed: {listing(lost)}."] if lost else []
+    if before.correlation is not None and after.correlation is None:
+        notes.append("The correlation matrix does not cover the new risks and was removed.")
+    return notes
+
+
+def _fitted_risk(column: str) -> Risk:
+    return Risk(name=column, column=column, fit=MarginChoice())
+
+
+def _changed_risk(study: Study, risk_name: str, /, **changes: Any) -> list[Risk]:
+    changed = study.risk(risk_name)
+    return [risk.replace(**changes) if risk is changed else risk for risk in study.risks]
+
+
+def _without_fitted_copulas(study: Study) -> list[Model]:
+    if study.suggest_models:
+        return []
+    return [model.replace(copula=None) if model.fit else model for model in study.models]
+
+
+def _with_margins(study: Study, risks: Sequence[Risk]) -> Study:
+    through_margins = study.dependence.observations == "margins"
+    return study.replace(
+        risks=risks, models=_without_fitted_copulas(study) if through_margins else study.models
+    )
+
+
+def _with_risks(study: Study, risks: Sequence[Risk]) -> Study:
+    if tuple(risks) == study.risks:
+        return study
+    names = study.risk_names
+    positions = [names.index(risk.name) if risk.name in names else None for risk in risks]
+    can_fit = all(risk.column is not None for risk in risks)
+    models = []
+    for model in _without_fitted_copulas(study):
+        if model.copula is None:
+            models.extend([model] if can_fit else [])
+        elif copula := _resized_copula(model.copula, positions):
+            models.append(model.replace(copula=copula))
+    return study.replace(risks=risks, models=models, correlation=_submatrix(study.correlation, positions))
+
+
+def _submatrix(matrix: Sequence[Sequence[float]] | None, positions: list[Any]) -> list[list[float]] | None:
+    if matrix is None or None in positions:
+        return None
+    return [[matrix[row][column] for column in positions] for row in positions]
+
+
+def _resized_copula(spec: Spec, positions: list[int | None]) -> Spec | None:
+    """The same assumption for another set of risks, where it has one."""
+    resized = spec | {"dim": len(positions)}
+    if "corr" in spec:
+        resized["corr"] = _submatrix(spec["corr"], positions)
+        if resized["corr"] is None:
+            return None
+    try:
+        return make_copula(resized).to_spec()
+    except InputError:
+        return None

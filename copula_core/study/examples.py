@@ -1,0 +1,74 @@
+"""The studies that ship with the product."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from copula_core.copulas import calibrate_copula, make_copula
+from copula_core.errors import InputError
+from copula_core.study.dataset import Dataset
+from copula_core.study.document import MarginChoice, Model, Risk, Study
+
+_TWENTY_YEARS = (
+    (0.468, 9.951, 0.866, 6.731, 1.421, 2.040, 2.967, 1.200, 0.426, 1.946,
+     0.676, 1.184, 0.960, 1.972, 1.549, 0.819, 0.063, 1.280, 0.824, 0.227),
+    (0.966, 2.679, 0.897, 2.249, 0.956, 1.141, 1.707, 1.008, 1.065, 1.162,
+     0.918, 1.336, 0.933, 1.077, 1.041, 0.899, 0.710, 1.118, 0.894, 0.837),
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Example:
+    title: str
+    description: str
+    build: Callable[[], Study]
+
+
+def _twenty_years() -> Study:
+    return Study(
+        data=Dataset(("X", "Y"), np.transpose(_TWENTY_YEARS), source="Cottin and Pfeifer (2014)"),
+        risks=[
+            Risk(name="X", column="X", fit=MarginChoice(family="lognormal", method="qq")),
+            Risk(name="Y", column="Y", fit=MarginChoice(family="frechet", method="qq")),
+        ],
+        suggest_models=True,
+    )
+
+
+def _solvency() -> Study:
+    gauss = {"family": "gaussian", "rho": 0.25}
+    tau = float(make_copula(gauss).kendall_tau())
+    return Study(
+        risks=[
+            Risk(name="Premium", margin={"family": "lognormal", "mu": 2, "sigma": 1.5}),
+            Risk(name="Catastrophe", margin={"family": "pareto", "alpha": 2, "scale": 20}),
+        ],
+        models=[
+            Model(name="Gauss", copula=gauss),
+            Model(name="t", copula={"family": "t", "rho": 0.25, "df": 2}),
+            Model(name="Frank", copula=calibrate_copula("frank", tau=tau).to_spec()),
+            Model(name="Gumbel", copula=calibrate_copula("gumbel", tau=tau).to_spec()),
+        ],
+        correlation=[[1, 0.25], [0.25, 1]],
+    )
+
+
+EXAMPLES = {
+    "twenty-years": Example(
+        "Twenty years of two losses",
+        "A short loss history, from Cottin and Pfeifer (2014), with their choice of margins.",
+        _twenty_years,
+    ),
+    "solvency": Example(
+        "Solvency II non-life",
+        "No data: premium and catastrophe risk under four copulas with the same Kendall's tau.",
+        _solvency,
+    ),
+}
+
+
+def example_study(name: str = "twenty-years") -> Study:
+    if name not in EXAMPLES:
+        raise InputError(f"There is no example “{name}”. Choose from {', '.join(EXAMPLES)}.")
+    return EXAMPLES[name].build().replace(title=EXAMPLES[name].title)

@@ -1,0 +1,111 @@
+"""The evidence behind a study's fits: rankings and dependence measures, for a person to review."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from copula_core.errors import InputError
+from copula_core.inference import CopulaRanking, dependence_matrix
+from copula_core.margins import Margin, MarginRanking, make_margin
+from copula_core.serialising import floats_from_json, floats_to_json
+from copula_core.study.context import Context
+from copula_core.study.copula_fitting import copula_ranking
+from copula_core.study.document import Risk, Study
+from copula_core.study.margin_fitting import margin_of, margin_ranking
+from copula_core.study.observations import complete_rows, fingerprint
+from copula_core.types import Array
+
+MEASURES = ("kendall", "spearman", "pearson")
+
+
+@dataclass(frozen=True)
+class MarginReview:
+    """One risk: the margin in use and its rivals. `problem` says why either is missing."""
+
+    margin: Margin | None
+    ranking: MarginRanking | None = None
+    problem: str = ""
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "margin": self.margin and self.margin.to_spec(),
+            "ranking": self.ranking and self.ranking.to_dict(),
+            "problem": self.problem,
+        }
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> "MarginReview":
+        return cls(
+            stored["margin"] and make_margin(stored["margin"]),
+            stored["ranking"] and MarginRanking.from_dict(stored["ranking"]),
+            stored["problem"],
+        )
+
+
+@dataclass(frozen=True)
+class DependenceReview:
+    """The complete rows' dependence. `problem` says why the ranking is missing."""
+
+    rows: int
+    matrices: dict[str, Array]
+    margins: tuple[Margin | None, ...]
+    ranking: CopulaRanking | None
+    problem: str = ""
+
+    def strongest_pair(self) -> tuple[int, int]:
+        firsts, seconds = np.triu_indices(len(self.margins), 1)
+        strongest = np.argmax(np.nan_to_num(np.abs(self.matrices["kendall"][firsts, seconds])))
+        return int(firsts[strongest]), int(seconds[strongest])
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "rows": self.rows,
+            "matrices": {measure: floats_to_json(matrix) for measure, matrix in self.matrices.items()},
+            "margins": [margin and margin.to_spec() for margin in self.margins],
+            "ranking": self.ranking and self.ranking.to_dict(),
+            "problem": self.problem,
+        }
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> "DependenceReview":
+        return cls(
+            stored["rows"],
+            {measure: floats_from_json(matrix) for measure, matrix in stored["matrices"].items()},
+            tuple(spec and make_margin(spec) for spec in stored["margins"]),
+            stored["ranking"] and CopulaRanking.from_dict(stored["ranking"]),
+            stored["problem"],
+        )
+
+
+def review_margins(study: Study, context: Context) -> list[MarginReview]:
+    steps = len(study.risks)
+    return [_review_margin(study, risk, context.step(step, steps)) for step, risk in enumerate(study.risks)]
+
+
+def _review_margin(study: Study, risk: Risk, context: Context) -> MarginReview:
+    ranking, margin, problem = None, None, ""
+    try:
+        ranking = margin_ranking(study, risk, context) if risk.column is not None else None
+    except InputError as error:
+        problem = str(error)
+    try:
+        margin = margin_of(study, risk, context)
+    except InputError as error:
+        problem = str(error)
+    return MarginReview(margin, ranking, problem)
+
+
+def review_dependence(study: Study, context: Context) -> DependenceReview:
+    rows = complete_rows(study)
+    margins = tuple(review.margin for review in review_margins(study, context.step(0, 2)))
+    stored = context.step(0, 2).remember(
+        "dependence measures",
+        fingerprint(rows),
+        lambda: {measure: floats_to_json(dependence_matrix(rows, measure)) for measure in MEASURES},
+    )
+    matrices = {measure: floats_from_json(matrix) for measure, matrix in stored.items()}
+    try:
+        return DependenceReview(len(rows), matrices, margins, copula_ranking(study, context.step(1, 2)))
+    except InputError as error:
+        return DependenceReview(len(rows), matrices, margins, None, str(error))

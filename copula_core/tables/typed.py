@@ -1,0 +1,72 @@
+"""Numbers and matrices that a person types into a field."""
+
+import re
+
+from copula_core.errors import InputError
+
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[,.])\d{3}((?P=mark)\d{3})*(?P<decimals>[,.]\d+)?")
+
+
+def parse_typed_number(text: object, field: str = "This field") -> float:
+    """A number with a decimal point or comma. `1,500` could mean two things, and is refused."""
+    typed = str(text if text is not None else "").strip()
+    if not typed:
+        raise InputError(f"{field} needs a number.")
+    cleaned = re.sub(r"(?<=\d)[\s'’_](?=\d{3}(?!\d))", "", typed.replace("−", "-"))
+    grouped = _GROUPED.fullmatch(cleaned)
+    if (
+        grouped
+        and len(re.findall("[,.]", cleaned)) > 1
+        and grouped["mark"] not in (grouped["decimals"] or "")
+    ):
+        cleaned = cleaned.replace(grouped["mark"], "")
+    elif grouped and grouped["mark"] == "," and not grouped["decimals"]:
+        whole, decimal = cleaned.replace(",", ""), cleaned.replace(",", ".")
+        raise InputError(f"{field}: “{typed}” can be read in two ways. Type {whole} or {decimal}.")
+    cleaned = cleaned.replace(",", ".")
+    if not _PLAIN.fullmatch(cleaned):
+        raise InputError(f"{field}: “{typed}” is not a number.")
+    return float(cleaned)
+
+
+def parse_typed_count(text: object, field: str) -> int:
+    """A whole number, in which a point or comma before three digits can only group thousands."""
+    typed = str(text if text is not None else "").strip()
+    grouped = _GROUPED.fullmatch(typed)
+    number = parse_typed_number(typed.replace(grouped["mark"], "") if grouped else typed, field)
+    if not number.is_integer():
+        raise InputError(f"{field} must be a whole number, not {typed}.")
+    return int(number)
+
+
+def parse_typed_levels(text: str | None) -> list[float]:
+    """Levels in per cent, such as `95; 99,5`. If all are below 1 and none has a % sign, they are fractions."""
+    numbers = parse_typed_list((text or "").replace("%", " "), "Levels")
+    if numbers and max(numbers) < 1 and "%" not in (text or ""):
+        numbers = [100 * number for number in numbers]
+    if not numbers or not all(0 < number < 100 for number in numbers):
+        raise InputError("Levels must lie between 0 and 100 per cent, such as 95; 99; 99.5.")
+    return sorted({round(number / 100, 14) for number in numbers})
+
+
+def parse_typed_list(text: str | None, field: str) -> list[float]:
+    """Numbers separated by spaces, semicolons or commas. A comma between digits is a decimal comma,
+    unless the line can only be read with commas as separators."""
+    line = (text or "").strip().strip("[](),")
+    cells = [cell for cell in re.split(r",?[;\s]+", line) if cell]
+    if len(cells) == 1 and (line.count(",") > 1 or "." in line):
+        cells = line.split(",")
+    return [parse_typed_number(cell, field) for cell in cells]
+
+
+def parse_typed_matrix(text: str | None, field: str = "The matrix") -> list[list[float]]:
+    """One row of numbers per line."""
+    lines = [line for line in (text or "").splitlines() if line.strip()]
+    rows = [parse_typed_list(line, f"{field}, row {number}") for number, line in enumerate(lines, 1)]
+    if not rows:
+        raise InputError(f"{field} is empty. Type one row of numbers per line.")
+    for number, row in enumerate(rows, 1):
+        if len(row) != len(rows[0]):
+            raise InputError(f"{field}: row {number} has {len(row)} numbers, but row 1 has {len(rows[0])}.")
+    return rows

@@ -1,0 +1,116 @@
+"""The `copula-workbench` command."""
+
+import argparse
+import json
+import os
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import NoReturn
+
+import copula_core as cc
+from copula_core.tables import Table, to_csv
+from copula_workbench import launcher
+from copula_workbench.printing import comparison_text, fit_text
+
+DEFAULT_HOST, DEFAULT_PORT = "127.0.0.1", 8050
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message}. See {self.prog} --help.\n")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="copula-workbench", description="Compare the VaR of a sum of risks under several copulas."
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {cc.__version__}")
+    parser.set_defaults(command=_serve, host=DEFAULT_HOST, port=DEFAULT_PORT)
+    commands = parser.add_subparsers(title="commands")
+
+    serve = commands.add_parser("serve", help="start the dashboard (the default)")
+    serve.add_argument("--host", default=DEFAULT_HOST, help="address to listen on (default: %(default)s)")
+    serve.add_argument(
+        "--port", type=int, default=DEFAULT_PORT, help="port to listen on (default: %(default)s)"
+    )
+
+    read = commands.add_parser("read", help="print a file's risk columns as they are understood")
+    _add_reading_arguments(read)
+    read.set_defaults(command=_read)
+
+    fit = commands.add_parser("fit", help="fit margins and copulas to a file and write a study")
+    _add_reading_arguments(fit)
+    fit.add_argument("-o", "--output", required=True, metavar="STUDY", help="the study file to write")
+    fit.set_defaults(command=_fit)
+
+    run = commands.add_parser("run", help="run a study and print the comparison")
+    run.add_argument("study", metavar="STUDY")
+    run.add_argument("--json", action="store_true", help="print strict JSON")
+    run.set_defaults(command=_run)
+    return parser
+
+
+def _add_reading_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE")
+    parser.add_argument(
+        "--columns", metavar="A,B", help="the risk columns, in place of those that are recognised"
+    )
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = build_parser().parse_args(argv)
+    try:
+        arguments.command(arguments)
+        sys.stdout.flush()
+    except cc.InputError as error:
+        return _fail(str(error))
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except Exception as error:
+        return _fail(f"Unexpected {type(error).__name__}: {error}")
+    return 0
+
+
+def _fail(message: str) -> int:
+    print(f"copula-workbench: {message}", file=sys.stderr)
+    return 1
+
+
+def _print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        print(f"Note: {note}", file=sys.stderr)
+
+
+def _serve(arguments: argparse.Namespace) -> None:
+    launcher.serve(arguments.host, arguments.port)
+
+
+def _table(arguments: argparse.Namespace) -> Table:
+    columns = [name.strip() for name in arguments.columns.split(",")] if arguments.columns else None
+    return cc.read_table(arguments.file, columns=columns)
+
+
+def _read(arguments: argparse.Namespace) -> None:
+    table = _table(arguments)
+    _print_notes(table.notes)
+    sys.stdout.write(to_csv(table.data))
+
+
+def _fit(arguments: argparse.Namespace) -> None:
+    table = _table(arguments)
+    study, notes = cc.fit_study(cc.study_from_table(table, Path(arguments.file).name))
+    cc.save_study(study, arguments.output)
+    _print_notes([*table.notes, *notes])
+    print(fit_text(study))
+
+
+def _run(arguments: argparse.Namespace) -> None:
+    comparison = cc.run_study(cc.load_study(arguments.study))
+    print(
+        json.dumps(comparison.summary(), indent=2, allow_nan=False)
+        if arguments.json
+        else comparison_text(comparison)
+    )

@@ -1,0 +1,89 @@
+"""Ties a part of a page to a server-side job, so that it shows the current study's result or none."""
+
+from typing import Any, Generic
+
+from dash import Input, Output, State, callback, ctx, html, no_update, set_props
+from dash.exceptions import PreventUpdate
+
+from components.blocks import problem, warnings
+from components.job_status import JobIds, job_status
+from components.shell import ShellId
+from services.jobs import JobState
+from services.tasks import Result, Task
+from services.visitor import Visitor
+
+# Quick jobs finish within this, and their result appears without a progress bar.
+_WAIT_SECONDS = 0.25
+
+
+class JobView(Generic[Result]):
+    """Runs `task` whenever the study changes. Make one per page section, when its module is imported.
+
+    Callbacks that draw the result listen to `changed` and call `current`. Their output belongs inside
+    `layout`, which hides it while the study and the result disagree.
+    """
+
+    def __init__(self, prefix: str, task: Task[Result], activity: str) -> None:
+        self._ids = ids = JobIds(prefix)
+        self._task, self._activity = task, activity
+        self.changed = Input(ids("state"), "data")
+        self.state = State(ids("state"), "data")
+        callback(
+            Output(ids("state"), "data"),
+            Output(ids("content"), "hidden"),
+            Output(ids("running"), "hidden"),
+            Output(ids("stopped"), "hidden"),
+            Output(ids("text"), "children"),
+            Output(ids("bar"), "value"),
+            Output(ids("problem"), "children"),
+            Output(ids("poll"), "disabled"),
+            Input(ShellId.REVISION, "data"),
+            Input(ids("poll"), "n_intervals"),
+            Input(ids("retry"), "n_clicks"),
+            State(ids("state"), "data"),
+            running=[(Output(ids("content"), "className"), "stale", "")],
+        )(self._follow)
+        callback(Input(ids("cancel"), "n_clicks"), prevent_initial_call=True)(self._cancel)
+
+    def layout(self, *content: Any) -> list[Any]:
+        return [job_status(self._ids), html.Div(list(content), id=self._ids("content"), hidden=True)]
+
+    def current(self, state: dict[str, Any] | None) -> tuple[Visitor, Result]:
+        """The visitor and the result, given the value of `changed`. Stops the callback while there is none."""
+        if not state or state["status"] != "done":
+            raise PreventUpdate
+        visitor = Visitor()
+        result = visitor.result(self._task)
+        if result is None:  # another tab changed the study, or the cache let go of the result
+            set_props(self._ids("poll"), {"disabled": False})
+            raise PreventUpdate
+        return visitor, result
+
+    def _follow(self, _revision: str, _polls: int, _retries: int, shown: dict[str, Any] | None) -> tuple:
+        visitor = Visitor()
+        if ctx.triggered_id == self._ids("retry"):
+            visitor.retry(self._task)
+        is_poll = ctx.triggered_id == self._ids("poll")
+        job = visitor.request(self._task, wait=0.0 if is_poll else _WAIT_SECONDS)
+        busy = job.status in ("queued", "running")
+        state = {"status": "busy" if busy else job.status, "revision": visitor.revision}
+        return (
+            no_update if state == shown else state,
+            job.status != "done",
+            not busy,
+            busy or job.status == "done",
+            self._describe(job),
+            100 * job.progress,
+            problem(job.message)
+            if job.status == "failed"
+            else warnings(["Cancelled. There is no current result."]),
+            not busy,
+        )
+
+    def _cancel(self, _clicks: int) -> None:
+        Visitor().cancel(self._task)
+
+    def _describe(self, job: JobState) -> str:
+        if job.status == "queued" and job.place:
+            return f"Waiting, number {job.place} in line…"
+        return f"{self._activity}…"

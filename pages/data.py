@@ -1,0 +1,122 @@
+"""Data: bring losses, or start from an example or from assumptions."""
+
+from enum import StrEnum
+from typing import Any
+
+import dash
+import dash_mantine_components as dmc
+from dash import ALL, Input, Output, State, callback, html, set_props
+from dash.exceptions import PreventUpdate
+
+from components.blocks import card, folded, hint, page, row
+from components.uploads import upload, uploaded_bytes
+from copula_core.errors import InputError
+from copula_core.study import EXAMPLES, Study, example_study, study_from_table
+from copula_core.study.edits import study_without_data
+from copula_core.tables import parse_typed_number, read_table
+from pages.common.editing import change_study, clicked
+from pages.sections import data_risks
+from services.runtime import runtime
+
+dash.register_page(__name__, path="/", name="Data", title="Data · Copula Workbench", order=1)
+
+
+class Id(StrEnum):
+    UPLOAD = "data-upload"
+    PASTED = "data-pasted"
+    READ_PASTED = "data-read-pasted"
+    READING_MESSAGE = "data-reading-message"
+    EXAMPLE = "data-example"
+    RISK_COUNT = "data-risk-count"
+    START_TYPED = "data-start-typed"
+    START_MESSAGE = "data-start-message"
+
+
+def layout(**_query: Any) -> Any:
+    sources = dmc.Stack([_own_data_card(), _other_starts_card()])
+    wide: Any = {"base": 12, "md": 8}
+    narrow: Any = {"base": 12, "md": 4}
+    return page(
+        "Data",
+        "Bring a table of losses, check that it was read correctly, then open Sum of risks.",
+        dmc.Grid([dmc.GridCol(sources, span=narrow), dmc.GridCol(data_risks.layout(), span=wide)]),
+    )
+
+
+def _own_data_card() -> Any:
+    drop_zone = html.Div(
+        [dmc.Text("Drop a file here, or click to choose one", fw=600), hint("CSV, one column per risk")],
+        className="drop-zone",
+    )
+    return card(
+        "Your losses",
+        upload(drop_zone, Id.UPLOAD, Id.READING_MESSAGE, runtime().settings.max_upload_bytes),
+        folded(
+            "Paste cells",
+            dmc.Textarea(
+                id=Id.PASTED, label="Cells, with their header row", autosize=True, minRows=4, maxRows=8
+            ),
+            dmc.Button("Read pasted cells", id=Id.READ_PASTED, variant="light"),
+        ),
+        html.Div(id=Id.READING_MESSAGE),
+    )
+
+
+def _other_starts_card() -> Any:
+    examples = [
+        dmc.UnstyledButton(
+            [dmc.Text(example.title, size="sm", fw=600), hint(example.description, size="xs")],
+            id={"type": Id.EXAMPLE, "name": name},
+            className="choice",
+        )
+        for name, example in EXAMPLES.items()
+    ]
+    typed = row(
+        dmc.TextInput(id=Id.RISK_COUNT, label="Number of risks", value="2", w=120),
+        dmc.Button("Start without data", id=Id.START_TYPED, variant="light"),
+    )
+    return card("Or an example", *examples, dmc.Divider(), typed, html.Div(id=Id.START_MESSAGE))
+
+
+def _read(content: bytes, source: str) -> None:
+    def replace(_: Study) -> Study:
+        try:
+            return study_from_table(read_table(content), source)
+        except InputError as error:
+            raise InputError(f"{source} was not read, and your study is unchanged. {error}") from None
+
+    set_props(Id.READING_MESSAGE, {"children": change_study(replace)})
+
+
+@callback(
+    Output(Id.UPLOAD, "contents"),
+    Input(Id.UPLOAD, "contents"),
+    State(Id.UPLOAD, "filename"),
+    prevent_initial_call=True,
+)
+def read_upload(contents: str | None, filename: str) -> None:
+    """Empties the upload, so that choosing the same file again is noticed."""
+    if contents is None:
+        raise PreventUpdate
+    _read(uploaded_bytes(contents), filename)
+
+
+@callback(Input(Id.READ_PASTED, "n_clicks"), State(Id.PASTED, "value"), prevent_initial_call=True)
+def read_pasted(_clicks: int, text: str | None) -> None:
+    _read((text or "").encode(), "Pasted table")
+
+
+@callback(Input({"type": Id.EXAMPLE, "name": ALL}, "n_clicks"), prevent_initial_call=True)
+def open_example(_clicks: list[int]) -> None:
+    name = clicked()["name"]
+    set_props(Id.READING_MESSAGE, {"children": change_study(lambda _: example_study(name))})
+
+
+@callback(
+    Output(Id.START_MESSAGE, "children"),
+    Input(Id.START_TYPED, "n_clicks"),
+    State(Id.RISK_COUNT, "value"),
+    prevent_initial_call=True,
+)
+def start_without_data(_clicks: int, risks: str) -> Any:
+    return change_study(lambda _: study_without_data(parse_typed_number(risks, "Number of risks")))

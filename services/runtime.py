@@ -1,0 +1,41 @@
+"""The services of one server process, wired together."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from copula_core.study import Context
+from services.blobs import Blobs
+from services.cache import ResultCache
+from services.database import Database
+from services.jobs import JobRunner
+from services.settings import Settings
+from services.snapshots import Snapshots
+from services.tasks import TASKS
+from services.workspaces import Workspaces
+
+
+class Runtime:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.database = Database(settings.data_dir / "workbench.sqlite3")
+        self.blobs = Blobs(self.database)
+        self.snapshots = Snapshots(self.blobs)
+        self.workspaces = Workspaces(self.database)
+        self.cache = ResultCache(self.database, settings.cache_bytes)
+        self.jobs = JobRunner(self.database, self.cache, self._execute, settings.job_threads)
+
+    def _execute(
+        self, owner: str, task: str, payload: dict[str, Any], progress: Callable[[float], None]
+    ) -> Any:
+        study = self.snapshots.restore(owner, payload)
+        return TASKS[task].run(study, Context(self.cache, progress=progress))
+
+
+@cache
+def runtime() -> Runtime:
+    # Jobs and blocks of scenarios fill the cores already; BLAS threads would only compete with them.
+    threadpool_limits(1)
+    return Runtime(Settings.from_environment())

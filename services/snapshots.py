@@ -1,0 +1,31 @@
+"""Studies in their stored form: the document as JSON, and its data apart, so that edits stay small."""
+
+from functools import lru_cache
+from typing import Any, TypeAlias
+
+from copula_core.study import Dataset, Study
+from services.blobs import Blobs
+
+Snapshot: TypeAlias = dict[str, Any]
+
+
+class Snapshots:
+    def __init__(self, blobs: Blobs) -> None:
+        self._blobs = blobs
+        self._dataset = lru_cache(maxsize=8)(
+            lambda owner, digest: Dataset.from_bytes(blobs.get(owner, digest))
+        )
+
+    def take(self, owner: str, study: Study, earlier: Snapshot | None = None) -> Snapshot:
+        """`earlier` spares storing the data again when they have not changed since."""
+        if study.data is None:
+            data = None
+        elif earlier and earlier["data"] and self._dataset(owner, earlier["data"]) == study.data:
+            data = earlier["data"]
+        else:
+            data = self._blobs.put(owner, study.data.to_bytes())
+        return {"study": study.to_dict(with_data=False), "data": data}
+
+    def restore(self, owner: str, snapshot: Snapshot) -> Study:
+        data = self._dataset(owner, snapshot["data"]) if snapshot["data"] else None
+        return Study(**({"data": data} | snapshot["study"]))

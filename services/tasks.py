@@ -1,0 +1,56 @@
+"""The long computations that pages ask for, and the part of the study that each depends on."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from copula_core.study import Comparison, Context, Study, fit_study, run_study
+from copula_core.study.context import cache_key
+from copula_core.study.reviews import DependenceReview, MarginReview, review_dependence, review_margins
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Task(Generic[Result]):
+    """`run` gives JSON, which is cached; `read` turns it into the result. `fields` are those of the study
+    that it reads, beside the data."""
+
+    name: str
+    fields: tuple[str, ...]
+    run: Callable[[Study, Context], Any]
+    read: Callable[[Any, Study], Result]
+
+    def key(self, study: Study) -> str:
+        part = study.model_dump(mode="json", include=set(self.fields))
+        return cache_key(f"task {self.name}", [part, None if study.data is None else study.data.digest])
+
+
+_FIT_FIELDS = ("risks", "dependence", "models", "suggest_models")
+
+MARGINS: Task[list[MarginReview]] = Task(
+    "margins",
+    ("risks",),
+    lambda study, context: [review.to_dict() for review in review_margins(study, context)],
+    lambda stored, study: [MarginReview.from_dict(review) for review in stored],
+)
+DEPENDENCE: Task[DependenceReview] = Task(
+    "dependence",
+    ("risks", "dependence"),
+    lambda study, context: review_dependence(study, context).to_dict(),
+    lambda stored, study: DependenceReview.from_dict(stored),
+)
+FITTED_STUDY: Task[Study] = Task(
+    "fitted study",
+    _FIT_FIELDS,
+    lambda study, context: fit_study(study, context)[0].model_dump(mode="json", include={"risks", "models"}),
+    lambda stored, study: study.replace(**stored),
+)
+COMPARISON: Task[Comparison] = Task(
+    "comparison",
+    (*_FIT_FIELDS, "correlation", "levels", "scenarios", "seed"),
+    lambda study, context: run_study(study, context).to_dict(),
+    Comparison.from_dict,
+)
+
+TASKS: dict[str, Task[Any]] = {task.name: task for task in (MARGINS, DEPENDENCE, FITTED_STUDY, COMPARISON)}

@@ -1,0 +1,88 @@
+"""What a page may do for the person behind the request: read and change their study, and compute on it."""
+
+from collections.abc import Callable
+from typing import Any
+
+from copula_core.errors import InputError
+from copula_core.study import Study, example_study
+from services.identity import current_owner
+from services.jobs import JobState
+from services.runtime import Runtime, runtime
+from services.snapshots import Snapshot
+from services.tasks import FITTED_STUDY, Result, Task
+from services.workspaces import Conflict
+
+UNDO_STEPS = 10
+_SAVE_ATTEMPTS = 5
+_FIT_SECONDS = 10.0
+
+
+class Visitor:
+    """One request's view of a workspace: the study as it stands, and the snapshots before it."""
+
+    def __init__(self, owner: str | None = None, services: Runtime | None = None) -> None:
+        self._owner = owner or current_owner()
+        self._services = services or runtime()
+        self._load()
+
+    def _load(self) -> None:
+        stored = self._services.workspaces.load(self._owner)
+        if stored is None:
+            self.study = example_study()
+            self._snapshots: list[Snapshot] = [{"study": self.study.to_dict(), "data": None}]
+        else:
+            self._snapshots = stored.document["snapshots"]
+            self.study = self._services.snapshots.restore(self._owner, self._snapshots[-1])
+        self.revision = 0 if stored is None else stored.revision
+
+    @property
+    def can_undo(self) -> bool:
+        return len(self._snapshots) > 1
+
+    def change(self, edit: Callable[[Study], Study]) -> bool:
+        """Apply `edit` to the latest study, even if another tab has just changed it. False if it changes nothing."""
+        for _ in range(_SAVE_ATTEMPTS):
+            changed = edit(self.study)
+            if changed == self.study:
+                return False
+            snapshot = self._services.snapshots.take(self._owner, changed, self._snapshots[-1])
+            if self._save([*self._snapshots[-UNDO_STEPS:], snapshot]):
+                return True
+        raise InputError("The study is being changed in another tab. Try again.")
+
+    def undo(self) -> None:
+        if self.can_undo and not self._save(self._snapshots[:-1]):
+            raise InputError("The study has just been changed in another tab, so nothing was undone.")
+
+    def _save(self, snapshots: list[Snapshot]) -> bool:
+        try:
+            self._services.workspaces.save(self._owner, {"snapshots": snapshots}, self.revision)
+        except Conflict:
+            return False
+        finally:
+            self._load()
+        self._services.blobs.keep_only(
+            self._owner, {entry["data"] for entry in self._snapshots if entry["data"]}
+        )
+        return True
+
+    def request(self, task: Task[Any], wait: float = 0.0) -> JobState:
+        """Start the task unless it is cached or under way, and say how far it is."""
+        return self._services.jobs.request(
+            self._owner, task.key(self.study), task.name, self._snapshots[-1], wait
+        )
+
+    def result(self, task: Task[Result], wait: float = 0.0) -> Result | None:
+        """The result for the study as it stands; never that of an earlier study."""
+        state = self.request(task, wait)
+        return task.read(state.result, self.study) if state.status == "done" else None
+
+    def cancel(self, task: Task[Any]) -> None:
+        self._services.jobs.cancel(self._owner, task.key(self.study))
+
+    def retry(self, task: Task[Any]) -> None:
+        self._services.jobs.retry(self._owner, task.key(self.study))
+
+    def fitted_study(self) -> Study:
+        """The study with every fit carried out, or as it stands if that fails or takes long."""
+        return self.result(FITTED_STUDY, _FIT_SECONDS) or self.study
