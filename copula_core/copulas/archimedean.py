@@ -129,6 +129,16 @@ class Archimedean(Copula):
             1 - 4 * weights @ np.exp(self.generator.log_phi(log_u) - self.generator.log_phi_slope(log_u))
         )
 
+    def _spearman_rho(self) -> float:
+        is_strict = self.generator.log_phi(np.array([-np.inf]))[0] == np.inf
+        if not is_strict or self._kendall_tau() < 0:
+            return super()._spearman_rho()
+        # The cdf then bends sharply on the diagonal only, so the half below it is integrated and doubled.
+        nodes, weights = tanh_sinh(12)
+        u, v = np.repeat(nodes, len(nodes)), np.outer(nodes, nodes).ravel()
+        excess = self._cdf(np.array([u, v]).T) - u * v
+        return float(24 * np.outer(weights * nodes, weights).ravel() @ excess)
+
 
 class ThetaArchimedean(Archimedean):
     """An Archimedean family whose one parameter `theta` has a value that means independence."""
