@@ -70,7 +70,7 @@ class _Estimator:
         observed = self.sample.pairwise(measure)
         df = self.spec.get("df", math.inf)
         # The t copula's Spearman's rho depends a little on df, so the two are estimated in turn.
-        for _ in range(3 if measure == "rho" and self.estimates_df else 1):
+        for _ in range(2 if measure == "rho" and self.estimates_df else 1):
             entries, slopes = _invert(observed, measure, df)
             corr, notes = _usable(entries, self.sample)
             best = self._best_df_given(corr)
@@ -165,7 +165,7 @@ def _invert(observed: Array, measure: str, df: float) -> tuple[Array, Array]:
         return np.sin(np.pi / 2 * observed), np.pi / 2 * np.cos(np.pi / 2 * observed)
     if math.isinf(df):
         return 2 * np.sin(np.pi / 6 * observed), np.pi / 3 * np.cos(np.pi / 6 * observed)
-    nodes = np.sin(np.linspace(0, np.pi / 2, 13))
+    nodes = np.sin(np.linspace(0, np.pi / 2, 8))
     inner = [make_copula({"family": "t", "rho": rho, "df": df}).spearman_rho() for rho in nodes[1:-1]]
     inverse = CubicSpline(np.array([0.0, *inner, 1.0]), nodes)
     return np.sign(observed) * inverse(np.abs(observed)), inverse(np.abs(observed), 1)

@@ -74,7 +74,7 @@ class Likelihood:
         self.latent, self.corr = latent, corr
         df, (self._n, dim) = latent.df, latent.x.shape
         self._first, self._second = np.triu_indices(dim, 1)
-        self._precision = np.linalg.inv(corr)
+        self._precision: Array = np.linalg.inv(corr).astype(np.float64)
         self._solved = latent.x @ self._precision
         squares = np.einsum("ij,ij->i", self._solved, latent.x)
         self._weights = np.ones(self._n) if math.isinf(df) else (df + dim) / (df + squares)

@@ -18,6 +18,7 @@ from copula_core.types import Array, Spec
 
 _PARAMETER_STEP = 1e-4
 _LOGIT_STEP = 1e-3
+_CORNER = 1e-15
 
 FLAT_NOTE = "The likelihood is not properly curved at the estimate, so no standard error can be given."
 
@@ -111,7 +112,10 @@ def _fit_by_likelihood(sample: Sample, spec: Spec, free: list[Parameter]) -> Cop
 
 
 def _held_by_support(sample: Sample, fitted: Spec, parameter: Parameter, error: float) -> bool:
-    """Whether a row leaves the support within three standard errors, where the usual theory fails."""
+    """Whether the fit's support has an edge that a row crosses within three standard errors."""
+    corners = np.where(sample.u < 0.5, _CORNER, 1 - _CORNER)
+    if not np.isneginf(make_copula(fitted).logpdf(corners)).any():
+        return False
     low, high = search_limits(parameter)
     nearby = np.clip(fitted[parameter.name] + np.array([-3, 3]) * error, low + 1e-6, high - 1e-6)
     return any(
