@@ -52,7 +52,7 @@ class MarginFit:
         return isinstance(other, MarginFit) and self.to_dict() == other.to_dict()
 
     def to_dict(self) -> dict[str, Any]:
-        """The fit as strict JSON: a statistic that is not finite is None, and named under "infinite" if so."""
+        """The fit as strict JSON: None stands for nan and for the statistics named under "infinite"."""
         statistics = {name: getattr(self, name) for name in _STATISTICS}
         return {
             "margin": self.margin.to_spec(),
@@ -172,8 +172,8 @@ def _bounds_reached(margin: Margin, x: Array, method: str) -> dict[str, str]:
     for name, value in margin._values().items():
         if any(math.isclose(value, end, rel_tol=1e-5) for end in margin._search.get(name, ())):
             notes[name] = (
-                f"{name} sits on a bound of its search, {format_number(value)}: the data ask for a shape that "
-                "this family does not give well. Prefer another family."
+                f"{name} sits on a bound of its search, {format_number(value)}: the data ask for a shape "
+                "that this family does not give well. Prefer another family."
             )
         elif method == "mle" and name in margin._edges:
             extreme = "smallest" if value == x[0] else "largest"

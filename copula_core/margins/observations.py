@@ -62,7 +62,7 @@ def check_domain(family: type[Margin], x: Array) -> None:
 
 
 def look_like_counts(x: Array) -> bool:
-    """Whether sorted values are small whole numbers that repeat, unlike amounts rounded to a currency unit."""
+    """Whether sorted values are small whole numbers that repeat, unlike rounded amounts of money."""
     if x[0] < 0 or x[-1] > 1000 or np.median(x) > 50 or (x != np.floor(x)).any():
         return False
     distinct = np.unique(x).astype(np.int64)

@@ -60,7 +60,7 @@ class StudentT(Margin):
         return quantile
 
     def _shortfall(self, level: float) -> float:
-        var = self.ppf(level)
+        var = float(self.ppf(level))
         weight = (self.df + ((var - self.loc) / self.scale) ** 2) / (self.df - 1)
         return self.loc + self.scale * weight * (self.scale * float(self.pdf(var))) / (1 - level)
 

@@ -1,0 +1,114 @@
+"""What every registered family must do, at parameters drawn from its declaration."""
+
+import json
+import math
+
+import numpy as np
+import pytest
+from scipy import integrate
+
+from copula_core.errors import InputError
+from copula_core.margins import MARGIN_FAMILIES, make_margin
+
+LEVELS = np.array([0.001, 0.1, 0.5, 0.9, 0.995])
+
+
+def specs_of(family):
+    if not family.parameters:
+        return [{"family": family.family, "values": [3.0, -1.0, 7.5, 3.0, 0.25, 12.0, 4.0]}]
+    choices = (lambda p: p.default, lambda p: p.typical[0], lambda p: p.typical[1])
+    return [{"family": family.family} | {p.name: pick(p) for p in family.parameters} for pick in choices]
+
+
+@pytest.fixture(params=[s for f in MARGIN_FAMILIES.values() for s in specs_of(f)], ids=str)
+def spec(request):
+    return request.param
+
+
+def test_specification_round_trips(spec):
+    margin = make_margin(spec)
+    assert json.loads(json.dumps(margin.to_spec())) == spec
+    assert make_margin(margin) is margin
+    assert len({margin, make_margin(spec)}) == 1
+    assert margin.describe().startswith(margin.label)
+    with pytest.raises(AttributeError):
+        margin.scale = 2
+
+
+def test_bad_keys_and_values_are_named(spec):
+    with pytest.raises(InputError, match="'self' is unknown"):
+        make_margin(spec | {"self": 1})
+    for key in spec.keys() - {"family"}:
+        with pytest.raises(InputError, match=f"'{key}' is missing"):
+            make_margin({k: v for k, v in spec.items() if k != key})
+        for value in (math.nan, "0,5", None, True):
+            with pytest.raises(InputError, match=key):
+                make_margin(spec | {key: value})
+
+
+def test_quantiles_invert_the_distribution(spec):
+    margin = make_margin(spec)
+    x = margin.ppf(LEVELS)
+    np.testing.assert_allclose(margin.cdf(x) + margin.sf(x), 1, rtol=1e-12)
+    np.testing.assert_allclose(margin.isf(1 - LEVELS), x, rtol=1e-9, atol=1e-12)
+    if margin.discrete:
+        assert (margin.cdf(x) >= LEVELS - 1e-14).all()
+        assert (margin.cdf(x - 1e-6) < LEVELS).all()
+    else:
+        np.testing.assert_allclose(margin.cdf(x), LEVELS, rtol=1e-9)
+
+
+def test_ends_and_shapes(spec):
+    margin = make_margin(spec)
+    low, high = margin.support()
+    assert margin.ppf([0, 1]).tolist() == margin.isf([1, 0]).tolist() == [low, high]
+    assert margin.cdf([-np.inf, low - 1, high, np.inf]).tolist() == [0, 0, 1, 1]
+    assert margin.pdf([-np.inf, low - 1, high + 1]).tolist() == [0, 0, 0]
+    assert not np.isnan(margin.logpdf([low, high, -1e300, 1e300])).any()
+    assert np.isnan(margin.cdf(np.nan))
+    for function in (margin.cdf, margin.sf, margin.pdf, margin.logpdf, margin.ppf, margin.isf):
+        assert isinstance(function(0.3), float)
+        assert function(np.full((2, 3), 0.3)).shape == (2, 3)
+        assert function([]).shape == (0,)
+    for wrong in (-0.1, 1.5, np.nan):
+        with pytest.raises(InputError, match="between 0 and 1"):
+            margin.ppf([0.5, wrong])
+
+
+@pytest.mark.parametrize("level", [0.4, 0.995])
+def test_expected_shortfall_is_the_average_of_the_higher_quantiles(spec, level):
+    margin = make_margin(spec)
+    if margin.tail_index() <= 1:
+        expected = math.inf
+    elif margin.discrete:
+        atoms = np.unique(spec.get("values", np.arange(5000)))
+        expected = atoms @ np.diff(np.maximum(margin.cdf(atoms), level), prepend=level) / (1 - level)
+    else:
+        expected = integrate.tanhsinh(margin.isf, 0, 1 - level, rtol=1e-11).integral / (1 - level)
+    assert margin.expected_shortfall(level) == pytest.approx(expected, rel=1e-8)
+
+
+def test_samples_are_seeded_and_follow_the_distribution(spec):
+    margin = make_margin(spec)
+    x = margin.sample(4000, rng=1)
+    np.testing.assert_array_equal(x[:10], margin.sample(10, np.random.default_rng(1)))
+    points = margin.ppf(LEVELS)
+    np.testing.assert_allclose((x[:, None] <= points).mean(axis=0), margin.cdf(points), atol=0.03)
+
+
+@pytest.mark.parametrize(
+    ("bad", "message"),
+    [
+        ({"family": "cauchy"}, "Unknown margin family"),
+        ({"mu": 1}, "needs a family"),
+        ("normal", "needs a family"),
+        ({"family": "uniform", "low": 1, "high": 1}, "must be above low"),
+        ({"family": "normal", "mu": 0, "sigma": 0}, "sigma must be above 0"),
+        ({"family": "binomial", "n": 2.5, "p": 0.5}, "whole number"),
+        ({"family": "empirical", "values": []}, "at least one"),
+        ({"family": "empirical", "values": [1, math.inf]}, "finite"),
+    ],
+)
+def test_bad_specifications_are_explained(bad, message):
+    with pytest.raises(InputError, match=message):
+        make_margin(bad)
