@@ -51,7 +51,7 @@ def preview_grid(study: Study) -> dag.AgGrid:
 def summary_table(study: Study) -> html.Div:
     rows = []
     for risk in study.risks:
-        if risk.column is not None and len(values := observed_losses(study, risk)):
+        if len(values := observed_losses(study, risk)):
             figures = (values.min(), np.median(values), values.mean(), values.max())
             rows.append([risk.name, f"{len(values):,}", *(format_number(figure) for figure in figures)])
     return table(["Risk", "Values", "Smallest", "Median", "Mean", "Largest"], rows, numeric=range(1, 6))

@@ -16,7 +16,7 @@ _AXIS = {
     "linecolor": GRID,
     "automargin": True,
     "separatethousands": True,
-    "title": {"standoff": 8},
+    "title": {"standoff": 8, "font": {"size": 13}},
 }
 _TEMPLATE = go.layout.Template(
     layout={

@@ -52,9 +52,7 @@ def qq_figure(values: Array, margin: Margin, log_scale: bool) -> go.Figure:
 def histogram_figure(values: Array, margin: Margin, name: str, log_scale: bool) -> go.Figure:
     bars = histogram(values, margin, log_scale)
     log_scale = log_scale and bars.edges[0] > 0
-    figure = new_figure(
-        f"Loss of {name}", "Density per factor of ten" if log_scale else "Density", showlegend=True
-    )
+    figure = new_figure(name, "Density per factor of ten" if log_scale else "Density", showlegend=True)
     if len(values):
         # An outline, since Plotly's bars have no reliable width on a logarithmic axis.
         figure.add_scatter(

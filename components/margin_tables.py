@@ -29,8 +29,8 @@ def origin(risk: Risk) -> str:
 def overview_table(study: Study, reviews: Sequence[MarginReview], opener: Callable[[Risk], Any]) -> html.Div:
     rows = []
     for risk, review in zip(study.risks, reviews, strict=True):
-        values = observed_losses(study, risk) if risk.column is not None else []
-        largest = format_number(max(values, default=None))
+        values = observed_losses(study, risk)
+        largest = format_number(values.max() if len(values) else None)
         if review.margin is None:
             rows.append([opener(risk), "No margin yet", origin(risk), "–", "–", largest])
         else:
@@ -58,7 +58,7 @@ def ranking_table(
     used = [
         rank for rank, fit in enumerate(ranking.fits) if in_use and fit.margin.to_spec() == in_use.to_spec()
     ]
-    headers = ["Margin", "AIC", "BIC", "KS", "AD", "1-in-200", "Action"]
+    headers = ["Margin", "AIC", "BIC", "KS", "AD", "1‑in‑200", "Action"]
     return table(headers, rows, numeric=range(1, 6), marked=used)
 
 

@@ -72,7 +72,7 @@ def _other_starts_card() -> Any:
         for name, example in EXAMPLES.items()
     ]
     typed = row(
-        dmc.TextInput(id=Id.RISK_COUNT, label="Number of risks", value="2", w=120),
+        dmc.TextInput(id=Id.RISK_COUNT, label="Number of risks", value="2", w=140),
         dmc.Button("Start without data", id=Id.START_TYPED, variant="light"),
     )
     return card("Or an example", *examples, dmc.Divider(), typed, html.Div(id=Id.START_MESSAGE))

@@ -5,7 +5,6 @@ from typing import Any
 
 import dash
 import dash_mantine_components as dmc
-import numpy as np
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update, set_props
 
 from components.blocks import card, folded, hint, key_figure, page, problem, row, select, small_button, table
@@ -67,10 +66,6 @@ def layout(**_query: Any) -> Any:
     return page("Margins", "Which distribution fits each risk?", *job.layout(dmc.Stack(content)))
 
 
-def _values(study: Study, risk: Risk) -> Array:
-    return np.empty(0) if risk.column is None else observed_losses(study, risk)
-
-
 @callback(
     Output(ChoiceId.RISK, "data"),
     Output(ChoiceId.RISK, "value"),
@@ -109,7 +104,7 @@ def show_risk(state: Any, name: str, log_scale: bool, all_candidates: bool, show
     study = visitor.study
     position = study.risk_names.index(name) if name in study.risk_names else 0
     risk, review = study.risks[position], reviews[position]
-    values = _values(study, risk)
+    values = observed_losses(study, risk)
     if risk.name != shown:
         log_scale = len(values) > 0 and suits_log_scale(values)
     view_changed = set(ctx.triggered_prop_ids.values()) in ({Id.LOG_SCALE}, {Id.ALL_CANDIDATES})
@@ -144,7 +139,7 @@ def _headline(risk: Risk, review: MarginReview, values: Array) -> Any:
 
 def _use_button(margin: Margin, in_use: Margin | None, place: str) -> Any:
     if in_use is not None and margin.to_spec() == in_use.to_spec():
-        return dmc.Badge("In use", variant="light", miw=64)
+        return dmc.Badge("In use", variant="light", miw=72)
     return small_button("Use", {"type": Id.USE, "family": margin.family, "place": place})
 
 

@@ -1,6 +1,7 @@
 """Rotation, written once around any copula."""
 
 import itertools
+import re
 from numbers import Real
 
 import numpy as np
@@ -13,6 +14,7 @@ from copula_core.types import Array, Spec
 # The exact survival cdf sums 2^dim terms.
 MAX_EXACT_DIM = 12
 SIMULATION_BLOCKS, BLOCK_ROWS = 25, 4000
+_OPPOSITES = {"small": "large", "large": "small", "Small": "Large", "Large": "Small"}
 
 
 def rotate(copula: Copula, rotation: object) -> Copula:
@@ -26,14 +28,21 @@ def rotate(copula: Copula, rotation: object) -> Copula:
     return Rotated(copula, int(float(rotation))) if rotation else copula
 
 
+def _rotated_summary(base: Copula, rotation: int) -> str:
+    if rotation != 180:
+        return f"The {base.label} copula with one risk reversed, which turns the sign of the dependence."
+    return re.sub(r"\b(small|large|Small|Large)\b", lambda word: _OPPOSITES[word[0]], base.summary)
+
+
 class Rotated(Copula):
     """A copula with some coordinates reflected. It answers for the family of its `base`."""
 
     def __init__(self, base: Copula, rotation: int) -> None:
         self.base, self.rotation, self.dim, self._values = base, rotation, base.dim, base.values
         self._reflected = np.array({90: [True, False], 180: [True] * base.dim, 270: [False, True]}[rotation])
-        for name in ("family", "label", "summary", "exchangeable", "parameters", "supports_dim", "rotations"):
+        for name in ("family", "label", "exchangeable", "parameters", "supports_dim", "rotations"):
             setattr(self, name, getattr(base, name))
+        self.__dict__["summary"] = _rotated_summary(base, rotation)
 
     @property
     def has_density(self) -> bool:

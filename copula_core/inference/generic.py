@@ -111,10 +111,14 @@ def _fit_by_likelihood(sample: Sample, spec: Spec, free: list[Parameter]) -> Cop
     return CopulaFit(copula, "mle", sample.n, maximum, len(free), errors, bool(bounds), tuple(notes))
 
 
+def rules_out_a_corner(sample: Sample, copula: Copula) -> bool:
+    """Whether the copula has no probability in a corner that some row leans towards."""
+    return bool(np.isneginf(copula.logpdf(np.where(sample.u < 0.5, _CORNER, 1 - _CORNER))).any())
+
+
 def _held_by_support(sample: Sample, fitted: Spec, parameter: Parameter, error: float) -> bool:
     """Whether the fit's support has an edge that a row crosses within three standard errors."""
-    corners = np.where(sample.u < 0.5, _CORNER, 1 - _CORNER)
-    if not np.isneginf(make_copula(fitted).logpdf(corners)).any():
+    if not rules_out_a_corner(sample, make_copula(fitted)):
         return False
     low, high = search_limits(parameter)
     nearby = np.clip(fitted[parameter.name] + np.array([-3, 3]) * error, low + 1e-6, high - 1e-6)

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from copula_core.copulas import COPULA_FAMILIES
 from copula_core.errors import InputError
 from copula_core.inference.fitting import check_method, default_copula, fit_sample
-from copula_core.inference.generic import out_of_reach
+from copula_core.inference.generic import out_of_reach, rules_out_a_corner
 from copula_core.inference.results import CopulaFit, CopulaRanking, Unsuitable
 from copula_core.inference.sample import Sample
 from copula_core.types import Progress, Spec, ignore_progress
@@ -60,4 +60,9 @@ def _fit_if_suitable(sample: Sample, spec: Spec, method: str) -> CopulaFit:
     fit = fit_sample(sample, spec["family"], spec["rotation"], method, {})
     if screened and fit.at_bound and (reason := out_of_reach(sample, spec, "tau")):
         raise InputError(reason)
+    if fit.at_bound and rules_out_a_corner(sample, fit.copula):
+        raise InputError(
+            "Its best fit draws the edge of what is possible along the most extreme rows. That flatters the "
+            "likelihood, and would call a slightly more extreme loss impossible."
+        )
     return fit

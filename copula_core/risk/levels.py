@@ -22,7 +22,7 @@ _SEED = Parameter("seed", "seed", (0, 100), 1, 0, 2**53, True, True, integer=Tru
 
 def check_levels(levels: Iterable[float] | float) -> tuple[float, ...]:
     listed = list(levels) if isinstance(levels, Iterable) and not isinstance(levels, str) else [levels]
-    checked = []
+    checked: list[float] = []
     for level in listed:
         if not isinstance(level, Real) or not 0 < float(level) < 1:
             raise InputError(f"A level must lie between 0 and 1, such as 0.995 for 99.5%, not {level!r}.")

@@ -18,7 +18,7 @@ def losses(study: Study, risk: Risk) -> Array:
 
 def observed_losses(study: Study, risk: Risk) -> Array:
     """All the values that the risk has; its margin is fitted to these."""
-    values = losses(study, risk)
+    values = np.empty(0) if risk.column is None else losses(study, risk)
     return values[~np.isnan(values)]
 
 

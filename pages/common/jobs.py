@@ -41,12 +41,15 @@ class JobView(Generic[Result]):
             Input(ids("poll"), "n_intervals"),
             Input(ids("retry"), "n_clicks"),
             State(ids("state"), "data"),
-            running=[(Output(ids("content"), "className"), "stale", "")],
+            running=[(Output(ids("content"), "className"), "results stale", "results")],
         )(self._follow)
         callback(Input(ids("cancel"), "n_clicks"), prevent_initial_call=True)(self._cancel)
 
     def layout(self, *content: Any) -> list[Any]:
-        return [job_status(self._ids), html.Div(list(content), id=self._ids("content"), hidden=True)]
+        return [
+            job_status(self._ids),
+            html.Div(list(content), id=self._ids("content"), hidden=True, className="results"),
+        ]
 
     def current(self, state: dict[str, Any] | None) -> tuple[Visitor, Result]:
         """The visitor and the result, given the value of `changed`. Stops the callback while there is none."""

@@ -66,8 +66,8 @@ def _suggestion(risk: Risk, review: MarginReview) -> Any:
     button = (
         None if is_taken else dmc.Button("Accept the suggestion", id=Id.ACCEPT, variant="light", size="xs")
     )
-    text = f"Suggested: {review.ranking.suggested.margin.label}. {review.ranking.reason}"
-    return row(dmc.Text(text, size="sm"), button, align="center")
+    text = f"Suggestion: {review.ranking.reason}"
+    return row(dmc.Text(text, size="sm", flex=1), button, align="center")
 
 
 def _typed_form(review: MarginReview) -> Any:

@@ -3,6 +3,7 @@ import json
 import numpy as np
 import pytest
 
+from copula_core import example_study
 from copula_core.copulas import COPULA_FAMILIES, Copula, make_copula
 from copula_core.errors import InputError
 from copula_core.inference import CopulaRanking, pseudo_observations, rank_copulas
@@ -115,3 +116,12 @@ def test_a_newly_registered_family_enters_the_ranking(monkeypatch):
     assert fit.parameter_count == 2
     for name, value in truth.items():
         assert abs(fit.copula.to_spec()[name] - value) < 3 * fit.standard_errors[name] < 0.25
+
+
+def test_a_fit_that_rests_on_the_edge_of_its_support_is_not_ranked():
+    ranking = rank_copulas(pseudo_observations(example_study("twenty-years").data.values))
+    assert ranking.fits[0].copula.name == "Gumbel"
+    assert (
+        "edge of what is possible"
+        in {entry.name: entry.reason for entry in ranking.unsuitable}["Clayton 90°"]
+    )

@@ -1,0 +1,46 @@
+"""What a user does, for tests to put together."""
+
+from playwright.sync_api import expect
+
+
+def visit(page, name):
+    page.locator("nav").get_by_text(name, exact=True).click()
+    expect(page.get_by_role("heading", level=1)).to_have_text(name)
+
+
+def choose_file(page, field, name, content):
+    page.locator(f"#{field} input").set_input_files(
+        {"name": name, "mimeType": "text/plain", "buffer": content}
+    )
+
+
+def upload(page, content, name="losses.csv"):
+    choose_file(page, "data-upload", name, content)
+    expect(page.locator("#study-title")).to_have_text(name)
+
+
+def open_example(page, title):
+    page.get_by_role("button", name=title).click()
+    expect(page.locator("#study-title")).to_have_text(title)
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def pick(page, label, option):
+    page.get_by_role("combobox", name=label, exact=True).click()
+    page.get_by_role("option", name=option, exact=True).click()
+
+
+def download(page, button):
+    with page.expect_download() as started:
+        press(page, button)
+    return started.value.path()
+
+
+def results(page):
+    """The comparison's table, once it is on show."""
+    table = page.locator("#sum-results table").first
+    expect(table).to_be_visible()
+    return table
