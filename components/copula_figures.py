@@ -17,6 +17,7 @@ from copula_core.types import Array
 SAMPLE_SIZE = 1000
 _SUPPORT_POINTS = 800
 _SURFACE_NODES = 60
+_KEY_PIXELS = 350
 _AXIS_NAMES = ("U", "V")
 
 
@@ -68,7 +69,7 @@ def cdf_figure(copula: Copula, colour: str = ACCENT) -> go.Figure:
     """Contours of the distribution function."""
     grid, levels = grids.cdf_grid(copula), grids.CDF_LEVELS
     contours = {"start": levels[0], "end": levels[-1] + 1e-9, "size": levels[1] - levels[0]}
-    return _square("uniform", _AXIS_NAMES).add_contour(
+    return _with_key_title(_square("uniform", _AXIS_NAMES), "C(u, v)").add_contour(
         **_filled_contours(grid, grid.values, colour, "C(u, v)", levels, levels),
         contours=contours,
         hovertemplate="C(%{x:.3f}, %{y:.3f}) = %{z:.4f}<extra></extra>",
@@ -103,7 +104,7 @@ def _density_contours(
         return _captioned(figure, "The density is 1 everywhere: the risks are independent.")
     # Plotly spaces contours evenly, so it draws positions among the levels; the key and hover give densities.
     positions = grids.level_positions(grid.values, levels)
-    return figure.add_contour(
+    return _with_key_title(figure, "Density").add_contour(
         **_filled_contours(grid, positions, colour, "Density", range(len(levels)), levels),
         contours={"start": 0, "end": len(levels) - 1, "size": 1},
         customdata=grid.values.astype(np.float32),
@@ -122,10 +123,9 @@ def _filled_contours(
         "ypad": 6,
         "xpad": 0,
         "lenmode": "pixels",
-        "len": 380,
+        "len": _KEY_PIXELS,
         "thickness": 9,
         "outlinewidth": 0,
-        "title": {"text": name, "side": "right", "font": {"size": 12}},
         "tickvals": list(ticks),
         "ticktext": [f"{level:g}" for level in levels],
         "tickfont": {"size": 11},
@@ -192,6 +192,8 @@ def _square(scale: Scale, axis_names: tuple[str, str]) -> go.Figure:
     axis = {
         "range": [-grids.NORMAL_LIMIT, grids.NORMAL_LIMIT] if normal else [0, 1],
         "constrain": "domain",
+        "automargin": False,
+        "nticks": 8,
         "showgrid": False,
         "zeroline": False,
         "showline": True,
@@ -206,7 +208,7 @@ def _square(scale: Scale, axis_names: tuple[str, str]) -> go.Figure:
         y_title,
         xaxis=axis,
         yaxis=axis | {"scaleanchor": "x"},
-        margin={"l": 52, "r": 16, "t": 48, "b": 46},
+        margin={"l": 52, "r": 16, "t": 46, "b": 46},
         showlegend=False,
     )
 
@@ -231,6 +233,14 @@ def _widen_to(figure: go.Figure, points: Array) -> None:
 def _captioned(figure: go.Figure, text: str) -> go.Figure:
     place = {"xref": "paper", "yref": "paper", "x": 0.5, "y": 1, "yanchor": "bottom", "yshift": 4}
     return figure.add_annotation(text=text, showarrow=False, **place)
+
+
+def _with_key_title(figure: go.Figure, text: str) -> go.Figure:
+    # The key's own title would take a line of height from the chart.
+    place = {"xref": "paper", "yref": "paper", "x": 0.5, "y": 1, "xanchor": "right", "yanchor": "bottom"}
+    return figure.add_annotation(
+        text=text, showarrow=False, font={"size": 12}, xshift=-_KEY_PIXELS / 2 - 2, yshift=16, **place
+    )
 
 
 def _tint(colour: str, share: float) -> str:

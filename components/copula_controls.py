@@ -1,0 +1,108 @@
+"""Controls and read-outs for any copula family, built from what the family declares."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import html
+
+from copula_core.copulas import Copula, make_copula, measure_range
+from copula_core.formatting import format_fixed
+from copula_core.parameters import Parameter
+
+_STRONGEST_TAU = 0.95
+_ROTATION_EFFECTS = {
+    90: "U is reversed",
+    180: "both are reversed, so large and small swap",
+    270: "V is reversed",
+}
+
+
+def tau_parameter(copula: Copula) -> Parameter | None:
+    """Kendall's tau as a slider sees it, over the hundredths that the family reaches; None if it is fixed."""
+    low, high = measure_range(copula.to_spec(), "tau")
+    low = max(math.ceil(round(100 * low, 6)) / 100, -_STRONGEST_TAU)
+    high = min(math.floor(round(100 * high, 6)) / 100, _STRONGEST_TAU)
+    return Parameter("tau", "Kendall's τ", (low, high), low) if low < high else None
+
+
+def slider_position(parameter: Parameter, value: float) -> float:
+    """Where the thumb stands. A typed value may lie beyond the slider's ends."""
+    low, high = parameter.typical
+    return round(min(max(value, low), high), 6)
+
+
+def field_text(value: float) -> str:
+    return f"{value + 0.0:.6g}"
+
+
+def number_control(
+    parameter: Parameter, value: float, ids: Mapping[str, Any], label: str | None = None
+) -> html.Div:
+    """A slider with a field for typing. `ids` has the keys "slider", "field" and "message"."""
+    low, high = parameter.typical
+    label = label or parameter.symbol
+    decimals = 0 if parameter.integer else max(2 - math.floor(math.log10(high - low)), 0)
+    if high - low < 1:
+        decimals -= 1
+    accessible: Any = {"aria-label": label}
+    field = dmc.TextInput(
+        id=ids["field"], value=field_text(value), debounce=True, size="xs", w=88, **accessible
+    )
+    marks: Any = [{"value": end, "label": field_text(end).replace("-", "−")} for end in (low, high)]
+    slider = dmc.Slider(
+        id=ids["slider"],
+        value=slider_position(parameter, value),
+        min=low,
+        max=high,
+        step=10**-decimals,
+        precision=decimals,
+        marks=marks,
+        updatemode="drag",
+        thumbLabel=label,
+        size="sm",
+        thumbSize=16,
+    )
+    heading = dmc.Group([dmc.Text(parameter.symbol, size="sm", fw=500), field], justify="space-between")
+    return html.Div([heading, slider, control_message(ids["message"])], className="number-control")
+
+
+def control_message(component_id: Any, text: str | None = None) -> html.Div:
+    return html.Div(text, id=component_id, role="alert", className="control-message")
+
+
+def measures(copula: Copula) -> html.Dl:
+    """Tau, rho and both tail coefficients of a bivariate copula."""
+    lower, upper = copula.tail_dependence()
+    entries = [
+        (
+            "Kendall's τ",
+            copula.kendall_tau(),
+            "Chance that two draws agree in order, minus that they disagree",
+        ),
+        ("Spearman's ρ", copula.spearman_rho(), "Correlation of the ranks"),
+        ("Lower tail", lower, "Chance that V is extremely small, given that U is"),
+        ("Upper tail", upper, "Chance that V is extremely large, given that U is"),
+    ]
+    return html.Dl(
+        [
+            html.Div([html.Dt(name), html.Dd(format_fixed(value, 3))], title=meaning)
+            for name, value, meaning in entries
+        ],
+        className="measures",
+    )
+
+
+def summary(copula: Copula) -> str:
+    """The family's sentence, qualified where a rotation or a change of sign makes it untrue."""
+    unrotated = copula.to_spec() | {"rotation": 0}
+    usual = make_copula(unrotated | {parameter.name: parameter.default for parameter in copula.parameters()})
+    conditions = ["unrotated"] if copula.rotation else []
+    if make_copula(unrotated).kendall_tau() < 0 < usual.kendall_tau():
+        conditions.append("with positive τ")
+    if not conditions:
+        return copula.summary
+    effect = f" Here {_ROTATION_EFFECTS[copula.rotation]}." if copula.rotation else ""
+    opening = " and ".join(conditions)
+    return f"{opening[0].upper()}{opening[1:]}: {copula.summary}{effect}"

@@ -1,0 +1,83 @@
+"""The controls of the Copulas page, and the values that they should hold."""
+
+from enum import StrEnum
+from typing import Any
+
+import dash_mantine_components as dmc
+
+from components.blocks import segments
+from components.copula_controls import field_text, number_control, slider_position, tau_parameter
+from copula_core.parameters import Parameter
+from pages.sections.copula_choice import FIRST, SIDES, Choice
+
+
+class Id(StrEnum):
+    REQUEST = "copulas-request"
+    ANSWER = "copulas-answer"
+    CHOICE = "copulas-choice"
+    CONTROL = "copulas-control"
+    SWITCH = "copulas-switch"
+    BUTTON = "copulas-button"
+    MESSAGE = "copulas-message"
+    SETTINGS = "copulas-settings"
+    SECOND_CONTROLS = "copulas-second-controls"
+    VIEW_HINT = "copulas-view-hint"
+    PANEL = "copulas-panel"
+    TITLE = "copulas-title"
+    SUMMARY = "copulas-summary"
+    NOTICE = "copulas-notice"
+    PICTURE = "copulas-picture"
+    GRAPH = "copulas-graph"
+    MEASURES = "copulas-measures"
+
+    def of(self, side: str) -> str:
+        return f"{self}-{side}"
+
+    def keyed(self, key: Any) -> dict[str, Any]:
+        return {"type": self.value, "key": key}
+
+
+def settings(choice: Choice, side: str) -> list[Any]:
+    """The controls that depend on one side's family."""
+    copula = choice.chosen(side)
+    controls: list[Any] = []
+    if len(copula.rotations()) > 1:
+        rotations = segments(
+            [(str(angle), f"{angle}°") for angle in copula.rotations()],
+            str(copula.rotation),
+            id=Id.CONTROL.keyed(f"{side}.rotation"),
+            size="xs",
+            flex=1,
+        )
+        controls.append(dmc.Group([dmc.Text("Rotation", size="sm", fw=500), rotations], gap="sm"))
+    for parameter, value in _numbers(choice, side):
+        key = f"{side}.{parameter.name}"
+        ids = {part: Id.CONTROL.keyed(f"{key}.{part}") for part in ("slider", "field")}
+        label = parameter.symbol if side == FIRST else f"{parameter.symbol} of the second copula"
+        controls.append(number_control(parameter, value, ids | {"message": Id.MESSAGE.keyed(key)}, label))
+    return controls
+
+
+def needs_new_settings(before: Choice, after: Choice, side: str) -> bool:
+    old, new = before.chosen(side), after.chosen(side)
+    return (old.family, old.rotation) != (new.family, new.rotation)
+
+
+def control_values(choice: Choice) -> dict[str, Any]:
+    values: dict[str, Any] = {"view": choice.view, "compare": choice.compare}
+    for side in SIDES:
+        copula = choice.chosen(side)
+        values |= {f"{side}.family": copula.family, f"{side}.rotation": str(copula.rotation)}
+        for parameter, value in _numbers(choice, side):
+            values[f"{side}.{parameter.name}.slider"] = slider_position(parameter, value)
+            values[f"{side}.{parameter.name}.field"] = field_text(value)
+    return values
+
+
+def _numbers(choice: Choice, side: str) -> list[tuple[Parameter, float]]:
+    copula = choice.chosen(side)
+    numbers = [(parameter, copula.values[parameter.name]) for parameter in copula.parameters()]
+    if side != FIRST:
+        return numbers[1:]
+    tau = tau_parameter(copula)
+    return [(tau, round(copula.kendall_tau(), 12)), *numbers] if tau else numbers

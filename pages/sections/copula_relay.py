@@ -1,0 +1,59 @@
+"""Passes the changes of live controls to the server, one request at a time.
+
+Dash sends a request for every step of a drag and discards each answer that a newer request has overtaken,
+so a picture would stand still while its slider moves. Here changes wait in the browser until the previous
+answer is in, and only the latest value of each control is sent.
+"""
+
+import uuid
+from collections.abc import Mapping
+from typing import Any
+
+from dash import Input, clientside_callback
+
+_RELAY = """
+function (answer) {
+    const {callback_context, set_props} = window.dash_clientside;
+    const PATIENCE_MILLISECONDS = 5000;
+    const relay = (window.copulaRelay ??= {known: new Map(), waiting: new Map()});
+    const answered = answer.token !== relay.token;
+    if (answered) {
+        Object.assign(relay, {token: answer.token, sentAt: 0});
+        if (answer.opening) {
+            relay.known.clear();
+            relay.waiting.clear();
+        }
+    }
+    for (const {id, property, value} of callback_context.inputs_list.slice(1).flat()) {
+        const due = answered && id.key in answer.values;
+        const asAnswered = due && value === answer.values[id.key];
+        if (relay.known.has(id.key) && relay.known.get(id.key) !== value && !asAnswered) {
+            relay.waiting.delete(id.key);  // so that changes keep their order
+            relay.waiting.set(id.key, value);
+        }
+        relay.known.set(id.key, value);
+        if (due && !asAnswered && !relay.waiting.has(id.key)) {
+            relay.known.set(id.key, answer.values[id.key]);
+            set_props(id, {[property]: answer.values[id.key]});
+        }
+    }
+    if (relay.waiting.size && Date.now() - relay.sentAt > PATIENCE_MILLISECONDS) {
+        relay.sentAt = Date.now();
+        set_props("REQUEST_ID", {data: {changes: [...relay.waiting], sentAt: relay.sentAt}});
+        relay.waiting.clear();
+    }
+}
+"""
+
+
+def relay_changes(request_id: str, answer_id: str, *controls: Input) -> None:
+    """Write the changes of `controls`, whose ids have a "key", to a store as (key, value) pairs.
+
+    The callback that listens to it must write an `answer` to the other store.
+    """
+    clientside_callback(_RELAY.replace("REQUEST_ID", request_id), Input(answer_id, "data"), *controls)
+
+
+def answer(values: Mapping[str, Any], opening: bool = False) -> dict[str, Any]:
+    """The value that each control should now have. `opening` marks the answer that a page starts with."""
+    return {"token": uuid.uuid4().hex, "values": dict(values), "opening": opening}
