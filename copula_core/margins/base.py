@@ -80,9 +80,18 @@ class Margin(ABC):
     def __repr__(self) -> str:
         return f"<{self.describe()}>"
 
+    @property
+    def has_atoms(self) -> bool:
+        """Whether any single value has a probability above zero."""
+        return self.discrete
+
     def cdf(self, x: ArrayLike) -> Array:
         """P(X ≤ x)."""
         return self._at_losses(self._cdf, x, below=0.0, above=1.0)
+
+    def cdf_below(self, x: ArrayLike) -> Array:
+        """P(X < x), which differs from `cdf` at an atom."""
+        return self._at_losses(self._cdf_below, x, below=0.0, above=1.0)
 
     def sf(self, x: ArrayLike) -> Array:
         """P(X > x), accurate far in the upper tail."""
@@ -162,6 +171,32 @@ class Margin(ABC):
 
     @abstractmethod
     def _isf(self, q: Array) -> Array: ...
+
+    def _cdf_below(self, x: Array) -> Array:
+        return self.cdf(np.nextafter(x, -np.inf)) if self.discrete else self._cdf(x)
+
+    def _stop_loss(self, retention: float) -> float:
+        """E[max(X − retention, 0)]."""
+        level, beyond = float(self.cdf(retention)), float(self.sf(retention))
+        if level == 0:
+            return self.mean() - retention
+        return beyond * (self.expected_shortfall(level) - retention) if level < 1 else 0.0
+
+    def _partial_moment(self, low: float, high: float, power: int) -> float:
+        """E[X^power; low < X ≤ high] for a finite `high`. Families with atoms write their own."""
+        if low == self.support()[0] == -math.inf and self.tail_index() <= power:
+            return (-math.inf) ** power
+        # Each half is integrated from its own end, where small probabilities keep their digits.
+        halves = (
+            (self.ppf, float(self.cdf(low)), min(float(self.cdf(high)), 0.5)),
+            (self.isf, float(self.sf(high)), min(float(self.sf(low)), 0.5)),
+        )
+        with np.errstate(all="ignore"):
+            return sum(
+                float(integrate.tanhsinh(lambda p, f=quantile: f(p) ** power, start, end).integral)
+                for quantile, start, end in halves
+                if end - start > 1e-14 * end
+            )
 
     def _shortfall(self, level: float) -> float:
         """By quadrature over the logarithm of the tail probability, for want of a closed form."""

@@ -58,6 +58,11 @@ class _Count(Margin):
     def _isf(self, q: Array) -> Array:
         return _first_count_reaching(lambda k: -self.sf(k), -q * (1 + _ROUNDING))
 
+    def _partial_moment(self, low: float, high: float, power: int) -> float:
+        first = max(np.floor(low) + 1, float(self.ppf(1e-300)))
+        k = np.arange(first, np.floor(min(high, float(self.isf(1e-300)))) + 1)
+        return float(k**power @ self.pdf(k))
+
     def _shortfall(self, level: float) -> float:
         var = float(self.ppf(level))
         excess = self.mean() * self._share_of_mean_above(var) - var * float(self.sf(var))

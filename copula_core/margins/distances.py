@@ -13,7 +13,7 @@ _MOST_COUNTS_SUMMED = 100_000
 def kolmogorov_smirnov(margin: Margin, x: Array) -> float:
     """The largest gap between the two distribution functions, for a sorted sample."""
     at = margin.cdf(x)
-    before = at - margin.pdf(x) if margin.discrete else at
+    before = margin.cdf_below(x) if margin.has_atoms else at
     steps = np.arange(len(x) + 1) / len(x)
     return float(max((steps[1:] - at).max(), (before - steps[:-1]).max()))
 

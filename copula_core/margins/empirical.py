@@ -64,6 +64,11 @@ class Empirical(Margin):
     def _isf(self, q: Array) -> Array:
         return self._ppf(1 - q)
 
+    def _partial_moment(self, low: float, high: float, power: int) -> float:
+        return float(
+            (self._sorted[(self._sorted > low) & (self._sorted <= high)] ** power).sum() / self.values.size
+        )
+
     def _shortfall(self, level: float) -> float:
         var = float(self.ppf(level))
         return var + np.maximum(self._sorted - var, 0).mean() / (1 - level)

@@ -10,7 +10,7 @@ from copula_core.errors import InputError
 from copula_core.margins.empirical import Empirical
 from copula_core.margins.fitting import MarginFit, check_method, fit_sorted
 from copula_core.margins.observations import look_like_counts, sorted_sample
-from copula_core.margins.registry import MARGIN_FAMILIES
+from copula_core.margins.registry import PARAMETRIC_FAMILIES
 from copula_core.margins.suggestion import suggest
 from copula_core.types import Progress, ignore_progress
 
@@ -60,7 +60,7 @@ def rank_margins(x: ArrayLike, method: str = "mle", progress: Progress = ignore_
     check_method(method)
     values = sorted_sample(x)
     counts = look_like_counts(values)
-    families = [family for family in MARGIN_FAMILIES.values() if family.parameters]
+    families = PARAMETRIC_FAMILIES
     fits, unsuitable = [], {}
     for done, family in enumerate(families):
         progress(done / len(families))

@@ -5,6 +5,9 @@ from collections.abc import Mapping
 from copula_core.errors import InputError
 from copula_core.margins import counts, empirical, extreme_value, gamma, normal, pareto, student, uniform
 from copula_core.margins.base import Margin
+from copula_core.margins.constant import Constant
+from copula_core.margins.spliced import Spliced
+from copula_core.margins.zero_inflated import ZeroInflated
 from copula_core.types import Spec
 
 # Fits that tie are ranked in this order.
@@ -26,9 +29,15 @@ _FAMILIES: tuple[type[Margin], ...] = (
     counts.Binomial,
     counts.NegativeBinomial,
     empirical.Empirical,
+    ZeroInflated,
+    Spliced,
+    Constant,
 )
 
 MARGIN_FAMILIES: dict[str, type[Margin]] = {family.family: family for family in _FAMILIES}
+
+# The families that compete in a ranking.
+PARAMETRIC_FAMILIES = tuple(family for family in _FAMILIES if family.parameters and family is not Constant)
 
 
 def margin_family(name: object) -> type[Margin]:

@@ -1,0 +1,156 @@
+"""Any margin up to a threshold, and a generalised Pareto tail above it."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from copula_core.errors import InputError
+from copula_core.margins.base import Margin, format_number, real
+from copula_core.margins.nesting import inner_margin
+from copula_core.margins.pareto import GeneralisedPareto
+from copula_core.parameters import Parameter
+from copula_core.types import Array, Spec
+
+THRESHOLD = real("threshold", "threshold")
+_P_TAIL = Parameter("p_tail", "P(tail)", (0.01, 0.3), 0.1, low=0, high=1)
+# Keeps a level that equals the top of the body, up to rounding, in the body.
+_ROUNDING = 4 * np.finfo(float).eps
+
+
+class Spliced(Margin):
+    """`body`, cut off at `threshold`, and with probability `p_tail` the generalised Pareto `tail` above it.
+
+    Without `p_tail` the tail takes what the body has above the threshold. The tail's loc is the threshold;
+    0 or no loc means the same. Where the body is discrete, `pdf` is a mass up to the threshold.
+    """
+
+    family = "spliced"
+    label = "Spliced"
+    body: Margin
+    threshold: float
+    tail: GeneralisedPareto
+    p_tail: float
+    _p_tail_is_given: bool
+    # The body's own probability up to the threshold, and the factor that turns it into 1 − p_tail.
+    _kept: float
+    _weight: float
+
+    def __init__(self, /, **keys: Any) -> None:
+        given = "p_tail" in keys
+        self._check_keys(keys, ["body", "threshold", "tail", *["p_tail"] * given])
+        owner = f"{self.label} margin"
+        threshold = THRESHOLD.check(keys["threshold"], owner)
+        body = inner_margin(keys["body"], "body", owner)
+        kept = float(body.cdf(threshold))
+        p_tail = _P_TAIL.check(keys["p_tail"], owner) if given else float(body.sf(threshold))
+        if kept < 1e-300 or p_tail == 1:
+            raise InputError(
+                f"{owner}: the body has no probability up to the threshold. Raise the threshold."
+            )
+        if p_tail == 0:
+            raise InputError(
+                f"{owner}: the body has no probability above the threshold. Lower it, or give p_tail."
+            )
+        self.__dict__.update(
+            body=body,
+            threshold=threshold,
+            tail=_tail_from(keys["tail"], threshold, owner),
+            p_tail=p_tail,
+            _p_tail_is_given=given,
+            _kept=kept,
+            _weight=(1 - p_tail) / kept,
+        )
+
+    @property
+    def has_atoms(self) -> bool:
+        return self.body.has_atoms
+
+    def mean(self) -> float:
+        return self._weight * self._body_moment(-math.inf, 1) + self.p_tail * self.tail.mean()
+
+    def variance(self) -> float:
+        mean, tail_mean = self.mean(), self.tail.mean()
+        if not math.isfinite(mean):
+            return abs(mean)
+        of_tail = self.p_tail * (self.tail.variance() + tail_mean * tail_mean)
+        return self._weight * self._body_moment(-math.inf, 2) + of_tail - mean * mean
+
+    def support(self) -> tuple[float, float]:
+        return self.body.support()[0], self.tail.support()[1]
+
+    def tail_index(self) -> float:
+        """That of the upper tail."""
+        return self.tail.tail_index()
+
+    def to_spec(self) -> Spec:
+        parts = {"body": self.body.to_spec(), "threshold": self.threshold, "tail": self.tail.to_spec()}
+        return {"family": self.family, **parts, **({"p_tail": self.p_tail} if self._p_tail_is_given else {})}
+
+    def describe(self) -> str:
+        return (
+            f"{self.label}: {self.body.describe()} up to {format_number(self.threshold)}, then "
+            f"{self.tail.label} (ξ = {format_number(self.tail.xi)}, scale = {format_number(self.tail.scale)}) "
+            f"with probability {format_number(self.p_tail)}"
+        )
+
+    def _cdf(self, x: Array) -> Array:
+        return np.where(
+            x > self.threshold, 1 - self.p_tail * self.tail.sf(x), self._weight * self.body.cdf(x)
+        )
+
+    def _cdf_below(self, x: Array) -> Array:
+        in_tail = 1 - self.p_tail * self.tail.sf(x)
+        return np.where(x > self.threshold, in_tail, self._weight * self.body.cdf_below(x))
+
+    def _sf(self, x: Array) -> Array:
+        in_body = self.p_tail + (1 - self.p_tail) * (1 - self.body.cdf(x) / self._kept)
+        return np.where(x > self.threshold, self.p_tail * self.tail.sf(x), in_body)
+
+    def _logpdf(self, x: Array) -> Array:
+        in_tail = math.log(self.p_tail) + self.tail.logpdf(x)
+        return np.where(x > self.threshold, in_tail, math.log(self._weight) + self.body.logpdf(x))
+
+    def _ppf(self, p: Array) -> Array:
+        return self._quantiles(p, 1 - p)
+
+    def _isf(self, q: Array) -> Array:
+        return self._quantiles(1 - q, q)
+
+    def _quantiles(self, p: Array, q: Array) -> Array:
+        in_tail = q < self.p_tail - min(_ROUNDING, self.p_tail * 1e-6)
+        x = np.empty_like(p)
+        x[in_tail] = self.tail.isf(q[in_tail] / self.p_tail)
+        in_body = self.body.ppf(np.minimum(p[~in_tail] / self._weight, self._kept))
+        x[~in_tail] = np.minimum(in_body, self.threshold)
+        return x
+
+    def _shortfall(self, level: float) -> float:
+        var = float(self.ppf(level))
+        excess = self.p_tail * self.tail._stop_loss(var)
+        if var < self.threshold:
+            excess += self._weight * (
+                self._body_moment(var, 1) - var * (self._kept - float(self.body.cdf(var)))
+            )
+        return var + excess / (1 - level)
+
+    def _body_moment(self, low: float, power: int) -> float:
+        return self.body._partial_moment(low, self.threshold, power)
+
+    def _partial_moment(self, low: float, high: float, power: int) -> float:
+        of_body = self.body._partial_moment(low, min(high, self.threshold), power)
+        return self._weight * of_body + self.p_tail * self.tail._partial_moment(low, high, power)
+
+
+def _tail_from(spec: Any, threshold: float, owner: str) -> GeneralisedPareto:
+    if isinstance(spec, Mapping) and spec.get("family") == GeneralisedPareto.family:
+        spec = {"loc": 0.0, **spec}
+    tail = inner_margin(spec, "tail", owner)
+    if not isinstance(tail, GeneralisedPareto):
+        raise InputError(f"{owner}: the tail must be of the family 'gpd', not {tail.family!r}.")
+    if tail.loc not in (0, threshold):
+        raise InputError(
+            f"{owner}: the tail's loc is {tail.loc:.10g} but the threshold is {threshold:.10g}. Leave loc out."
+        )
+    return tail._replace(loc=threshold)
