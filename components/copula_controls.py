@@ -12,11 +12,6 @@ from copula_core.formatting import format_fixed
 from copula_core.parameters import Parameter
 
 _STRONGEST_TAU = 0.95
-_ROTATION_EFFECTS = {
-    90: "U is reversed",
-    180: "both are reversed, so large and small swap",
-    270: "V is reversed",
-}
 
 
 def tau_parameter(copula: Copula) -> Parameter | None:
@@ -48,7 +43,7 @@ def number_control(
         decimals -= 1
     accessible: Any = {"aria-label": label}
     field = dmc.TextInput(
-        id=ids["field"], value=field_text(value), debounce=True, size="xs", w=88, **accessible
+        id=ids["field"], value=field_text(value), debounce=True, size="xs", w=104, **accessible
     )
     marks: Any = [{"value": end, "label": field_text(end).replace("-", "−")} for end in (low, high)]
     slider = dmc.Slider(
@@ -95,14 +90,8 @@ def measures(copula: Copula) -> html.Dl:
 
 
 def summary(copula: Copula) -> str:
-    """The family's sentence, qualified where a rotation or a change of sign makes it untrue."""
-    unrotated = copula.to_spec() | {"rotation": 0}
-    usual = make_copula(unrotated | {parameter.name: parameter.default for parameter in copula.parameters()})
-    conditions = ["unrotated"] if copula.rotation else []
-    if make_copula(unrotated).kendall_tau() < 0 < usual.kendall_tau():
-        conditions.append("with positive τ")
-    if not conditions:
+    """The copula's sentence, qualified where it describes the opposite sign of dependence."""
+    usual = make_copula(copula.to_spec() | {each.name: each.default for each in copula.parameters()})
+    if copula.kendall_tau() * usual.kendall_tau() >= 0:
         return copula.summary
-    effect = f" Here {_ROTATION_EFFECTS[copula.rotation]}." if copula.rotation else ""
-    opening = " and ".join(conditions)
-    return f"{opening[0].upper()}{opening[1:]}: {copula.summary}{effect}"
+    return f"With {'positive' if usual.kendall_tau() > 0 else 'negative'} τ: {copula.summary}"

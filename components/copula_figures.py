@@ -1,14 +1,15 @@
 """Pictures of bivariate copulas. Builders that take several give each the same levels and axes."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 from plotly.colors import hex_to_rgb
 
-from components.colours import ACCENT, DATA, GRID, MUTED, translucent
-from components.graph import new_figure
+from components.colours import ACCENT, DATA, MUTED, translucent
+from components.graph import new_figure, plain
 from copula_core import grids
 from copula_core.copulas import Copula
 from copula_core.grids import DensityGrid, Grid, Scale
@@ -157,7 +158,7 @@ def _surface(grid: Grid, ceiling: float, colour: str) -> go.Figure:
         return {
             "title": {"text": title},
             "range": [0, top],
-            "gridcolor": GRID,
+            "gridcolor": _tint(MUTED, 0.3),
             "tickfont": {"size": 11},
             "nticks": 6,
             "showspikes": False,
@@ -178,7 +179,7 @@ def _surface(grid: Grid, ceiling: float, colour: str) -> go.Figure:
         z=grid.values.clip(max=ceiling).astype(np.float32),
         cmin=0,
         cmax=ceiling,
-        colorscale=[_tint(colour, share) for share in (0.12, 0.65, 0.9, 1)],
+        colorscale=[_tint(colour, share) for share in (0.3, 0.75, 0.9, 1)],
         showscale=False,
         lighting={"ambient": 0.75, "diffuse": 0.4, "specular": 0.05},
         hoverinfo="skip",
@@ -203,14 +204,22 @@ def _square(scale: Scale, axis_names: tuple[str, str]) -> go.Figure:
         "ticklen": 3,
     }
     x_title, y_title = (f"{name}, normal score" if normal else name for name in axis_names)
-    return new_figure(
-        x_title,
-        y_title,
-        xaxis=axis,
-        yaxis=axis | {"scaleanchor": "x"},
-        margin={"l": 52, "r": 16, "t": 46, "b": 46},
-        showlegend=False,
-    )
+    layout = {
+        "xaxis": axis | {"title": {"text": plain(x_title)}},
+        "yaxis": axis | {"title": {"text": plain(y_title)}, "scaleanchor": "x"},
+        "margin": {"l": 52, "r": 16, "t": 46, "b": 46},
+        "showlegend": False,
+    }
+    # One constructor call costs a fraction of `update_layout`, which counts while a slider moves.
+    return go.Figure(layout=layout | {"template": _square_template()})
+
+
+@cache
+def _square_template() -> go.layout.Template:
+    template = new_figure().layout.template
+    # With a standoff, Plotly puts a title among the tick labels when the chart replaces a surface.
+    template.layout.xaxis.title.standoff = template.layout.yaxis.title.standoff = None
+    return template
 
 
 def _markers(points: Array, colour: str, name: str, size: float) -> go.Scatter:

@@ -62,7 +62,7 @@ def on_scale(u: ArrayLike, scale: Scale) -> Array:
     return ndtri(u) if _is_normal(scale) else u
 
 
-def density_grid(copula: Copula, scale: Scale = "uniform", size: int = 110) -> DensityGrid:
+def density_grid(copula: Copula, scale: Scale = "uniform", size: int = 90) -> DensityGrid:
     """The joint density of the copula with uniform or with standard normal margins."""
     if _is_normal(scale):
         axis = np.linspace(-NORMAL_LIMIT, NORMAL_LIMIT, size)

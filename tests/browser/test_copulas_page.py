@@ -1,0 +1,79 @@
+import json
+
+import pytest
+from playwright.sync_api import expect
+
+
+@pytest.fixture
+def copulas(page, server_url):
+    page.goto(f"{server_url}/copulas")
+    expect(page.locator("#copulas-title-first")).to_have_text("Gumbel (θ = 2)")
+    return page
+
+
+def field(page, name):
+    return page.get_by_role("textbox", name=name, exact=True)
+
+
+def enter(page, name, text):
+    field(page, name).fill(text)
+    field(page, name).press("Enter")
+
+
+def choose(page, label, family):
+    page.get_by_label(label, exact=True).first.click()
+    page.get_by_role("option", name=family, exact=True).click()
+
+
+def test_a_drag_redraws_before_the_thumb_is_let_go(copulas):
+    thumb = copulas.get_by_role("slider", name="Kendall's τ")
+    thumb.hover()
+    copulas.mouse.down()
+    copulas.mouse.move(600, thumb.bounding_box()["y"], steps=20)
+    expect(copulas.locator("#copulas-title-first")).to_have_text("Gumbel (θ = 20)")
+    copulas.mouse.up()
+    expect(field(copulas, "θ")).to_have_value("20")
+    expect(copulas.locator("#copulas-measures-second")).to_contain_text("0.950")
+
+
+def test_a_typed_value_is_understood_or_refused_at_its_field(copulas):
+    enter(copulas, "Kendall's τ", "0,75")
+    expect(field(copulas, "θ")).to_have_value("4")
+    enter(copulas, "θ", "0,5")
+    expect(copulas.get_by_role("alert").filter(has_text="at least 1")).to_be_visible()
+    expect(field(copulas, "θ")).to_have_value("0,5")
+    expect(copulas.locator("#copulas-title-first")).to_have_text("Gumbel (θ = 4)")
+    enter(copulas, "θ", "5")
+    expect(field(copulas, "Kendall's τ")).to_have_value("0.8")
+    expect(copulas.get_by_text("at least 1")).to_have_count(0)
+
+
+def test_the_second_copula_says_when_it_cannot_reach_the_tau(copulas):
+    choose(copulas, "Second family", "Clayton")
+    expect(copulas.locator("#copulas-title-second")).to_have_text("Clayton (θ = 2)")
+    choose(copulas, "Second family", "Joe")
+    copulas.locator("#copulas-settings-first").get_by_text("90°").click()
+    expect(copulas.locator("#copulas-notice-second")).to_contain_text("Joe cannot match")
+    expect(copulas.locator("#copulas-graph-second")).to_be_hidden()
+
+
+def test_each_view_draws_its_own_kind_of_chart(copulas):
+    views = {
+        "Sample": ".point",
+        "Normal margins": ".contour",
+        "Surface": ".gl-container canvas",
+        "Cdf": ".contour",
+    }
+    for view, mark in views.items():
+        copulas.get_by_text(view, exact=True).click()
+        expect(copulas.locator(f"#copulas-graph-second {mark}").first).to_be_visible()
+
+
+def test_a_value_still_in_its_field_is_the_one_added(copulas):
+    field(copulas, "θ").fill("3")
+    copulas.get_by_role("button", name="Add to comparison").first.click()
+    expect(copulas.locator("#copulas-notice-first")).to_contain_text("Added")
+    with copulas.expect_download() as download:
+        copulas.get_by_role("button", name="Download study").click()
+    added = json.loads(download.value.path().read_text(encoding="utf-8"))["models"][-1]
+    assert added["copula"] == {"family": "gumbel", "theta": 3}

@@ -1,0 +1,76 @@
+import numpy as np
+import pytest
+from scipy.stats import norm
+
+from components import copula_figures as figures
+from components.copula_controls import summary, tau_parameter
+from copula_core.copulas import COPULA_FAMILIES, calibrate_copula, make_copula
+
+GUMBEL = make_copula({"family": "gumbel", "theta": 2})
+COLOURS = ["#0072b2", "#d55e00"]
+
+
+@pytest.mark.parametrize("family", COPULA_FAMILIES.values())
+def test_every_family_is_drawn_in_every_view_at_both_ends_of_its_sliders(family):
+    specs = family.example_specs()[:1]
+    specs += [specs[0] | {each.name: end} for each in family.parameters() for end in each.typical]
+    copulas = [make_copula(spec) for spec in specs]
+    if tau := tau_parameter(copulas[0]):
+        copulas += [calibrate_copula(specs[0], tau=end) for end in tau.typical]
+    colours = COLOURS[:1] * len(copulas)
+    drawn = [
+        *figures.density_figures(copulas, colours),
+        *figures.density_figures(copulas, colours, "normal"),
+        *figures.surface_figures(copulas, colours),
+        figures.cdf_figure(copulas[-1]),
+        figures.sample_figure(copulas[-1]),
+    ]
+    for [trace] in (figure.data for figure in drawn):
+        assert np.isfinite(trace.y if trace.type == "scatter" else trace.z).all()
+
+
+def test_the_key_names_the_density_at_which_each_contour_is_drawn():
+    [contour] = figures.density_figure(GUMBEL).data
+    for position, label in zip(contour.colorbar.tickvals, contour.colorbar.ticktext, strict=True):
+        assert np.array_equal(contour.z > position, contour.customdata > float(label))
+
+
+def test_copulas_side_by_side_share_levels_and_height():
+    pair = [GUMBEL, make_copula({"family": "frank", "theta": 0.1})]
+    left, right = figures.density_figures(pair, COLOURS)
+    assert left.data[0].colorbar.ticktext == right.data[0].colorbar.ticktext
+    left, right = figures.surface_figures(pair, COLOURS)
+    assert left.layout.scene.zaxis.range == right.layout.scene.zaxis.range
+
+
+def test_points_follow_the_scale_and_stay_in_view():
+    points = np.array([[0.2, 0.9], [0.99999, 0.5]])
+    figure = figures.density_figure(GUMBEL, "normal", points=points)
+    assert figure.data[-1].type == "scatter"
+    assert figure.data[-1].x == pytest.approx(norm.ppf(points[:, 0]))
+    assert figure.layout.xaxis.range[1] > norm.ppf(0.99999)
+
+
+def test_axis_names_stay_text():
+    layout = figures.density_figure(GUMBEL, axis_names=("<b>Fire</b>", "%{y}")).layout
+    assert (layout.xaxis.title.text, layout.yaxis.title.text) == ("&lt;b&gt;Fire&lt;/b&gt;", "&#37;{y}")
+
+
+@pytest.mark.parametrize(
+    ("spec", "words"),
+    [
+        ({"family": "independence"}, "1 everywhere"),
+        ({"family": "gumbel", "theta": 1}, "1 everywhere"),
+        ({"family": "comonotone"}, "no density"),
+        ({"family": "gaussian", "rho": -1}, "no density"),
+        ({"family": "gumbel", "theta": 1000}, "too concentrated"),
+    ],
+)
+def test_a_picture_without_contours_says_why(spec, words):
+    assert words in figures.density_figure(make_copula(spec)).layout.annotations[0].text
+
+
+def test_the_summary_is_qualified_where_it_would_mislead():
+    assert summary(GUMBEL) == GUMBEL.summary
+    assert summary(make_copula(GUMBEL.to_spec() | {"rotation": 180})) != GUMBEL.summary
+    assert summary(make_copula({"family": "clayton", "theta": -0.5})).startswith("With positive τ")
