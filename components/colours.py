@@ -36,7 +36,7 @@ def model_colours(models: Iterable[Model]) -> dict[str, str]:
     """A colour for each model's name: its family's, unless an earlier model took that."""
     colours: dict[str, str] = {}
     for model in models:
-        preferred = copula_colour(model.copula or dict(model.fit or {}))
+        preferred = copula_colour(dict(model.fit or model.copula or {}))
         colours[model.name] = next((c for c in (preferred, *PALETTE) if c not in colours.values()), preferred)
     return colours
 

@@ -23,7 +23,10 @@ class Task(Generic[Result]):
 
     def key(self, study: Study) -> str:
         part = study.model_dump(mode="json", include=set(self.fields))
-        return cache_key(f"task {self.name}", [part, None if study.data is None else study.data.digest])
+        return cache_key(
+            f"task {self.name}",
+            [part, None if study.data is None else [study.data.digest, study.data.doubts]],
+        )
 
 
 _FIT_FIELDS = ("risks", "dependence", "models", "suggest_models")

@@ -35,6 +35,9 @@ class Copula(ABC):
     exchangeable: ClassVar[bool] = True
     """Whether the order of the coordinates is immaterial. If not, the family overrides `_pair`."""
 
+    standalone: ClassVar[bool] = True
+    """Whether its scalar parameters alone specify it. If not, menus and the ranking do not offer it."""
+
     rotation: int = 0
 
     def __init__(self, dim: int = 2, **values: Any) -> None:

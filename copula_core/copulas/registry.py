@@ -13,6 +13,7 @@ from copula_core.copulas.gumbel import Gumbel
 from copula_core.copulas.gumbel_barnett import GumbelBarnett
 from copula_core.copulas.independence import Independence
 from copula_core.copulas.joe import Joe
+from copula_core.copulas.linked import Linked
 from copula_core.copulas.rotation import rotate
 from copula_core.copulas.student_t import StudentT
 from copula_core.errors import InputError
@@ -30,6 +31,7 @@ _FAMILIES: tuple[type[Copula], ...] = (
     Joe,
     Amh,
     GumbelBarnett,
+    Linked,
 )
 
 COPULA_FAMILIES: dict[str, type[Copula]] = {family.family: family for family in _FAMILIES}

@@ -38,6 +38,8 @@ def _candidates(dim: int) -> list[tuple[Spec, str]]:
     candidates = []
     for family, kind in COPULA_FAMILIES.items():
         spec: Spec = {"family": family, "dim": dim, "rotation": 0}
+        if not kind.standalone:
+            continue
         if not kind.parameters(2) and not default_copula(spec | {"dim": 2}).has_density:
             continue  # The Fréchet bounds are benchmarks: they have nothing to fit.
         if not kind.supports_dim(dim):

@@ -8,6 +8,7 @@ import pandas as pd
 
 from copula_core.errors import InputError
 from copula_core.risk import Aggregation, aggregate
+from copula_core.study.cautions import study_cautions
 from copula_core.study.context import Context
 from copula_core.study.copula_fitting import fit_models
 from copula_core.study.document import Model, Study
@@ -99,6 +100,7 @@ def run_study(study: Study, context: Context | None = None) -> Comparison:
         )
     context = context or Context()
     fitted, notes = fit_study(study, context.step(0, 2))
+    notes.extend(study_cautions(fitted, Context(context.cache, progress=lambda _: context.progress(0.5))))
     chosen = [model for model in fitted.models if model.copula is not None]
     models = [*chosen, *_missing_references(fitted)]
     results = []

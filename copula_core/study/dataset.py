@@ -15,12 +15,14 @@ from copula_core.types import Array
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """Named columns of numbers, with NaN for a gap. `source` and `notes` say where they came from."""
+    """Named columns of numbers, with NaN for a gap. `source` and `notes` say where they came from;
+    `doubts` are the notes on what may have been misread, which stand beside every result."""
 
     columns: tuple[str, ...]
     values: Array
     source: str = ""
     notes: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         values = np.array(self.values, dtype="<f8", order="F")
@@ -54,7 +56,7 @@ class Dataset:
         return hashlib.sha256(json.dumps(self.columns).encode() + self.values.tobytes(order="F")).hexdigest()
 
     def _header(self) -> dict[str, Any]:
-        return {"source": self.source, "notes": list(self.notes)}
+        return {"source": self.source, "notes": list(self.notes), "doubts": list(self.doubts)}
 
     def to_dict(self) -> dict[str, Any]:
         columns = [
@@ -68,7 +70,7 @@ class Dataset:
         try:
             names = tuple(str(column["name"]) for column in stored["columns"])
             values = np.array([column["values"] for column in stored["columns"]], dtype=float).T
-            return cls(names, values, str(stored.get("source", "")), tuple(map(str, stored.get("notes", ()))))
+            return cls._with_header(names, values, stored)
         except InputError:
             raise
         except (KeyError, TypeError, ValueError) as error:
@@ -86,4 +88,9 @@ class Dataset:
         line, _, body = content.partition(b"\n")
         header = json.loads(line)
         values = np.frombuffer(body, dtype="<f8").reshape(len(header["columns"]), -1).T
-        return cls(tuple(header["columns"]), values, header["source"], tuple(header["notes"]))
+        return cls._with_header(tuple(header["columns"]), values, header)
+
+    @classmethod
+    def _with_header(cls, columns: tuple[str, ...], values: Array, header: dict[str, Any]) -> "Dataset":
+        notes, doubts = (tuple(map(str, header.get(key, ()))) for key in ("notes", "doubts"))
+        return cls(columns, values, str(header.get("source", "")), notes, doubts)

@@ -26,6 +26,7 @@ from copula_core.types import Spec
 FORMAT = 1
 
 Name = Annotated[str, StringConstraints(min_length=1)]
+Kind = Literal["losses", "gains", "prices", "prices_newest_first"]
 
 
 class Part(BaseModel):
@@ -45,10 +46,11 @@ class Part(BaseModel):
 
 
 class MarginChoice(Part):
-    """How a margin is fitted. The family "auto" takes the suggestion."""
+    """How a margin is fitted. The family "auto" takes the suggestion; `options` are the family's own."""
 
     family: str = "auto"
     method: Literal["mle", "qq"] = "mle"
+    options: dict[str, Any] = Field(default_factory=dict)
 
     @field_validator("family")
     @classmethod
@@ -57,11 +59,16 @@ class MarginChoice(Part):
 
 
 class Risk(Part):
-    """A risk has a typed `margin`, or a `fit` to its data `column`. A `margin` beside a `fit` is its result."""
+    """A risk has a typed `margin`, or a `fit` to its data `column`. A `margin` beside a `fit` is its result.
+
+    `kind` and `weight` turn the column into losses, before anything is fitted.
+    """
 
     name: Name
     margin: Spec | None = None
     column: str | None = None
+    kind: Kind = "losses"
+    weight: float = 1.0
     fit: MarginChoice | None = None
 
     @model_validator(mode="after")
@@ -72,6 +79,12 @@ class Risk(Part):
             raise InputError(f"Risk “{self.name}” needs a margin, or a data column and a fit.")
         if self.fit is not None and self.column is None:
             raise InputError(f"Risk “{self.name}” has no data column to fit a margin to.")
+        if self.column is None and (self.kind, self.weight) != ("losses", 1):
+            raise InputError(f"Risk “{self.name}” has no data column for its kind and weight to apply to.")
+        if self.weight == 0:
+            raise InputError(
+                f"Risk “{self.name}” has the weight 0. Give another weight, or leave the risk out."
+            )
         return self
 
 
@@ -109,6 +122,7 @@ class DependenceChoice(Part):
 
     observations: Literal["ranks", "margins"] = "ranks"
     method: Literal["mle", "tau", "rho"] = "mle"
+    ties: Literal["auto", "average", "interval"] = "auto"
 
 
 class Study(Part):
@@ -141,13 +155,21 @@ class Study(Part):
         if self.correlation is not None:
             check_correlation(self.correlation, len(self.risks))
         for risk in self.risks:
-            if risk.column is not None and (self.data is None or risk.column not in self.data.columns):
-                raise InputError(
-                    f"Risk “{risk.name}” refers to the column “{risk.column}”, which the data lack."
-                )
+            if risk.column is not None:
+                self._check_column(risk.name, risk.column, risk.kind)
         for model in self.models:
             self._check_model(model)
         return self
+
+    def _check_column(self, name: str, column: str, kind: Kind) -> None:
+        if self.data is None or column not in self.data.columns:
+            raise InputError(f"Risk “{name}” refers to the column “{column}”, which the data lack.")
+        if kind.startswith("prices") and (unfit := self.data.column(column) <= 0).any():
+            row = int(unfit.argmax())
+            raise InputError(
+                f"“{column}” cannot be prices: data row {row + 1} holds {self.data.column(column)[row]:g}, "
+                "and a price must be above 0."
+            )
 
     def _check_model(self, model: Model) -> None:
         if model.fit is not None and not self.has_observations:

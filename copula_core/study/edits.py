@@ -22,9 +22,21 @@ def unused_name(name: str, taken: Collection[str]) -> str:
 
 def study_from_table(table: Table, source: str = "") -> Study:
     """A study that fits the suggested margins and models to the table's risk columns."""
-    data = Dataset(tuple(table.numbers.columns), table.numbers.to_numpy(float), source, tuple(table.notes))
+    doubts = tuple(getattr(table, "doubts", {}).values())
+    data = Dataset(
+        tuple(table.numbers.columns), table.numbers.to_numpy(float), source, tuple(table.notes), doubts
+    )
     risks = [_fitted_risk(column) for column in table.data.columns]
     return Study(title=source, data=data, risks=risks, suggest_models=True)
+
+
+def read_again(study: Study, table: Table, source: str) -> Study:
+    """The study on another reading of its file. Its choices stay if the columns do."""
+    fresh = study_from_table(table, source)
+    if study.data is None or fresh.data is None or fresh.data.columns != study.data.columns:
+        return fresh.replace(levels=study.levels, scenarios=study.scenarios, seed=study.seed)
+    risks = [risk.replace(margin=None) if risk.fit else risk for risk in study.risks]
+    return study.replace(data=fresh.data, risks=risks, models=_without_fitted_copulas(study))
 
 
 def study_without_data(risk_count: float = 2) -> Study:
@@ -67,6 +79,16 @@ def rename_risk(study: Study, name: str, new_name: str) -> Study:
     return study.replace(risks=_changed_risk(study, name, name=new_name.strip()))
 
 
+def prepare(study: Study, names: Sequence[str], **changes: Any) -> Study:
+    """Set the `kind` or `weight` of these risks' columns."""
+    changed = {name: study.risk(name).replace(**changes) for name in names}
+    risks = [changed.get(risk.name, risk) for risk in study.risks]
+    if tuple(risks) == study.risks:
+        return study
+    risks = [risk.replace(margin=None) if risk.fit and risk.name in changed else risk for risk in risks]
+    return study.replace(risks=risks, models=_without_fitted_copulas(study))
+
+
 def choose_margin(study: Study, name: str, choice: MarginChoice) -> Study:
     return _with_margins(study, _changed_risk(study, name, fit=choice, margin=None))
 
@@ -100,6 +122,12 @@ def losses_between(before: Study, after: Study) -> list[str]:
     notes = [f"These models do not apply to the new risks and were removed: {listing(lost)}."] if lost else []
     if before.correlation is not None and after.correlation is None:
         notes.append("The correlation matrix does not cover the new risks and was removed.")
+    earlier = {risk.name: (risk.kind, risk.weight) for risk in before.risks}
+    prepared = [
+        risk for risk in after.risks if earlier.get(risk.name) not in (None, (risk.kind, risk.weight))
+    ]
+    if typed := [risk.name for risk in prepared if risk.fit is None]:
+        notes.append(f"The margin of {listing(typed)} is typed, so it does not follow. Type or fit it again.")
     return notes
 
 

@@ -1,9 +1,12 @@
 """The studies that ship with the product."""
 
+import importlib.util
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from copula_core.copulas import calibrate_copula, make_copula
 from copula_core.errors import InputError
@@ -54,6 +57,22 @@ def _solvency() -> Study:
     )
 
 
+def _stocks() -> Study:
+    # Read from Plotly's files: the core does not import Plotly.
+    plotly = importlib.util.find_spec("plotly")
+    if plotly is None or plotly.origin is None:
+        raise InputError("This example uses the stock prices that come with Plotly, which is not installed.")
+    prices = pd.read_csv(Path(plotly.origin).parent / "package_data/datasets/stocks.csv.gz", index_col="date")
+    source = "weekly prices of 2018 and 2019 that come with Plotly"
+    return Study(
+        data=Dataset(tuple(prices.columns), prices.to_numpy(), source),
+        risks=[
+            Risk(name=name, column=name, kind="prices", weight=100_000, fit=MarginChoice()) for name in prices
+        ],
+        suggest_models=True,
+    )
+
+
 EXAMPLES = {
     "twenty-years": Example(
         "Twenty years of two losses",
@@ -64,6 +83,11 @@ EXAMPLES = {
         "Solvency II non-life",
         "No data: premium and catastrophe risk under four copulas with the same Kendall's tau.",
         _solvency,
+    ),
+    "stocks": Example(
+        "Market risk of six shares",
+        "Weekly prices turned into the losses on a position of 100,000 in each share.",
+        _stocks,
     ),
 }
 

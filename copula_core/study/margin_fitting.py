@@ -26,7 +26,7 @@ def chosen_margin_fit(study: Study, risk: Risk, context: Context) -> MarginFit:
     stored = context.remember(
         "margin fit",
         [fingerprint(values), choice.model_dump()],
-        lambda: fit_margin(values, choice.family, method=choice.method).to_dict(),
+        lambda: fit_margin(values, choice.family, method=choice.method, **choice.options).to_dict(),
     )
     return MarginFit.from_dict(stored)
 

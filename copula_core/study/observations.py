@@ -13,7 +13,15 @@ def losses(study: Study, risk: Risk) -> Array:
     """The risk's loss in every row, with NaN for a gap."""
     if study.data is None or risk.column is None:
         raise InputError(f"Risk “{risk.name}” has no data.")
-    return study.data.column(risk.column)
+    values = study.data.column(risk.column)
+    # Simple returns, since only they add up across positions.
+    if risk.kind == "prices":
+        values = np.append(np.nan, 1 - values[1:] / values[:-1])
+    elif risk.kind == "prices_newest_first":
+        values = np.append(1 - values[:-1] / values[1:], np.nan)
+    elif risk.kind == "gains":
+        values = -values
+    return risk.weight * values + 0.0  # adding zero turns −0 into 0
 
 
 def observed_losses(study: Study, risk: Risk) -> Array:

@@ -5,15 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from copula_core import margins
 from copula_core.errors import InputError
 from copula_core.inference import CopulaRanking, dependence_matrix
 from copula_core.margins import Margin, MarginRanking, make_margin
 from copula_core.serialising import floats_from_json, floats_to_json
 from copula_core.study.context import Context
-from copula_core.study.copula_fitting import copula_ranking
+from copula_core.study.copula_fitting import CopulaFitter
 from copula_core.study.document import Risk, Study
 from copula_core.study.margin_fitting import margin_of, margin_ranking
-from copula_core.study.observations import complete_rows, fingerprint
+from copula_core.study.observations import complete_rows, fingerprint, observed_losses
 from copula_core.types import Array
 
 MEASURES = ("kendall", "spearman", "pearson")
@@ -26,10 +27,12 @@ class MarginReview:
     margin: Margin | None
     ranking: MarginRanking | None = None
     problem: str = ""
+    cautions: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "margin": self.margin and self.margin.to_spec(),
+            "cautions": list(self.cautions),
             "ranking": self.ranking and self.ranking.to_dict(),
             "problem": self.problem,
         }
@@ -40,6 +43,7 @@ class MarginReview:
             stored["margin"] and make_margin(stored["margin"]),
             stored["ranking"] and MarginRanking.from_dict(stored["ranking"]),
             stored["problem"],
+            tuple(stored["cautions"]),
         )
 
 
@@ -78,12 +82,14 @@ class DependenceReview:
         )
 
 
-def review_margins(study: Study, context: Context) -> list[MarginReview]:
+def review_margins(study: Study, context: Context, level: float = 0.995) -> list[MarginReview]:
     steps = len(study.risks)
-    return [_review_margin(study, risk, context.step(step, steps)) for step, risk in enumerate(study.risks)]
+    return [
+        _review_margin(study, risk, context.step(step, steps), level) for step, risk in enumerate(study.risks)
+    ]
 
 
-def _review_margin(study: Study, risk: Risk, context: Context) -> MarginReview:
+def _review_margin(study: Study, risk: Risk, context: Context, level: float) -> MarginReview:
     ranking, margin, problem = None, None, ""
     try:
         ranking = margin_ranking(study, risk, context) if risk.column is not None else None
@@ -93,7 +99,13 @@ def _review_margin(study: Study, risk: Risk, context: Context) -> MarginReview:
         margin = margin_of(study, risk, context)
     except InputError as error:
         problem = str(error)
-    return MarginReview(margin, ranking, problem)
+    values = observed_losses(study, risk)
+    cautions = (
+        margins.margin_cautions(margin, ranking, values, level)
+        if margin and len(values) and hasattr(margins, "margin_cautions")
+        else []
+    )
+    return MarginReview(margin, ranking, problem, tuple(cautions))
 
 
 def review_dependence(study: Study, context: Context) -> DependenceReview:
@@ -106,6 +118,8 @@ def review_dependence(study: Study, context: Context) -> DependenceReview:
     )
     matrices = {measure: floats_from_json(matrix) for measure, matrix in stored.items()}
     try:
-        return DependenceReview(len(rows), matrices, margins, copula_ranking(study, context.step(1, 2)))
+        return DependenceReview(
+            len(rows), matrices, margins, CopulaFitter(study, context).ranking(context.step(1, 2))
+        )
     except InputError as error:
         return DependenceReview(len(rows), matrices, margins, None, str(error))

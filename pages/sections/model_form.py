@@ -60,9 +60,13 @@ def open_dialog(_new: int, _edit: list[int]) -> tuple:
     models = () if button == Id.NEW else visitor.fitted_study().models
     edited = next((model for model in models if model.name == button["name"]), None)
     dim = max(len(visitor.study.risks), 2)
-    start = (edited.copula or dict(edited.fit or {})) if edited else {"family": "gaussian"}
+    start = _start(edited) if edited else {"family": "gaussian"}
     set_by = "fit" if edited and edited.fit else "matrix" if "corr" in start else "parameters"
-    families = [(name, family.label) for name, family in COPULA_FAMILIES.items() if family.supports_dim(dim)]
+    families = [
+        (name, family.label)
+        for name, family in COPULA_FAMILIES.items()
+        if family.standalone and family.supports_dim(dim)
+    ]
     form = [
         dcc.Store(id=Id.EDITED, data={"name": edited and edited.name, "start": start, "dim": dim}),
         row(
@@ -79,6 +83,14 @@ def open_dialog(_new: int, _edit: list[int]) -> tuple:
         dmc.Button("Save the model", id=Id.SAVE),
     ]
     return dmc.Stack(form, gap="sm"), True
+
+
+def _start(model: Model) -> Spec:
+    """What the form opens with: the model's own copula if the form can show it."""
+    for spec in (model.copula, model.fit and dict(model.fit)):
+        if spec and COPULA_FAMILIES[spec["family"]].standalone:
+            return spec
+    return {"family": "gaussian"}
 
 
 @callback(

@@ -1,0 +1,94 @@
+"""Signs that a column is not what the models assume: independent losses of one distribution."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import stats
+
+from copula_core.formatting import listing
+from copula_core.study.document import Kind, Study
+from copula_core.study.observations import observed_losses
+from copula_core.types import Array
+
+_FEWEST_VALUES = 12
+_FALSE_ALARMS = 0.01
+"""The chance of a warning on independent rows, over all columns together."""
+_NOTABLE_CORRELATION = 0.15
+
+_TEXTS = {
+    "prices": "{}: the values look like prices, not losses. Treat them as prices, or the capital is meaningless.",
+    "returns": "{}: the values look like returns. If a positive value is a profit, treat them as gains.",
+    "uniform": "{}: the values look like ranks between 0 and 1, not amounts. They show the dependence, but "
+    "for a meaningful sum, type each risk's margin.",
+    "trend": "{}: there is a trend over the rows, while the models assume one distribution throughout. "
+    "Adjust for inflation and exposure first, or use recent rows only.",
+    "serial": "{}: each row resembles the one before, while the models assume independent rows. The fits are "
+    "less certain than they look; longer periods per row would help.",
+}
+_REMEDIES: dict[str, Kind] = {"prices": "prices", "returns": "gains"}
+
+
+@dataclass(frozen=True)
+class Advice:
+    """A finding on some risks. `kind` is the conversion that would answer it, if there is one."""
+
+    text: str
+    risks: tuple[str, ...]
+    kind: Kind | None = None
+
+
+def data_advice(study: Study) -> list[Advice]:
+    columns = {risk.name: observed_losses(study, risk) for risk in study.risks}
+    columns = {name: x for name, x in columns.items() if len(x) >= _FEWEST_VALUES and np.ptp(x) > 0}
+    # Rows that are sorted by size say nothing about time.
+    in_time_order = not any(_is_sorted(x) for x in columns.values())
+    findings: dict[str, list[str]] = {}
+    for name, values in columns.items():
+        risk = study.risk(name)
+        finding = (
+            _other_quantity(values / risk.weight, risk.fit is not None) if risk.kind == "losses" else None
+        )
+        if finding is None and in_time_order:
+            finding = _time_pattern(values, _FALSE_ALARMS / (2 * len(columns)))
+        if finding:
+            findings.setdefault(finding, []).append(name)
+    return [
+        Advice(text.format(listing(findings[finding])), tuple(findings[finding]), _REMEDIES.get(finding))
+        for finding, text in _TEXTS.items()
+        if finding in findings
+    ]
+
+
+def _is_sorted(x: Array) -> bool:
+    steps = np.diff(x)
+    return bool(((steps >= 0).all() or (steps <= 0).all()) and np.count_nonzero(steps) > 5)
+
+
+def _lag_correlation(x: Array) -> float:
+    centred = x - x.mean()
+    return float(centred[1:] @ centred[:-1] / (centred @ centred))
+
+
+def _other_quantity(x: Array, is_fitted: bool) -> str | None:
+    if x.min() > 0 and not _is_sorted(x):
+        logs = np.log(x)
+        if _lag_correlation(logs) > 0.75 and np.median(np.abs(np.diff(logs))) < 0.1:
+            return "prices"
+    if 0.3 < np.mean(x < 0) < 0.7 and np.abs(x).max() < 1:
+        return "returns"
+    if (
+        is_fitted
+        and len(x) >= 100
+        and 0 < x.min() < x.max() < 1
+        and stats.kstest(x, "uniform").statistic < 0.08
+    ):
+        return "uniform"
+    return None
+
+
+def _time_pattern(x: Array, significance: float) -> str | None:
+    ranks = stats.rankdata(x)
+    threshold = max(_NOTABLE_CORRELATION, stats.norm.isf(significance / 2) / np.sqrt(len(x) - 1))
+    if abs(np.corrcoef(ranks, np.arange(len(x)))[0, 1]) > threshold:
+        return "trend"
+    return "serial" if _lag_correlation(ranks) > threshold else None
