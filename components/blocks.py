@@ -6,6 +6,8 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import get_relative_path, html
 
+_OPEN_LINES = 3
+
 
 def page(title: str, question: str, *children: Any) -> dmc.Stack:
     heading = html.Div([dmc.Title(title, order=1, size="h2"), hint(question, size="md")])
@@ -41,7 +43,9 @@ def folded(title: str, *children: Any, **props: Any) -> html.Details:
 
 
 def _alert(lines: Iterable[str], colour: str, kind: str) -> dmc.Alert | None:
-    texts = [dmc.Text(line, size="sm") for line in lines]
+    texts: list[Any] = [dmc.Text(line, size="sm") for line in lines]
+    if len(texts) > _OPEN_LINES + 1:
+        texts[_OPEN_LINES:] = [folded(f"{len(texts) - _OPEN_LINES} more", *texts[_OPEN_LINES:])]
     return dmc.Alert(dmc.Stack(texts, gap=4), color=colour, py="xs", className=kind) if texts else None
 
 

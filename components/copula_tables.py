@@ -17,6 +17,7 @@ ESTIMATOR_LABELS = {
     "tau": "Inverting Kendall's tau",
     "rho": "Inverting Spearman's rho",
 }
+TIES_LABELS = {"auto": "Intervals where ties are heavy", "interval": "Intervals", "average": "Average ranks"}
 
 
 def over_pairs(measure: Any) -> str:

@@ -8,7 +8,7 @@ from dash import html
 
 from components.blocks import table
 from copula_core.formatting import format_number
-from copula_core.study import Study
+from copula_core.study import Risk, Study
 from copula_core.study.observations import observed_losses
 
 PREVIEW_ROWS = 200
@@ -48,10 +48,11 @@ def preview_grid(study: Study) -> dag.AgGrid:
     )
 
 
-def summary_table(study: Study) -> html.Div:
-    rows = []
-    for risk in study.risks:
-        if len(values := observed_losses(study, risk)):
-            figures = (values.min(), np.median(values), values.mean(), values.max())
-            rows.append([risk.name, f"{len(values):,}", *(format_number(figure) for figure in figures)])
-    return table(["Risk", "Values", "Smallest", "Median", "Mean", "Largest"], rows, numeric=range(1, 6))
+SUMMARY_HEADERS = ("Values", "Smallest", "Median", "Mean", "Largest")
+
+
+def summary_cells(study: Study, risk: Risk) -> list[str]:
+    """The risk's losses in figures, under `SUMMARY_HEADERS`."""
+    values = observed_losses(study, risk)
+    figures = [values.min(), np.median(values), values.mean(), values.max()] if len(values) else [None] * 4
+    return [f"{len(values):,}", *(format_number(figure) for figure in figures)]

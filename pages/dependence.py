@@ -14,6 +14,7 @@ from components.blocks import (
     folded,
     hint,
     link,
+    notes,
     page,
     problem,
     row,
@@ -25,14 +26,14 @@ from components.blocks import (
 )
 from components.colours import copula_colour, model_colours
 from components.copula_figures import density_figure
-from components.copula_tables import ESTIMATOR_LABELS, ranking_table
+from components.copula_tables import ESTIMATOR_LABELS, TIES_LABELS, ranking_table
 from components.dependence_figures import MEASURE_LABELS, heat_map, rank_scatter, thinned_rows
 from components.graph import graph
 from components.shell import ShellId
 from copula_core.formatting import count
 from copula_core.inference import CopulaFit, pseudo_observations
 from copula_core.study import Model, Study, edits
-from copula_core.study.copula_fitting import choice_of, suggested_models
+from copula_core.study.copula_fitting import choice_of, dependence_notes, suggested_models
 from copula_core.study.observations import complete_rows
 from copula_core.study.reviews import DependenceReview
 from pages.common.editing import add_model, change_models, change_study, clicked
@@ -64,6 +65,7 @@ class Id(StrEnum):
     COMPARE = "dependence-compare"
     OBSERVATIONS = "dependence-observations"
     METHOD = "dependence-method"
+    TIES = "dependence-ties"
     MESSAGE = "dependence-message"
 
 
@@ -92,6 +94,7 @@ def show_body(_revision: int, had_data: bool | None) -> tuple:
         if has_data:  # after an undo, or another study
             set_props(Id.OBSERVATIONS, {"value": study.dependence.observations})
             set_props(Id.METHOD, {"value": study.dependence.method})
+            set_props(Id.TIES, {"value": study.dependence.ties})
         return no_update, no_update
     return (_body(study) if has_data else _nothing_to_fit()), has_data
 
@@ -137,8 +140,10 @@ def _body(study: Study) -> Any:
         row(
             select("Fit on", observations, study.dependence.observations, id=Id.OBSERVATIONS),
             select("Estimator", ESTIMATOR_LABELS.items(), study.dependence.method, id=Id.METHOD, w=240),
+            select("Ties", TIES_LABELS.items(), study.dependence.ties, id=Id.TIES, w=260),
         ),
-        about="Ranks do not depend on the margins. Fitted margins pass their errors on to the copula.",
+        about="Ranks do not depend on the margins. Fitted margins pass their errors on to the copula. Many "
+        "equal values, such as years without a loss, bias a fit on average ranks; intervals avoid that.",
     )
     content = dmc.Stack(
         [dmc.Paper(choosers, withBorder=True, p="md"), charts, html.Div(id=Id.MESSAGE), ranking]
@@ -184,11 +189,21 @@ def show_ranking(state: Any, first: str, second: str, shown: str) -> tuple:
     if first not in names or second not in names:
         first, second = (names[index] for index in review.strongest_pair())
     if review.ranking is None:
-        return problem(review.problem), None, names, names, [], first, second, None
+        return (
+            [notes(dependence_notes(visitor.study)), problem(review.problem)],
+            None,
+            names,
+            names,
+            [],
+            first,
+            second,
+            None,
+        )
     fits = [fit.copula.name for fit in review.ranking.fits]
     verdict = [
         dmc.Text(f"Best fit: {review.ranking.fits[0].copula.describe()}", fw=600),
         hint(f"By AIC, on {count(review.rows, 'complete row')}. {review.ranking.fits[0].copula.summary}"),
+        notes(dependence_notes(visitor.study)),
     ]
     return (
         verdict,
@@ -252,6 +267,8 @@ def show_pair(state: Any, first: str, second: str, shown: str, layers: str, scal
         return hint("Choose two different risks."), None
     pair = [study.risk_names.index(name) for name in names]
     rows = complete_rows(study)[:, pair]
+    if len(rows) < 2:
+        return hint("Too few complete rows to draw."), None
     drawn = thinned_rows(len(rows))
     ranks = pseudo_observations(rows)[drawn]
     margins = [review.margins[index] for index in pair]
@@ -296,9 +313,14 @@ def toggle_model(_clicks: list[int], state: Any) -> None:
     set_props(Id.MESSAGE, {"children": message})
 
 
-@callback(Input(Id.OBSERVATIONS, "value"), Input(Id.METHOD, "value"), prevent_initial_call=True)
-def choose_estimator(observations: str, method: str) -> None:
+@callback(
+    Input(Id.OBSERVATIONS, "value"),
+    Input(Id.METHOD, "value"),
+    Input(Id.TIES, "value"),
+    prevent_initial_call=True,
+)
+def choose_estimator(observations: str, method: str, ties: str) -> None:
     message = change_study(
-        lambda study: edits.choose_dependence(study, observations=observations, method=method)
+        lambda study: edits.choose_dependence(study, observations=observations, method=method, ties=ties)
     )
     set_props(Id.MESSAGE, {"children": message})

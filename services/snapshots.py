@@ -7,6 +7,15 @@ from copula_core.study import Dataset, Study
 from services.blobs import Blobs
 
 Snapshot: TypeAlias = dict[str, Any]
+"""`study`, the document; `data`, the digest of its data; and perhaps the `upload` that they came from."""
+
+Upload: TypeAlias = dict[str, Any]
+"""A stored file: its `digest`, `name` and `sheets`, and the `options` that it is read with."""
+
+
+def blobs_of(snapshots: list[Snapshot]) -> set[str]:
+    uploads = {snapshot["upload"]["digest"] for snapshot in snapshots if snapshot.get("upload")}
+    return uploads | {snapshot["data"] for snapshot in snapshots if snapshot["data"]}
 
 
 class Snapshots:

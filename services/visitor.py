@@ -8,7 +8,7 @@ from copula_core.study import Study, example_study
 from services.identity import current_owner
 from services.jobs import JobState
 from services.runtime import Runtime, runtime
-from services.snapshots import Snapshot
+from services.snapshots import Snapshot, Upload, blobs_of
 from services.tasks import FITTED_STUDY, Result, Task
 from services.workspaces import Conflict
 
@@ -39,14 +39,35 @@ class Visitor:
     def can_undo(self) -> bool:
         return len(self._snapshots) > 1
 
-    def change(self, edit: Callable[[Study], Study]) -> bool:
-        """Apply `edit` to the latest study, even if another tab has just changed it. False if it changes nothing."""
+    @property
+    def upload(self) -> Upload | None:
+        """The file that the study's data were read from, if it is still there."""
+        return self._snapshots[-1].get("upload")
+
+    def keep_upload(self, content: bytes, name: str) -> Upload:
+        """Store a file. It is dropped after some minutes unless a `change` names it."""
+        return {
+            "digest": self._services.blobs.put(self._owner, content),
+            "name": name,
+            "options": {},
+            "sheets": [],
+        }
+
+    def upload_content(self, upload: Upload) -> bytes:
+        return self._services.blobs.get(self._owner, upload["digest"])
+
+    def change(self, edit: Callable[[Study], Study], upload: Upload | None = None) -> bool:
+        """Apply `edit` to the latest study, even if another tab has just changed it.
+
+        `upload` is the file that new data come from. Returns False if nothing changes.
+        """
         for _ in range(_SAVE_ATTEMPTS):
             changed = edit(self.study)
-            if changed == self.study:
+            source = upload or (self.upload if changed.data == self.study.data else None)
+            if changed == self.study and source == self.upload:
                 return False
             snapshot = self._services.snapshots.take(self._owner, changed, self._snapshots[-1])
-            if self._save([*self._snapshots[-UNDO_STEPS:], snapshot]):
+            if self._save([*self._snapshots[-UNDO_STEPS:], snapshot | {"upload": source}]):
                 return True
         raise InputError("The study is being changed in another tab. Try again.")
 
@@ -61,9 +82,7 @@ class Visitor:
             return False
         finally:
             self._load()
-        self._services.blobs.keep_only(
-            self._owner, {entry["data"] for entry in self._snapshots if entry["data"]}
-        )
+        self._services.blobs.keep_only(self._owner, blobs_of(self._snapshots))
         return True
 
     def request(self, task: Task[Any], wait: float = 0.0) -> JobState:

@@ -108,13 +108,17 @@ def _review_margin(study: Study, risk: Risk, context: Context, level: float) -> 
     return MarginReview(margin, ranking, problem, tuple(cautions))
 
 
+def _matrix(rows: Array, measure: str) -> Array:
+    return dependence_matrix(rows, measure) if len(rows) > 2 else np.full((rows.shape[1],) * 2, np.nan)
+
+
 def review_dependence(study: Study, context: Context) -> DependenceReview:
     rows = complete_rows(study)
     margins = tuple(review.margin for review in review_margins(study, context.step(0, 2)))
     stored = context.step(0, 2).remember(
         "dependence measures",
         fingerprint(rows),
-        lambda: {measure: floats_to_json(dependence_matrix(rows, measure)) for measure in MEASURES},
+        lambda: {measure: floats_to_json(_matrix(rows, measure)) for measure in MEASURES},
     )
     matrices = {measure: floats_from_json(matrix) for measure, matrix in stored.items()}
     try:

@@ -1,0 +1,1 @@
+"""Scripts that measure the product. docs/performance.md gives their figures."""
