@@ -5,6 +5,7 @@ from copula_core.inference.measures import dependence_matrix, tail_concentration
 from copula_core.inference.observations import margin_observations, pseudo_observations
 from copula_core.inference.results import CopulaFit, CopulaRanking, Unsuitable
 from copula_core.inference.selection import rank_copulas
+from copula_core.inference.ties import has_heavy_ties
 
 __all__ = [
     "CopulaFit",
@@ -12,6 +13,7 @@ __all__ = [
     "Unsuitable",
     "dependence_matrix",
     "fit_copula",
+    "has_heavy_ties",
     "margin_observations",
     "pseudo_observations",
     "rank_copulas",

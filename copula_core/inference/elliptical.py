@@ -21,7 +21,7 @@ from copula_core.types import Array, Spec
 _MOST_COLUMNS = 20
 _ROWS_PER_COLUMN = 5
 
-_DF_LIMITS = (1.0, 200.0)
+DF_LIMITS = (1.0, 200.0)
 _DF_STEP = 1e-3
 
 
@@ -51,12 +51,10 @@ class _Estimator:
         self.sample, self.spec = sample, spec
         self.estimates_df = spec["family"] == "t" and "df" not in spec
         self.quantiles = Quantiles(sample.u)
-        # These copulas are radially symmetric: a quarter turn only changes the sign of the correlation.
-        self.sign = -1.0 if spec["rotation"] in (90, 270) else 1.0
 
     def by_likelihood(self) -> CopulaFit | None:
         """None when the maximum lies at a singular matrix."""
-        start, _ = _usable(np.sin(np.pi / 2 * self.sample.pairwise("tau")), self.sample)
+        start, _ = usable_matrix(np.sin(np.pi / 2 * self.sample.pairwise("tau")), self.sample)
         best = self._best_df(lambda df: Likelihood(self.quantiles.at(df), start).maximised())
         if np.linalg.eigvalsh(best.corr)[0] < SINGULAR:
             return None
@@ -72,7 +70,7 @@ class _Estimator:
         # The t copula's Spearman's rho depends a little on df, so the two are estimated in turn.
         for _ in range(2 if measure == "rho" and self.estimates_df else 1):
             entries, slopes = _invert(observed, measure, df)
-            corr, notes = _usable(entries, self.sample)
+            corr, notes = usable_matrix(entries, self.sample)
             best = self._best_df_given(corr)
             df = best.latent.df
         df_errors = self._errors(best, with_correlations=False) if self._df_inside(df) else None
@@ -87,15 +85,13 @@ class _Estimator:
     def _best_df(self, likelihood: Callable[[float], Likelihood]) -> Likelihood:
         if not self.estimates_df:
             return likelihood(self.spec.get("df", math.inf))
-        low, high = (math.log(limit) for limit in _DF_LIMITS)
-        best = maximise_scalar(lambda log_df: likelihood(math.exp(log_df)).total, low, high, 1e-4)
-        return likelihood({low: _DF_LIMITS[0], high: _DF_LIMITS[1]}.get(best, math.exp(best)))
+        return likelihood(best_df(lambda df: likelihood(df).total, 1e-4))
 
     def _best_df_given(self, corr: Array) -> Likelihood:
         return self._best_df(lambda df: Likelihood(self.quantiles.at(df), corr))
 
     def _df_inside(self, df: float) -> bool:
-        return self.estimates_df and df not in _DF_LIMITS
+        return self.estimates_df and df not in DF_LIMITS
 
     def _errors(self, best: Likelihood, with_correlations: bool) -> Array | None:
         """Standard errors of the correlations, if asked for, then of df, if estimated off its bounds."""
@@ -121,42 +117,64 @@ class _Estimator:
     def _result(
         self, best: Likelihood, method: str, errors: Array | None, df_error: float | None, notes: list[str]
     ) -> CopulaFit:
-        sample, df = self.sample, best.latent.df
-        if not math.isfinite(best.total):
-            raise InputError("Some values lie too close to 0 or 1 for this copula's likelihood. Use ranks.")
-        key = "rho" if sample.dim == 2 else "corr"
-        spec = self.spec | {key: self.sign * best.corr[0, 1] if sample.dim == 2 else best.corr.tolist()}
-        standard_errors = {key: None if errors is None else float(errors.max())}
-        matrix_errors = None
-        if sample.dim > 2 and errors is not None:
-            matrix_errors = symmetric(errors, sample.dim, diagonal=0.0).tolist()
-            notes.append(
-                f"The standard error given for the matrix is the largest among its {len(errors):,} "
-                f"correlations; the smallest is {errors.min():.2g}."
-            )
-        if self.estimates_df:
-            spec["df"] = df
-            standard_errors["df"] = None if df_error is None else float(df_error)
-        at_bound = self.estimates_df and not self._df_inside(df)
-        if at_bound:
-            meaning = (
-                "the Gauss copula does as well" if df == _DF_LIMITS[1] else "the data ask for still fewer"
-            )
-            notes.insert(
-                0, f"The degrees of freedom sit at the end of the range searched, {df:g}: {meaning}."
-            )
-        count = len(sample.pairs[0]) + self.estimates_df
-        return CopulaFit(
-            make_copula(spec),
-            method,
-            sample.n,
-            best.total,
-            count,
-            standard_errors,
-            at_bound,
-            tuple(notes),
-            matrix_errors,
+        return elliptical_fit(
+            self.sample, self.spec, method, best.corr, best.latent.df, best.total, errors, df_error, notes
         )
+
+
+def best_df(loglik: Callable[[float], float], tolerance: float) -> float:
+    """The most likely degrees of freedom; exactly one of `DF_LIMITS` when the maximum is there."""
+    low, high = (math.log(limit) for limit in DF_LIMITS)
+    best = maximise_scalar(lambda log_df: loglik(math.exp(log_df)), low, high, tolerance)
+    return {low: DF_LIMITS[0], high: DF_LIMITS[1]}.get(best, math.exp(best))
+
+
+def elliptical_fit(
+    sample: Sample,
+    spec: Spec,
+    method: str,
+    corr: Array,
+    df: float,
+    loglik: float,
+    errors: Array | None,
+    df_error: float | None,
+    notes: list[str],
+) -> CopulaFit:
+    """Put the estimates, and the `errors` of the correlations in upper-triangle order, into a result."""
+    estimates_df = spec["family"] == "t" and "df" not in spec
+    # These copulas are radially symmetric: a quarter turn only changes the sign of the correlation.
+    sign = -1.0 if spec["rotation"] in (90, 270) else 1.0
+    if not math.isfinite(loglik):
+        raise InputError("Some values lie too close to 0 or 1 for this copula's likelihood. Use ranks.")
+    key = "rho" if sample.dim == 2 else "corr"
+    spec = spec | {key: sign * corr[0, 1] if sample.dim == 2 else corr.tolist()}
+    standard_errors = {key: None if errors is None else float(errors.max())}
+    matrix_errors = None
+    if sample.dim > 2 and errors is not None:
+        matrix_errors = symmetric(errors, sample.dim, diagonal=0.0).tolist()
+        notes.append(
+            f"The standard error given for the matrix is the largest among its {len(errors):,} "
+            f"correlations; the smallest is {errors.min():.2g}."
+        )
+    if estimates_df:
+        spec["df"] = df
+        standard_errors["df"] = None if df_error is None else float(df_error)
+    at_bound = estimates_df and df in DF_LIMITS
+    if at_bound:
+        meaning = "the Gauss copula does as well" if df == DF_LIMITS[1] else "the data ask for still fewer"
+        notes.insert(0, f"The degrees of freedom sit at the end of the range searched, {df:g}: {meaning}.")
+    count = len(sample.pairs[0]) + estimates_df
+    return CopulaFit(
+        make_copula(spec),
+        method,
+        sample.n,
+        loglik,
+        count,
+        standard_errors,
+        at_bound,
+        tuple(notes),
+        matrix_errors,
+    )
 
 
 def _invert(observed: Array, measure: str, df: float) -> tuple[Array, Array]:
@@ -171,7 +189,7 @@ def _invert(observed: Array, measure: str, df: float) -> tuple[Array, Array]:
     return np.sign(observed) * inverse(np.abs(observed)), inverse(np.abs(observed), 1)
 
 
-def _usable(entries: Array, sample: Sample) -> tuple[Array, list[str]]:
+def usable_matrix(entries: Array, sample: Sample) -> tuple[Array, list[str]]:
     """A positive definite matrix close to pairwise estimates, and notes on how it differs from them.
 
     A repaired matrix is singular, and one from few rows nearly so, which makes its likelihood meaningless.

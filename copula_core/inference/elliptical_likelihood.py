@@ -30,7 +30,7 @@ def _log_constant(df: float, dim: int) -> float:
     return float(gammaln((df + dim) / 2) - gammaln(df / 2) - dim / 2 * math.log(df * math.pi))
 
 
-def _log_density(squares: Array, df: float, dim: int) -> Array:
+def log_density(squares: Array, df: float, dim: int) -> Array:
     """Of the spherical law, at these squared distances from the centre."""
     kernel = squares / 2 if math.isinf(df) else (df + dim) / 2 * np.log1p(squares / df)
     return _log_constant(df, dim) - kernel
@@ -51,7 +51,7 @@ class Quantiles:
 
     def at(self, df: float) -> "Latent":
         distinct = ndtri(self._tails) if math.isinf(df) else stdtrit(df, self._tails)
-        log_margins = _log_density(distinct**2, df, 1)[self._positions]
+        log_margins = log_density(distinct**2, df, 1)[self._positions]
         return Latent(self.u, df, self._signs * distinct[self._positions], log_margins)
 
 
@@ -80,7 +80,7 @@ class Likelihood:
         self._weights = np.ones(self._n) if math.isinf(df) else (df + dim) / (df + squares)
         self._weight_slopes = 2 * self._weights**2 / (df + dim)
         self.terms: Array = (
-            _log_density(squares, df, dim) - np.linalg.slogdet(corr)[1] / 2 - latent.log_independent
+            log_density(squares, df, dim) - np.linalg.slogdet(corr)[1] / 2 - latent.log_independent
         )
         total = float(self.terms.sum())
         self.total = total if math.isfinite(total) else -math.inf

@@ -9,9 +9,11 @@ from numpy.typing import ArrayLike
 from copula_core.copulas import COPULA_FAMILIES, Copula, make_copula
 from copula_core.errors import InputError
 from copula_core.inference.elliptical import fit_elliptical
+from copula_core.inference.elliptical_interval import fit_elliptical_by_intervals
 from copula_core.inference.generic import fit_generic
+from copula_core.inference.interval import fit_by_intervals
 from copula_core.inference.results import CopulaFit
-from copula_core.inference.sample import Sample
+from copula_core.inference.sample import MEASURE_NAMES, Sample
 from copula_core.types import Spec
 
 _METHODS = ("mle", "tau", "rho")
@@ -21,10 +23,20 @@ _ESTIMATORS: dict[str, Callable[[Sample, Spec, str], CopulaFit]] = {
     "gaussian": fit_elliptical,
     "t": fit_elliptical,
 }
+_INTERVAL_ESTIMATORS: dict[str, Callable[[Sample, Spec], CopulaFit]] = {
+    "gaussian": fit_elliptical_by_intervals,
+    "t": fit_elliptical_by_intervals,
+}
 
 
 def fit_copula(
-    u: ArrayLike, family: str, rotation: int = 0, method: str = "mle", margins: str = "ranks", **options: Any
+    u: ArrayLike,
+    family: str,
+    rotation: int = 0,
+    method: str = "mle",
+    margins: str = "ranks",
+    ties: str = "average",
+    **options: Any,
 ) -> CopulaFit:
     """Fit one family to points strictly inside the unit cube, which are used as given.
 
@@ -35,6 +47,9 @@ def fit_copula(
         dimension 2, Gauss and t match every pair and other families the average.
     margins : what the standard errors of "mle" assume. With "ranks" they include the effect of ranking.
         With "known" they are the inverse observed information, which leaves out any error in the margins.
+    ties : "average" takes tied values as they are. With "interval" they count as the interval of ranks that
+        they share, which avoids the bias of heavy ties; see `has_heavy_ties`. Tied data are then fitted by
+        likelihood whatever the `method`, and above dimension 2 by its sum over the pairs of columns.
     **options : parameters to hold fixed, such as ``df=4``.
 
     Raises
@@ -44,7 +59,7 @@ def fit_copula(
         that peaks at the end of a parameter's range is no error: the fit has `at_bound` set.
     """
     check_method(method)
-    return fit_sample(Sample(u, margins), family, rotation, method, options)
+    return fit_sample(Sample(u, margins, ties), family, rotation, method, options)
 
 
 def check_method(method: str) -> None:
@@ -77,5 +92,11 @@ def fit_sample(sample: Sample, family: str, rotation: int, method: str, options:
         raise InputError(
             f"The {kind.label} copula has no density, so it has no likelihood to fit or compare."
         )
-    fit = _ESTIMATORS.get(family, fit_generic)(sample, spec, method)
-    return replace(fit, notes=fit.notes + sample.notes) if fit.parameter_count else fit
+    notes = sample.notes
+    if not sample.uses_intervals:
+        fit = _ESTIMATORS.get(family, fit_generic)(sample, spec, method)
+    else:
+        fit = _INTERVAL_ESTIMATORS.get(family, fit_by_intervals)(sample, spec)
+        if method != "mle":
+            notes += (f"Ties distort {MEASURE_NAMES[method]}, so the fit maximises the likelihood instead.",)
+    return replace(fit, ties=sample.ties, notes=fit.notes + (notes if fit.parameter_count else ()))

@@ -49,7 +49,7 @@ def out_of_reach(sample: Sample, spec: Spec, measure: str, slack: float = 0.0) -
     return f"This copula {reach}, but the data's {sample.describe_measure(measure)}."
 
 
-def _with_values(spec: Spec, parameters: Sequence[Parameter], values: Array) -> Spec:
+def with_values(spec: Spec, parameters: Sequence[Parameter], values: Array) -> Spec:
     return spec | {p.name: float(value) for p, value in zip(parameters, values, strict=True)}
 
 
@@ -65,14 +65,15 @@ def _finite_loglik(copula: Copula, sample: Sample) -> float:
     terms = copula.logpdf(sample.u)
     impossible = np.flatnonzero(~np.isfinite(terms))
     if impossible.size:
+        first = f", first row {impossible[0] + 1}" if sample.n == sample.given_rows else ""
         raise InputError(
-            f"{copula.describe()} rules out {impossible.size:,} of the {sample.n:,} rows, first row "
-            f"{impossible[0] + 1}: they lie outside its support."
+            f"{copula.describe()} rules out {impossible.size:,} of the {sample.n:,} rows{first}: "
+            "they lie outside its support."
         )
     return float(terms.sum())
 
 
-def _bound_note(parameter: Parameter, value: float) -> str | None:
+def bound_note(parameter: Parameter, value: float) -> str | None:
     low, high = search_limits(parameter)
     if low < value < high:
         return None
@@ -84,25 +85,31 @@ def _bound_note(parameter: Parameter, value: float) -> str | None:
     )
 
 
+def support_note(parameter: Parameter) -> str:
+    return (
+        f"{parameter.symbol} is held back by the most extreme rows, which a slightly different value "
+        "would rule out. It has no standard error, and the copula calls some outcomes impossible."
+    )
+
+
 def _fit_by_likelihood(sample: Sample, spec: Spec, free: list[Parameter]) -> CopulaFit:
     def loglik(values: Array) -> float:
-        return _loglik(lambda: make_copula(_with_values(spec, free, values)), sample.u)
+        return _loglik(lambda: make_copula(with_values(spec, free, values)), sample.u)
 
     values = maximise(loglik, free)
-    fitted = _with_values(spec, free, values)
+    fitted = with_values(spec, free, values)
     copula = make_copula(fitted)
     maximum = _finite_loglik(copula, sample)
-    bounds = {p.name: note for p in free if (note := _bound_note(p, fitted[p.name]))}
+    bounds = {p.name: note for p in free if (note := bound_note(p, fitted[p.name]))}
     inner = [p for p in free if p.name not in bounds]
     found = _likelihood_errors(sample, fitted, inner) if inner else None
     errors: dict[str, float | None] = dict.fromkeys(p.name for p in free)
     for k, parameter in enumerate(inner):
         error = None if found is None else float(found[k])
-        if _held_by_support(sample, fitted, parameter, error or _step(parameter, fitted[parameter.name])):
-            bounds[parameter.name] = (
-                f"{parameter.symbol} is held back by the most extreme rows, which a slightly different value "
-                "would rule out. It has no standard error, and the copula calls some outcomes impossible."
-            )
+        if _held_by_support(
+            sample, fitted, parameter, error or parameter_step(parameter, fitted[parameter.name])
+        ):
+            bounds[parameter.name] = support_note(parameter)
         else:
             errors[parameter.name] = error
     notes = list(bounds.values())
@@ -128,19 +135,17 @@ def _held_by_support(sample: Sample, fitted: Spec, parameter: Parameter, error: 
     )
 
 
-def _step(parameter: Parameter, value: float) -> float:
-    return min(
-        _PARAMETER_STEP * max(1, abs(value)), (value - parameter.low) / 4, (parameter.high - value) / 4
-    )
+def parameter_step(parameter: Parameter, value: float, size: float = _PARAMETER_STEP) -> float:
+    return min(size * max(1, abs(value)), (value - parameter.low) / 4, (parameter.high - value) / 4)
 
 
 def _likelihood_errors(sample: Sample, fitted: Spec, parameters: list[Parameter]) -> Array | None:
     centre = np.array([fitted[p.name] for p in parameters])
-    steps = np.array([_step(p, fitted[p.name]) for p in parameters])
+    steps = np.array([parameter_step(p, fitted[p.name]) for p in parameters])
     shifts = np.diag(steps)
 
     def terms(shift: Array, u: Array = sample.u) -> Array:
-        return make_copula(_with_values(fitted, parameters, centre + shift)).logpdf(u)
+        return make_copula(with_values(fitted, parameters, centre + shift)).logpdf(u)
 
     def either_side(u: Array) -> tuple[Array, Array]:
         return np.column_stack([terms(s, u) for s in shifts]), np.column_stack([terms(-s, u) for s in shifts])
@@ -171,15 +176,15 @@ def _fit_by_inversion(sample: Sample, spec: Spec, free: list[Parameter], measure
     target = {measure: float(sample.pairwise(measure).mean())}
 
     def calibrated(values: Array) -> Copula:
-        return calibrate_copula(_with_values(spec, others, values), **target)
+        return calibrate_copula(with_values(spec, others, values), **target)
 
     values = maximise(lambda trial: _loglik(lambda: calibrated(trial), sample.u), others)
-    if reason := out_of_reach(sample, _with_values(spec, others, values), measure):
+    if reason := out_of_reach(sample, with_values(spec, others, values), measure):
         raise InputError(reason)
     copula = calibrated(values)
     loglik = _finite_loglik(copula, sample)
     fitted = copula.to_spec()
-    notes = [note for p in free if (note := _bound_note(p, fitted[p.name]))]
+    notes = [note for p in free if (note := bound_note(p, fitted[p.name]))]
     at_bound = bool(notes)
     errors: dict[str, float | None] = dict.fromkeys(p.name for p in free)
     if others:
@@ -200,5 +205,5 @@ def _measure_slope(fitted: Spec, parameter: Parameter, measure: str) -> float:
         return float(result[np.triu_indices(copula.dim, 1)].mean() if result.ndim else result)
 
     value = fitted[parameter.name]
-    step = _step(parameter, value)
+    step = parameter_step(parameter, value)
     return (average(value + step) - average(value - step)) / (2 * step)

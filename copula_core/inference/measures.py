@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.stats import kendalltau, rankdata
 
 from copula_core.errors import InputError
-from copula_core.inference.observations import as_table, require_variation
+from copula_core.inference.observations import as_table
 from copula_core.types import Array
 
 
@@ -37,14 +37,20 @@ _MEASURES = {"kendall": _kendall, "spearman": _spearman, "pearson": _pearson}
 
 
 def dependence_matrix(data: ArrayLike, measure: str = "kendall") -> Array:
-    """The matrix of "kendall" (tau-b), "spearman" or "pearson" correlations between the columns."""
+    """The matrix of "kendall" (tau-b), "spearman" or "pearson" correlations between the columns.
+
+    A constant column has none: its row and column are NaN, on the diagonal too.
+    """
     if measure not in _MEASURES:
         raise InputError(f"Unknown measure {measure!r}. Choose one of: {', '.join(_MEASURES)}.")
-    table, names = as_table(data)
+    table, _ = as_table(data)
     if len(table) < 2:
         raise InputError("A correlation needs at least 2 rows, and the data have 1.")
-    require_variation(table, names)
-    return _MEASURES[measure](table)
+    varies = (table != table[0]).any(axis=0)
+    matrix = np.full((len(varies), len(varies)), np.nan)
+    if varies.any():
+        matrix[np.ix_(varies, varies)] = _MEASURES[measure](table[:, varies])
+    return matrix
 
 
 def tail_concentration(u: ArrayLike, v: ArrayLike, levels: ArrayLike) -> Array:

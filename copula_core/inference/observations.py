@@ -50,13 +50,25 @@ def pseudo_observations(data: ArrayLike) -> Array:
     return (rankdata(table, axis=0) / (len(table) + 1)).reshape(np.shape(data))
 
 
+def _move_ends_inside(u: Array, x: Array, margin: Margin) -> None:
+    for edge, end in zip((0.0, 1.0), margin.support(), strict=True):
+        at_end = (x == end) & (u == edge)
+        if at_end.any() and margin.logpdf(end) > -np.inf:
+            nearest = np.abs(u[u != edge] - edge).min(initial=1.0)
+            gap = min((at_end.sum() + 1) / (len(x) + 1), nearest) / 2
+            u[at_end] = abs(edge - gap)
+
+
 def margin_observations(data: ArrayLike, margins: Sequence[Margin | Spec]) -> Array:
     """u = F(x) with one margin per column; a value with a mass of its own gets the middle of its jump.
+
+    A possible value at the very end of a margin, such as the smallest under a fitted Pareto, gets its
+    rank/(n + 1), but stays at most half as far from that end as any other value.
 
     Raises
     ------
     InputError
-        When a value lands on 0 or 1, where no copula density exists.
+        When the margin rules a value out, or puts it so far into a tail that it lands on 0 or 1.
     """
     table, names = as_table(data)
     if len(margins) != len(names):
@@ -67,6 +79,7 @@ def margin_observations(data: ArrayLike, margins: Sequence[Margin | Spec]) -> Ar
         upper = np.asarray(margin.cdf(x))
         jump = upper - margin.cdf(np.nextafter(x, -np.inf))
         u[:, k] = np.where(jump > _SMALLEST_ATOM, upper - jump / 2, upper)
+        _move_ends_inside(u[:, k], x, margin)
         outside = np.flatnonzero(~((u[:, k] > 0) & (u[:, k] < 1)))
         if outside.size:
             row = outside[0]

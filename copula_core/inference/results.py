@@ -15,11 +15,15 @@ class CopulaFit:
     Attributes
     ----------
     method : the estimator that was used, "mle", "tau" or "rho". A note says why if another was asked for.
+    n : the rows behind `loglik`. A note says so if they are a choice from a large table.
     parameter_count : how many parameters were estimated.
     standard_errors : by parameter name; None on a bound or where none can be given. For a correlation
         matrix, "corr" holds the largest among its entries.
     at_bound : whether an estimate sits at the end of its range; a note says which.
     corr_standard_errors : for a correlation matrix, the standard error of every entry.
+    ties : "average" if tied values were used as given, "interval" if as their intervals of ranks.
+    effective_count : where `loglik` is a sum over pairs of columns, what AIC and BIC charge in place of
+        `parameter_count`.
     """
 
     copula: Copula
@@ -31,14 +35,20 @@ class CopulaFit:
     at_bound: bool = False
     notes: tuple[str, ...] = ()
     corr_standard_errors: list[list[float]] | None = None
+    ties: str = "average"
+    effective_count: float | None = None
+
+    @property
+    def _charged_count(self) -> float:
+        return self.parameter_count if self.effective_count is None else self.effective_count
 
     @property
     def aic(self) -> float:
-        return 2 * self.parameter_count - 2 * self.loglik
+        return 2 * self._charged_count - 2 * self.loglik
 
     @property
     def bic(self) -> float:
-        return math.log(self.n) * self.parameter_count - 2 * self.loglik
+        return math.log(self.n) * self._charged_count - 2 * self.loglik
 
     def to_dict(self) -> dict[str, Any]:
         matrix = self.corr_standard_errors
@@ -54,6 +64,8 @@ class CopulaFit:
             "at_bound": self.at_bound,
             "notes": list(self.notes),
             "corr_standard_errors": matrix and [list(row) for row in matrix],
+            "ties": self.ties,
+            "effective_count": self.effective_count,
         }
 
     @classmethod
@@ -69,6 +81,8 @@ class CopulaFit:
                 at_bound=saved["at_bound"],
                 notes=tuple(saved["notes"]),
                 corr_standard_errors=saved["corr_standard_errors"],
+                ties=saved.get("ties", "average"),
+                effective_count=saved.get("effective_count"),
             )
         except (KeyError, TypeError) as error:
             raise InputError(f"This saved copula fit is incomplete ({error}). Fit it again.") from error

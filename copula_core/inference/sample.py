@@ -6,8 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from copula_core.errors import InputError
+from copula_core.inference.cells import PairedSample
 from copula_core.inference.measures import dependence_matrix
 from copula_core.inference.observations import as_table, require_variation
+from copula_core.inference.thinning import thinned
+from copula_core.inference.ties import heavy_share
 from copula_core.inference.uncertainty import MeasureErrors, RankEffect, kendall_errors, spearman_errors
 from copula_core.types import Array
 
@@ -15,21 +18,31 @@ MEASURE_NAMES = {"tau": "Kendall's tau", "rho": "Spearman's rho"}
 
 _FEWEST_ROWS = 5
 _FEW_ROWS = 50
-_HEAVY_TIES = 0.2
+_MOST_VALUES = 1_200_000
 
 
 class Sample:
-    """Points strictly inside the unit cube. `margins` says how they got there: "ranks" or "known"."""
+    """Points strictly inside the unit cube. `margins` says how they got there: "ranks" or "known".
 
-    def __init__(self, u: ArrayLike, margins: str) -> None:
+    Of a very large table, `u` holds a random choice of the `given_rows`.
+    """
+
+    def __init__(self, u: ArrayLike, margins: str, ties: str = "average") -> None:
+        if ties not in ("average", "interval"):
+            raise InputError(f"ties must be 'average' or 'interval', not {ties!r}.")
         if margins not in ("ranks", "known"):
             raise InputError(f"margins must be 'ranks' or 'known', not {margins!r}.")
-        self.margins = margins
+        self.margins, self.ties = margins, ties
         self.u, self.names = as_table(u)
         self.n, self.dim = self.u.shape
         self.pairs = np.triu_indices(self.dim, 1)
         self._check_values()
+        self.given_rows = self.n
+        self.u = thinned(self.u, _MOST_VALUES // self.dim, rank_again=margins == "ranks")
+        self.n = len(self.u)
         self._check_not_perfect()
+        # Without a tie there are no intervals, and the likelihood is the usual one.
+        self.uses_intervals = ties == "interval" and any(len(np.unique(x)) < self.n for x in self.u.T)
 
     def _check_values(self) -> None:
         if self.dim < 2:
@@ -49,7 +62,9 @@ class Sample:
         require_variation(self.u, self.names)
 
     def _check_not_perfect(self) -> None:
-        for i, j, tau in zip(*self.pairs, self.pairwise("tau"), strict=True):
+        # Spearman's rho finds the suspects far more cheaply, but cannot see one swap among many rows.
+        for i, j in np.column_stack(self.pairs)[np.abs(self.pairwise("rho")) > 1 - 1e-9]:
+            tau = dependence_matrix(self.u[:, [i, j]], "kendall")[0, 1]
             if abs(tau) > 1 - 1e-14:
                 order, copula = ("the same", "comonotone") if tau > 0 else ("opposite", "countermonotone")
                 remedy = (
@@ -92,16 +107,40 @@ class Sample:
         return [RankEffect(column) for column in self.u.T]
 
     @cached_property
+    def paired(self) -> PairedSample:
+        return PairedSample(self.u, ranked=self.margins == "ranks")
+
+    @cached_property
     def notes(self) -> tuple[str, ...]:
         """Cautions that hold for every fit with parameters."""
         notes = []
         if self.n < _FEW_ROWS:
             notes.append(f"With only {self.n} rows, the estimate and its standard error are rough.")
-        counts = [int(np.unique(column, return_counts=True)[1].max()) for column in self.u.T]
-        worst = int(np.argmax(counts))
-        if counts[worst] > max(2, _HEAVY_TIES * self.n):
+        rows = self.paired.n if self.uses_intervals else self.n
+        if rows < self.given_rows:
             notes.append(
-                f"{counts[worst] / self.n:.0%} of {self.names[worst]} is one tied value. The fit assumes "
-                "data without ties, so it may be biased by more than its standard error."
+                f"To stay quick, the likelihood uses {rows:,} of the {self.given_rows:,} rows, drawn at "
+                "random whatever their order. AIC, BIC and the standard errors refer to those."
             )
-        return tuple(notes)
+        return (*notes, *(self._interval_notes() if self.uses_intervals else self._average_notes()))
+
+    def _average_notes(self) -> list[str]:
+        shares = [heavy_share(column) for column in self.u.T]
+        worst = int(np.argmax(shares))
+        if not shares[worst]:
+            return []
+        return [
+            f"{shares[worst]:.0%} of {self.names[worst]} is one tied value. The fit assumes data without "
+            "ties, so it may be biased by more than its standard error. Treat ties as intervals to avoid that."
+        ]
+
+    def _interval_notes(self) -> list[str]:
+        notes = ["Tied values, such as zeros, count as the whole interval of ranks that they share."]
+        if self.dim > 2:
+            used, every = len(self.paired.columns), len(self.pairs[0])
+            pairs = f"all {every:,}" if used == every else f"a random {used:,} of the {every:,}"
+            notes.append(
+                f"The log-likelihood is a sum over {pairs} pairs of columns. The standard errors, AIC and "
+                "BIC allow for the overlap of the pairs; compare them only among fits with ties as intervals."
+            )
+        return notes

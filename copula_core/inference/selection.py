@@ -14,14 +14,18 @@ from copula_core.types import Progress, Spec, ignore_progress
 
 
 def rank_copulas(
-    u: ArrayLike, method: str = "mle", margins: str = "ranks", progress: Progress = ignore_progress
+    u: ArrayLike,
+    method: str = "mle",
+    margins: str = "ranks",
+    progress: Progress = ignore_progress,
+    ties: str = "average",
 ) -> CopulaRanking:
     """Fit every family in each of its distinct rotations, and order the fits by AIC.
 
     A candidate that does not suit the data is listed with the reason. The arguments are as in `fit_copula`.
     """
     check_method(method)
-    sample = Sample(u, margins)
+    sample = Sample(u, margins, ties)
     candidates = _candidates(sample.dim)
     fits, unsuitable = [], []
     for done, (spec, name) in enumerate(candidates):
@@ -53,14 +57,22 @@ def _candidates(dim: int) -> list[tuple[Spec, str]]:
 
 def _fit_if_suitable(sample: Sample, spec: Spec, method: str) -> CopulaFit:
     kind = COPULA_FAMILIES[spec["family"]]
+    if sample.uses_intervals and spec["rotation"] not in kind.rotations(2):
+        raise InputError(
+            f"Its pairs are those of the {kind.label} copula, and tied data are fitted by pairs, so the "
+            "two cannot be told apart."
+        )
     # With more parameters, the range of tau depends on the others, so it decides nothing beforehand.
-    screened = method == "mle" and kind.supports_dim(sample.dim) and len(kind.parameters(sample.dim)) == 1
+    by_likelihood = method == "mle" or sample.uses_intervals
+    screened = by_likelihood and kind.supports_dim(sample.dim) and len(kind.parameters(sample.dim)) == 1
     # A tau that misses by chance does not exclude a family: the likelihood may still favour its tail.
     chance = 3 * math.sqrt(2 * (2 * sample.n + 5) / (9 * sample.n * (sample.n - 1)))
-    if screened and (reason := out_of_reach(sample, spec, "tau", slack=chance)):
+    # Ties distort the size of tau, so with intervals only the fit can show that a family falls short.
+    if screened and not sample.uses_intervals and (reason := out_of_reach(sample, spec, "tau", slack=chance)):
         raise InputError(reason)
     fit = fit_sample(sample, spec["family"], spec["rotation"], method, {})
-    if screened and fit.at_bound and (reason := out_of_reach(sample, spec, "tau")):
+    measure = "rho" if sample.uses_intervals else "tau"  # Rho is much the cheaper for many columns.
+    if screened and fit.at_bound and (reason := out_of_reach(sample, spec, measure)):
         raise InputError(reason)
     if fit.at_bound and rules_out_a_corner(sample, fit.copula):
         raise InputError(

@@ -66,7 +66,7 @@ def kendall_errors(u: Array, tau: Array) -> MeasureErrors:
     n, dim = u.shape
     first, second = np.triu_indices(dim, 1)
     columns = np.array([np.unique(column, return_inverse=True)[1] for column in u.T], dtype=np.float32)
-    rows = np.argsort(columns[0], kind="stable")[np.linspace(0, n - 1, min(n, _KENDALL_ROWS)).astype(int)]
+    rows = np.lexsort(columns[::-1])[np.linspace(0, n - 1, min(n, _KENDALL_ROWS)).astype(int)]
     concordance, untied = np.empty((len(rows), len(first))), np.empty((len(rows), dim))
     for position, row in enumerate(rows):
         signs = np.clip(columns - columns[:, [row]], -1, 1)

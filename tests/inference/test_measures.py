@@ -45,8 +45,8 @@ def test_an_atom_gets_the_middle_of_its_jump():
     assert_allclose(u[:, 0], [1 / 8, 1 / 2, 7 / 8])
 
 
-@pytest.mark.parametrize("value", [-3, 0, 10, 12])
-def test_a_value_on_or_beyond_the_end_of_its_margin_is_named(value):
+@pytest.mark.parametrize("value", [-3, 12])
+def test_a_value_beyond_the_end_of_its_margin_is_named(value):
     with pytest.raises(InputError, match=f"value {value} in row 2 of column 'Fire'"):
         margin_observations(pd.DataFrame({"Fire": [5, value]}), [{"family": "uniform", "low": 0, "high": 10}])
 
@@ -78,7 +78,6 @@ def test_tail_concentration_by_hand():
         (lambda: pseudo_observations([[1, "fire"]]), "table of numbers"),
         (lambda: pseudo_observations([]), "a row per observation"),
         (lambda: dependence_matrix([[1, 2]]), "at least 2 rows"),
-        (lambda: dependence_matrix([[1, 2], [1, 3]]), "column 1 are equal"),
         (lambda: dependence_matrix(LOSSES, "gini"), "kendall, spearman, pearson"),
         (lambda: margin_observations(LOSSES, []), "2 columns but 0 margins"),
         (lambda: tail_concentration(*LOSSES.T, [0.9]), "pseudo_observations"),

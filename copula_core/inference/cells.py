@@ -1,0 +1,119 @@
+"""Pairs of columns as cells of the unit square, and the likelihood that a copula gives each cell."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import logit
+
+from copula_core.copulas import Copula
+from copula_core.inference.thinning import thinned
+from copula_core.inference.ties import rank_intervals
+from copula_core.types import Array
+
+Indices = NDArray[np.intp]
+
+# Rows times pairs. Pairs give way first, until each has _ENOUGH_ROWS; then rows do.
+_MOST_CELLS = 100_000
+_MOST_PAIRS = 300
+_ENOUGH_ROWS = 2000
+
+_NARROW = 0.2  # On the logit scale, where a copula density changes at about the same pace everywhere.
+_CANCELLED = 1e-12  # A difference of probabilities below this has few correct digits.
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Points, segments and rectangles from `low` to `high`, both (m, 2), each from one `pair` of columns."""
+
+    low: Array
+    high: Array
+    pair: Indices
+
+    @cached_property
+    def tied(self) -> NDArray[np.bool_]:
+        return self.high > self.low
+
+    @cached_property
+    def wide(self) -> NDArray[np.bool_]:
+        return logit(self.high) - logit(self.low) > _NARROW
+
+    @cached_property
+    def log_size(self) -> Array:
+        """The log-likelihood under independence."""
+        return np.log(np.where(self.tied, self.high - self.low, 1)).sum(axis=1)
+
+    def select(self, rows: NDArray[np.bool_]) -> "Cells":
+        return replace(self, low=self.low[rows], high=self.high[rows], pair=self.pair[rows])
+
+
+class PairedSample:
+    """The distinct cells of the pairs of columns; of a random choice of pairs and rows in a large table.
+
+    Attributes
+    ----------
+    columns : the two columns of each pair, (pairs, 2).
+    chosen : the place of each pair in upper-triangle order.
+    cell_of : the cell of each row in each pair, (n, pairs).
+    counts : how many rows each cell holds.
+    """
+
+    def __init__(self, u: Array, ranked: bool) -> None:
+        every_pair = np.column_stack(np.triu_indices(u.shape[1], 1))
+        count = min(len(every_pair), _MOST_PAIRS, _MOST_CELLS // min(len(u), _ENOUGH_ROWS))
+        self.chosen = np.sort(np.random.default_rng(0).choice(len(every_pair), count, replace=False))
+        self.columns = every_pair[self.chosen]
+        self.ranked = ranked
+        self.u = thinned(u, _MOST_CELLS // count, ranked)
+        self.n = len(self.u)
+        self.is_complete = self.n == len(u) and count == len(every_pair)
+
+        self.levels = np.column_stack([np.unique(column, return_inverse=True)[1] for column in self.u.T])
+        first, second = self.levels[:, self.columns].transpose(2, 0, 1)
+        keys = (np.arange(count) * self.n + first) * self.n + second
+        _, example, cell_of, self.counts = np.unique(
+            keys.ravel(), return_index=True, return_inverse=True, return_counts=True
+        )
+        self.cell_of = cell_of.reshape(keys.shape)
+        row, pair = np.divmod(example, count)
+        low, high = (ends[row[:, None], self.columns[pair]] for ends in rank_intervals(self.u))
+        self.cells = Cells(low, high, pair)
+
+    def total(self, terms: Array) -> float:
+        """The sum over rows and pairs of a value per cell; −inf unless it is finite."""
+        return float(self.counts @ terms) if np.isfinite(terms).all() else -np.inf
+
+    def by_pair(self, terms: Array) -> Array:
+        """The sum over the rows of a value per cell."""
+        return np.bincount(self.cells.pair, self.counts * terms).astype(np.float64)
+
+
+def copula_terms(copula: Copula, cells: Cells, columns: Indices) -> Array:
+    """The log of each cell's mean density under its pair's copula, which is 0 under independence."""
+    if copula.exchangeable or copula.dim == 2:
+        return _bivariate_terms(copula.pair(0, 1), cells)
+    terms = np.empty(len(cells.pair))
+    for pair, (i, j) in enumerate(columns):
+        rows = cells.pair == pair
+        terms[rows] = _bivariate_terms(copula.pair(i, j), cells.select(rows))
+    return terms
+
+
+def _bivariate_terms(copula: Copula, cells: Cells) -> Array:
+    low, high, tied = cells.low, cells.high, cells.tied
+    mass = np.zeros(len(low))
+    for given, other in ((0, 1), (1, 0)):
+        if (rows := tied[:, other] & ~tied[:, given]).any():
+            ends = np.array([low[rows, other], high[rows, other]])
+            below, up_to = copula.pair(given, other).conditional_cdf(low[rows, given], ends)
+            mass[rows] = up_to - below
+    if (rows := tied.all(axis=1)).any():
+        corners = [np.column_stack([a[rows, 0], b[rows, 1]]) for a in (low, high) for b in (low, high)]
+        mass[rows] = np.array([1, -1, -1, 1]) @ copula.cdf(np.vstack(corners)).reshape(4, -1)
+    terms = np.log(np.maximum(mass, _CANCELLED)) - cells.log_size
+    # Points have no mass. Where it is lost to cancellation, the density in the middle stands in for it.
+    if (rows := mass < _CANCELLED).any():
+        ceiling = np.where(tied[rows].any(axis=1), terms[rows], np.inf)
+        terms[rows] = np.minimum(copula.logpdf((low[rows] + high[rows]) / 2), ceiling)
+    return terms

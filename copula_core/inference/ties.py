@@ -1,0 +1,41 @@
+"""Tied values: how heavy they are, and the intervals of ranks that they stand for."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from copula_core.inference.observations import as_table
+from copula_core.types import Array
+
+_HEAVY_SHARE = 0.1
+# A block at either end hides the tail, from which most families take their parameter.
+_HEAVY_SHARE_AT_AN_END = 0.03
+_SMALLEST_HEAVY_BLOCK = 4
+
+
+def has_heavy_ties(u: ArrayLike) -> bool:
+    """Whether average ranks would bias a fit, so that it needs ``ties="interval"``.
+
+    That is so when one value, in at least 4 rows, fills 10% of a column, or 3% if it is the column's
+    smallest or largest. Data and their ranks give the same answer.
+    """
+    return any(heavy_share(column) for column in as_table(u)[0].T)
+
+
+def heavy_share(column: Array) -> float:
+    """The share of the rows in the column's largest heavy block; 0 if it has none."""
+    counts = np.unique(column, return_counts=True)[1]
+    limits = np.full(len(counts), _HEAVY_SHARE)
+    limits[[0, -1]] = _HEAVY_SHARE_AT_AN_END
+    shares = counts / len(column)
+    return float(shares[(shares >= limits) & (counts >= _SMALLEST_HEAVY_BLOCK)].max(initial=0))
+
+
+def rank_intervals(u: Array) -> tuple[Array, Array]:
+    """The ends (a − 1)/n and b/n for a block with the ranks a to b. Both ends of an untied value are u."""
+    low, high = u.copy(), u.copy()
+    for k, column in enumerate(u.T):
+        _, block, counts = np.unique(column, return_inverse=True, return_counts=True)
+        tied = counts[block] > 1
+        ends = np.cumsum(counts)
+        low[tied, k], high[tied, k] = (ends - counts)[block[tied]] / len(u), ends[block[tied]] / len(u)
+    return low, high
