@@ -1,7 +1,9 @@
 """Distributions of single risks: the families, their estimators and their ranking."""
 
 from copula_core.margins.base import Margin
-from copula_core.margins.fitting import MarginFit, fit_margin
+from copula_core.margins.cautions import margin_cautions
+from copula_core.margins.choice import fit_margin
+from copula_core.margins.fitting import MarginFit
 from copula_core.margins.qq import QQPoints, qq_points
 from copula_core.margins.ranking import MarginRanking, rank_margins
 from copula_core.margins.registry import MARGIN_FAMILIES, make_margin
@@ -14,6 +16,7 @@ __all__ = [
     "QQPoints",
     "fit_margin",
     "make_margin",
+    "margin_cautions",
     "qq_points",
     "rank_margins",
 ]

@@ -14,7 +14,7 @@ from copula_core.errors import InputError
 from copula_core.parameters import Parameter
 from copula_core.types import Array, Seed, Spec
 
-_LEVEL = Parameter("level", "α", (0.9, 0.999), 0.995, low=0, high=1)
+LEVEL = Parameter("level", "α", (0.9, 0.999), 0.995, low=0, high=1)
 
 
 def real(name: str, symbol: str, typical: tuple[float, float] = (-10, 10), default: float = 0) -> Parameter:
@@ -134,7 +134,7 @@ class Margin(ABC):
 
     def expected_shortfall(self, level: float) -> float:
         """The average of the VaR over the levels above `level`; inf when the upper tail has no mean."""
-        level = _LEVEL.check(level, "Expected shortfall")
+        level = LEVEL.check(level, "Expected shortfall")
         if self.tail_index() <= 1:
             return math.inf
         with np.errstate(all="ignore"):

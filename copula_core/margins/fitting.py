@@ -1,18 +1,17 @@
 """Fitting one family to one column of losses."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-from numpy.typing import ArrayLike
-
 from copula_core.errors import InputError
-from copula_core.margins.base import Margin, format_number, real
+from copula_core.margins.base import Margin, format_number
+from copula_core.margins.constant import Constant
 from copula_core.margins.distances import kolmogorov_smirnov, quadratic_distances
 from copula_core.margins.empirical import Empirical
 from copula_core.margins.likelihood import likelihood_errors, log_likelihood, maximise_likelihood
-from copula_core.margins.observations import check_domain, sorted_sample
-from copula_core.margins.registry import make_margin, margin_family
+from copula_core.margins.observations import check_domain, is_constant
+from copula_core.margins.registry import make_margin
 from copula_core.margins.regression import regress_on_quantiles, regression_errors
 from copula_core.types import Array
 
@@ -30,9 +29,11 @@ class MarginFit:
     loglik, aic, bic : infinite when a Q-Q fit makes an observed value impossible; nan for the empirical
         margin, which has no likelihood to compare.
     ks, ad, cvm : the Kolmogorov–Smirnov, Anderson–Darling and Cramér–von Mises statistics. Smaller is closer.
+        For a zero-inflated margin the last two are those of the non-zero values.
     standard_errors : by parameter; None where a parameter was given, sits on a bound or has no reliable one.
     on_bound : the parameters that ended on a limit of their search or on an extreme observation.
     notes : what a user should know before relying on the fit.
+    choice : the keyword arguments with which `fit_margin` reproduces the fit; "method" only if it is "qq".
     """
 
     margin: Margin
@@ -47,6 +48,7 @@ class MarginFit:
     standard_errors: dict[str, float | None]
     on_bound: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    choice: dict[str, Any] = field(default_factory=dict)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, MarginFit) and self.to_dict() == other.to_dict()
@@ -63,6 +65,7 @@ class MarginFit:
             "standard_errors": dict(self.standard_errors),
             "on_bound": list(self.on_bound),
             "notes": list(self.notes),
+            "choice": dict(self.choice),
         }
 
     @classmethod
@@ -77,6 +80,7 @@ class MarginFit:
             standard_errors=dict(data["standard_errors"]),
             on_bound=tuple(data["on_bound"]),
             notes=tuple(data["notes"]),
+            choice=dict(data.get("choice", {"family": data["margin"]["family"]})),
             **statistics,
         )
 
@@ -88,34 +92,28 @@ def check_method(method: str) -> None:
         )
 
 
-def fit_margin(x: ArrayLike, family: str, method: str = "mle", *, loc: float | None = None) -> MarginFit:
-    """Fit one family. A change of currency unit only rescales the result.
-
-    Parameters
-    ----------
-    x : at least five finite values, not all equal.
-    family : a key of `MARGIN_FAMILIES`.
-    method : "mle" for maximum likelihood, or "qq" for Q-Q regression, which does not apply to counts.
-    loc : the threshold at which a generalised Pareto margin starts; 0 by default. It is never estimated.
-
-    Raises
-    ------
-    InputError : if the family does not suit the data, with the reason.
-    """
-    kind = margin_family(family)
-    check_method(method)
-    if loc is not None and not kind._location_is_given:
-        raise InputError(f"A {kind.label} fit takes no loc. Leave it out, or fit the family 'gpd'.")
-    origin = 0.0 if loc is None else real("loc", "location").check(loc, f"{kind.label} fit")
-    return fit_sorted(sorted_sample(x), kind, method, origin)
+def fit_constant(x: Array) -> MarginFit:
+    """The constant margin of sorted values that are all equal."""
+    if not is_constant(x):
+        raise InputError(
+            f"The values are not constant: they run from {x[0]:.10g} to {x[-1]:.10g}. Choose another family."
+        )
+    margin, nan = Constant(value=float(x[len(x) // 2])), math.nan
+    return MarginFit(
+        margin, "mle", len(x), nan, nan, nan, 0.0, 0.0, 0.0, {}, choice={"family": margin.family}
+    )
 
 
 def fit_sorted(x: Array, family: type[Margin], method: str, origin: float = 0.0) -> MarginFit:
-    """`fit_margin` for arguments that have been checked."""
+    """Fit a parametric or the empirical family to a checked, sorted sample."""
+    choice: dict[str, Any] = {"family": family.family}
+    choice |= ({"method": method} if method != "mle" else {}) | ({"loc": origin} if origin else {})
     if family is Empirical:
         note = f"It never exceeds the largest observed value, {format_number(x[-1])}."
         nan = math.nan
-        return MarginFit(Empirical(values=x), method, len(x), nan, nan, nan, 0.0, 0.0, 0.0, {}, (), (note,))
+        return MarginFit(
+            Empirical(values=x), method, len(x), nan, nan, nan, 0.0, 0.0, 0.0, {}, (), (note,), choice
+        )
 
     margin = _estimate(x, family, method, origin)
     estimated = [
@@ -136,21 +134,38 @@ def fit_sorted(x: Array, family: type[Margin], method: str, origin: float = 0.0)
             if held := [parameter.name for parameter in estimated if parameter not in free]:
                 notes.append(f"The standard errors take {' and '.join(held)} as known.")
 
-    loglik = log_likelihood(margin, x)
-    ad, cvm = quadratic_distances(margin, x)
+    notes += _cautions(margin, x, method)
+    fit = assess(margin, x, method, len(estimated), errors, tuple(bounds), tuple(notes))
+    return replace(fit, choice=choice)
+
+
+def assess(
+    margin: Margin,
+    x: Array,
+    method: str,
+    estimated: int,
+    errors: dict[str, float | None],
+    on_bound: tuple[str, ...] = (),
+    notes: tuple[str, ...] = (),
+) -> MarginFit:
+    """Measure how well `margin`, with that many estimated parameters, fits sorted `x`."""
+    # Masses mixed with densities give no likelihood that could be compared with another.
+    mixed = margin.has_atoms and not margin.discrete
+    loglik = math.nan if mixed else log_likelihood(margin, x)
+    ad, cvm = (math.nan, math.nan) if mixed else quadratic_distances(margin, x)
     return MarginFit(
         margin=margin,
         method=method,
         n=len(x),
         loglik=loglik,
-        aic=2 * len(estimated) - 2 * loglik,
-        bic=math.log(len(x)) * len(estimated) - 2 * loglik,
+        aic=2 * estimated - 2 * loglik,
+        bic=math.log(len(x)) * estimated - 2 * loglik,
         ks=kolmogorov_smirnov(margin, x),
         ad=ad,
         cvm=cvm,
         standard_errors=errors,
-        on_bound=tuple(bounds),
-        notes=(*notes, *_cautions(margin, x, method)),
+        on_bound=on_bound,
+        notes=notes,
     )
 
 

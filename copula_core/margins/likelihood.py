@@ -9,9 +9,12 @@ from scipy import optimize
 
 from copula_core.errors import InputError
 from copula_core.margins.base import Margin
-from copula_core.margins.search import shape_grid
+from copula_core.margins.observations import thinned
+from copula_core.margins.search import blocks, shape_grid
 from copula_core.parameters import Parameter
 from copula_core.types import Array
+
+_MOST_ROUGH_POINTS = 8192
 
 
 def shape_ranges(family: type[Margin]) -> dict[str, tuple[float, float]]:
@@ -35,8 +38,13 @@ def natural_step(margin: Margin, parameter: Parameter) -> float:
 
 
 def log_likelihood(margin: Margin, x: Array) -> float:
-    logpdf = margin.logpdf(x)
-    return -math.inf if logpdf.min() == -math.inf else float(logpdf.sum())
+    total = 0.0
+    for block in blocks(x):
+        logpdf = margin.logpdf(block)
+        if logpdf.min() == -math.inf:
+            return -math.inf
+        total += float(logpdf.sum())
+    return total
 
 
 def maximise_likelihood(family: type[Margin], x: Array) -> Margin:
@@ -68,7 +76,7 @@ def _optimise(family: type[Margin], x: Array) -> Margin:
             **dict(zip(ranges, np.exp(shapes, out=shapes, where=in_logs), strict=True)),
         )
 
-    def objective(point: Array) -> float:
+    def objective(point: Array, z: Array = z) -> float:
         if np.abs(point).max() > 500:
             return math.inf
         # A penalty in place of bounds keeps the simplex from collapsing against them.
@@ -76,16 +84,24 @@ def _optimise(family: type[Margin], x: Array) -> Margin:
         beyond = shapes - shapes.clip(lows, highs)
         return -log_likelihood(member(point), z) / len(z) + float(beyond @ beyond)
 
+    def descend(point: Array, size: float, sample: Array) -> optimize.OptimizeResult:
+        simplex = point + size * np.eye(len(point) + 1, len(point), k=-1)
+        options = {"initial_simplex": simplex, "xatol": 1e-6, "fatol": 1e-11}
+        return optimize.minimize(objective, point, args=(sample,), method="Nelder-Mead", options=options)
+
     line_starts = [[log_scale] * bool(family._scale) + [0.0] * has_location for log_scale in (0, 1, 3, 8, 20)]
     shape_starts = itertools.product(*(shape_grid(*ends, 7)[1:-1] for ends in ranges.values()))
     starts = [np.append(encode(np.array(s)), line) for s in shape_starts for line in line_starts]
-    point = min(starts, key=objective)
+    # A long column is searched on its quantiles first, which leaves few steps to take on all of it.
+    rough = thinned(z, _MOST_ROUGH_POINTS)
+    point = min(starts, key=lambda start: objective(start, rough))
+    sizes: tuple[float, ...] = (0.25, 0.01, 0.05, 0.01, 0.05, 0.01)
+    if len(rough) < len(z) and math.isfinite(objective(point, rough)):
+        point, sizes = descend(point, sizes[0], rough).x, (0.002, *sizes[1:])
     value = objective(point)
     # Restarting until nothing improves guards against a simplex that stalls on a ridge.
-    for size in (0.25, 0.01, 0.05, 0.01, 0.05, 0.01) if math.isfinite(value) else ():
-        simplex = point + size * np.eye(len(point) + 1, len(point), k=-1)
-        options = {"initial_simplex": simplex, "xatol": 1e-6, "fatol": 1e-11}
-        result = optimize.minimize(objective, point, method="Nelder-Mead", options=options)
+    for size in sizes if math.isfinite(value) else ():
+        result = descend(point, size, z)
         gain, point, value = value - result.fun, result.x, result.fun
         if gain * len(z) < 1e-4:
             return member(point, centre, unit)

@@ -28,16 +28,40 @@ def sorted_values(x: ArrayLike) -> Array:
 
 def sorted_sample(x: ArrayLike) -> Array:
     """`sorted_values` that are enough, and varied enough, to fit to."""
-    values = sorted_values(x)
+    return check_sample(sorted_values(x))
+
+
+def is_constant(x: Array) -> bool:
+    """Whether sorted values are all equal, up to rounding."""
+    return bool(x[-1] - max(-x[0], x[-1]) * 1e-12 <= x[0])
+
+
+def has_mass_at_zero(x: Array) -> bool:
+    """Whether zero is a value of its own kind in sorted `x`, and not just one step of a rounded scale."""
+    first, end = np.searchsorted(x, 0), np.searchsorted(x, 0, side="right")
+    zeros = end - first
+    if not zeros or first == 0 or end == len(x):
+        return bool(zeros)
+    neighbours = max(np.count_nonzero(x == x[first - 1]), np.count_nonzero(x == x[end]))
+    return bool(zeros > 3 * neighbours)
+
+
+def thinned(x: Array, most: int) -> Array:
+    """At most `most` evenly spaced quantiles of sorted `x`, its extremes included."""
+    return x if len(x) <= most else x[np.rint(np.linspace(0, len(x) - 1, most)).astype(np.intp)]
+
+
+def check_sample(values: Array, what: str = "values") -> Array:
+    """Return sorted `values` if they are enough, and varied enough, to fit to."""
     if values.size < FEWEST_VALUES:
         raise InputError(
-            f"Fitting a margin needs at least {FEWEST_VALUES} values, not {values.size}. "
+            f"Fitting a margin needs at least {FEWEST_VALUES} {what}, not {values.size}. "
             "Add data, or type the margin's parameters."
         )
     size = max(-values[0], values[-1])
-    if values[-1] - size * 1e-12 <= values[0]:
+    if is_constant(values):
         raise InputError(
-            f"The column is constant: every value is {format_number(values[0])}. Leave it out of the risks."
+            f"The {what} are constant: all are {format_number(values[0])}. Use the constant margin."
         )
     if not 1e-100 < size < 1e100:
         raise InputError(f"Values of size {size:.3g} are too extreme to fit. Express them in another unit.")
@@ -63,7 +87,7 @@ def check_domain(family: type[Margin], x: Array) -> None:
 
 def look_like_counts(x: Array) -> bool:
     """Whether sorted values are small whole numbers that repeat, unlike rounded amounts of money."""
-    if x[0] < 0 or x[-1] > 1000 or np.median(x) > 50 or (x != np.floor(x)).any():
+    if x[0] < 0 or x[-1] > 1000 or (x != np.floor(x)).any() or np.median(x[x > 0]) > 50:
         return False
     distinct = np.unique(x).astype(np.int64)
     return bool(distinct.size <= 0.8 * x.size and np.gcd.reduce(distinct) == 1)

@@ -8,7 +8,7 @@ import numpy as np
 
 from copula_core.errors import InputError
 from copula_core.margins.base import Margin, exp_or_inf, positive, real
-from copula_core.margins.search import minimise_over
+from copula_core.margins.search import blocks, minimise_over
 from copula_core.margins.shape import bend, unbend
 from copula_core.types import Array
 
@@ -30,7 +30,7 @@ def _excess_estimate(x: Array, lowest_xi: float, highest_xi: float, label: str) 
 
     def profile(log_growth: float) -> tuple[float, float, float]:
         ratio = math.expm1(log_growth) or 1e-12
-        mean_log = float(np.log1p(ratio * z).mean())
+        mean_log = sum(float(np.log1p(ratio * block).sum()) for block in blocks(z)) / len(z)
         xi = min(max(mean_log, lowest_xi), highest_xi)
         return math.log(xi / ratio) + (1 + 1 / xi) * mean_log, xi, xi / ratio
 

@@ -7,13 +7,26 @@ from typing import Any, Self
 from numpy.typing import ArrayLike
 
 from copula_core.errors import InputError
+from copula_core.formatting import count, format_share
+from copula_core.margins.base import format_number
 from copula_core.margins.empirical import Empirical
-from copula_core.margins.fitting import MarginFit, check_method, fit_sorted
-from copula_core.margins.observations import look_like_counts, sorted_sample
+from copula_core.margins.fitting import MarginFit, check_method, fit_constant, fit_sorted
+from copula_core.margins.observations import (
+    FEWEST_VALUES,
+    check_sample,
+    has_mass_at_zero,
+    is_constant,
+    look_like_counts,
+    sorted_values,
+)
 from copula_core.margins.registry import PARAMETRIC_FAMILIES
-from copula_core.margins.suggestion import suggest
-from copula_core.types import Progress, ignore_progress
+from copula_core.margins.splice_fitting import choose_threshold, fit_spliced, fit_tail
+from copula_core.margins.suggestion import RETURN_PERIOD, objection_to, suggest, tail_misfit
+from copula_core.margins.zero_fitting import FEWEST_TO_CHOOSE, cautious_fit, inflate
+from copula_core.margins.zero_inflated import ZeroInflated
+from copula_core.types import Array, Progress, ignore_progress
 
+_AS_OBSERVED = "the observed values are used as they are; they never exceed the largest of them"
 _NOT_COUNTS = "It is for counts, and these values are not small whole numbers that repeat."
 _COUNTS = "These values look like counts, and a density cannot be ranked against probabilities of counts."
 
@@ -24,10 +37,11 @@ class MarginRanking:
 
     Attributes
     ----------
-    fits : lowest AIC first. All are continuous, or all are for counts; there may be none.
+    fits : lowest AIC first. All are continuous, all zero-inflated or all for counts; there may be none.
     unsuitable : for each other parametric family, why it was not fitted.
-    suggested : one of `fits`, or the empirical margin if none of them is sound.
-    reason : one sentence on why it is suggested.
+    suggested : one of `fits`; a spliced fit if none has a sound tail; a cautious assumption for a handful
+        of non-zero values; a constant; or, as a last resort, the empirical margin.
+    reason : why it is suggested.
     """
 
     fits: tuple[MarginFit, ...]
@@ -56,25 +70,130 @@ def rank_margins(x: ArrayLike, method: str = "mle", progress: Progress = ignore_
 
     Small whole numbers that repeat are taken as counts, and only families for counts compete for them.
     Q-Q regression does not apply to those, so counts are fitted by maximum likelihood whatever `method` is.
+    Other data with a mass at zero get the zero-inflated version of each family.
     """
     check_method(method)
-    values = sorted_sample(x)
-    counts = look_like_counts(values)
-    families = PARAMETRIC_FAMILIES
+    values = sorted_values(x)
+    if is_constant(values) and len(values) > 1:
+        reason = (
+            f"Every value is {format_number(values[0])}, so that amount is added to the sum as a constant."
+        )
+        ranking = MarginRanking((), _all_unsuitable("The column is constant."), fit_constant(values), reason)
+    elif has_mass_at_zero(check_sample(values)) and not look_like_counts(values):
+        ranking = rank_with_zeros(values, method, progress)
+    elif look_like_counts(values):
+        ranking = _rank(values, len(values), "mle", progress, counts=True)
+    else:
+        ranking = _rank(values, len(values), method, progress)
+    progress(1.0)
+    return ranking
+
+
+def rank_with_zeros(x: Array, method: str, progress: Progress = ignore_progress) -> MarginRanking:
+    """Rank the families on the non-zero values of sorted `x`, and give each fit the share of zeros."""
+    losses = x[x != 0]
+    if len(losses) >= FEWEST_VALUES and not is_constant(losses):
+        ranking = _rank(losses, len(x), method, progress)
+    else:
+        ranking = _without_a_choice(losses)
+    suggested, reason = ranking.suggested, ranking.reason
+    choice = zero_inflated_choice(suggested, x)
+    if len(losses) < FEWEST_TO_CHOOSE and losses[0] > 0 and suggested.margin.family != "constant":
+        cautious = cautious_fit(losses)
+        if not _is_more_cautious(suggested, cautious):
+            suggested, choice = cautious, {"family": ZeroInflated.family, "base": "auto"}
+            choice |= {"method": method} if method != "mle" else {}
+            reason = (
+                f"With only {count(len(losses), 'non-zero value')} no family can be told from another, so a "
+                "cautious one is assumed: an exponential loss, widened for the uncertainty of its mean."
+            )
+    return MarginRanking(
+        tuple(inflate(fit, x, zero_inflated_choice(fit, x)) for fit in ranking.fits),
+        ranking.unsuitable,
+        inflate(suggested, x, choice),
+        f"Zero has its own probability, {format_share(1 - len(losses) / len(x))}. {reason}",
+    )
+
+
+def zero_inflated_choice(base: MarginFit, x: Array) -> dict[str, Any]:
+    """The arguments of `fit_margin` that give the zero-inflated version of `base` on sorted `x`."""
+    choice = {"family": ZeroInflated.family, "base": base.margin.family}
+    if base.margin.family == "spliced":
+        return base.choice if has_mass_at_zero(x) else choice
+    return base.choice | choice
+
+
+def _is_more_cautious(fit: MarginFit, cautious: MarginFit) -> bool:
+    """Whether `fit` has the larger losses far out, without a tail too heavy for so few values to show."""
+    return bool(fit.margin.tail_index() > 2 and fit.margin.ppf(0.99) > cautious.margin.ppf(0.99))
+
+
+def _without_a_choice(losses: Array) -> MarginRanking:
+    unsuitable = _all_unsuitable(f"It needs at least {FEWEST_VALUES} non-zero values, not all equal.")
+    if len(losses) > 1 and is_constant(losses):
+        reason = f"All {len(losses):,} other values are {format_number(losses[0])}, taken as a fixed amount."
+        return MarginRanking((), unsuitable, fit_constant(losses), reason)
+    reason = f"With only {count(len(losses), 'non-zero value')}, {_AS_OBSERVED}."
+    return MarginRanking((), unsuitable, fit_sorted(losses, Empirical, "mle"), reason)
+
+
+def _all_unsuitable(reason: str) -> dict[str, str]:
+    return {family.family: reason for family in PARAMETRIC_FAMILIES}
+
+
+def _rank(x: Array, rows: int, method: str, progress: Progress, counts: bool = False) -> MarginRanking:
     fits, unsuitable = [], {}
-    for done, family in enumerate(families):
-        progress(done / len(families))
+    for done, family in enumerate(PARAMETRIC_FAMILIES):
+        progress(done / len(PARAMETRIC_FAMILIES))
         if family.discrete != counts:
             unsuitable[family.family] = _COUNTS if counts else _NOT_COUNTS
             continue
         try:
-            fits.append(fit_sorted(values, family, "mle" if counts else method))
+            fits.append(fit_sorted(x, family, method))
         except InputError as error:
             unsuitable[family.family] = str(error)
 
     # Rounding makes equivalent fits, such as Lomax and generalised Pareto, tie in every currency unit.
     lowest = min((fit.aic for fit in fits if math.isfinite(fit.aic)), default=0.0)
     fits.sort(key=lambda fit: round(fit.aic - lowest, 3))
-    suggested, reason = suggest(fits, values)
-    progress(1.0)
-    return MarginRanking(tuple(fits), unsuitable, suggested or fit_sorted(values, Empirical, method), reason)
+    suggested, reason = suggest(fits, x, rows)
+    if not counts:
+        suggested, reason = _splice_if_better(suggested, reason, x, rows)
+    if suggested is None:
+        suggested, reason = fit_sorted(x, Empirical, method), f"{reason}, so {_AS_OBSERVED}"
+        if rows < RETURN_PERIOD:
+            reason += " and so probably understate the 1-in-200 loss"
+    elif suggested.margin.tail_index() <= 1:
+        reason += ", though it has no finite mean and so no finite expected shortfall"
+    elif rows < RETURN_PERIOD:
+        reason += f", though with {rows} values the 1-in-200 loss is an extrapolation"
+    return MarginRanking(tuple(fits), unsuitable, suggested, reason + ".")
+
+
+def _splice_if_better(
+    plain: MarginFit | None, reason: str, x: Array, rows: int
+) -> tuple[MarginFit | None, str]:
+    """A spliced fit where no plain one is sound, or where the largest values reject that one's tail."""
+    if plain and len(x) < RETURN_PERIOD:
+        return plain, reason
+    try:
+        threshold = choose_threshold(x)
+        tail = fit_tail(x, threshold)
+    except InputError:
+        return plain, reason
+    if tail.on_bound:
+        return plain, reason
+    if plain:
+        misfit = tail_misfit(plain.margin, tail.margin, x, rows)
+        if not misfit:
+            return plain, reason
+        cause = f"{plain.margin.label} is the best single family but {misfit}"
+    else:
+        cause = reason
+    spliced = fit_spliced(x, threshold)
+    if objection_to(spliced, x, rows):
+        return plain, reason
+    return spliced, (
+        f"{cause}, so the {tail.n:,} values above {format_number(threshold)} get a generalised Pareto tail "
+        "of their own"
+    )

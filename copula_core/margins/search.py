@@ -1,4 +1,4 @@
-"""One-dimensional minimisation for profiled estimators."""
+"""What the estimators share to search for an optimum."""
 
 from collections.abc import Callable
 
@@ -6,6 +6,13 @@ import numpy as np
 from scipy import optimize
 
 from copula_core.types import Array
+
+_BLOCK = 8192
+
+
+def blocks(x: Array) -> list[Array]:
+    """`x` in pieces whose temporaries stay in the cache; longer ones cost fresh pages at every evaluation."""
+    return [x[start : start + _BLOCK] for start in range(0, len(x), _BLOCK)]
 
 
 def minimise_over(objective: Callable[[float], float], grid: Array) -> float:

@@ -1,0 +1,131 @@
+"""What to say beside a margin's loss at a given level."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from copula_core.formatting import count, format_level, format_number
+from copula_core.margins.base import LEVEL, Margin
+from copula_core.margins.empirical import Empirical
+from copula_core.margins.observations import is_constant, sorted_values
+from copula_core.margins.ranking import MarginRanking
+from copula_core.margins.registry import make_margin
+from copula_core.margins.suggestion import MATERIAL_FACTOR, NEAR_EQUAL_AIC, UNLIKELY, is_capped
+from copula_core.margins.zero_fitting import FEWEST_TO_CHOOSE
+from copula_core.margins.zero_inflated import ZeroInflated
+from copula_core.types import Array, Spec
+
+# A miss by less than this factor is no contradiction, however surely a large sample shows it.
+_CONTRADICTING_FACTOR = 1.15
+
+
+def margin_cautions(
+    margin: Margin | Spec, ranking: MarginRanking | None, values: ArrayLike | None, level: float = 0.995
+) -> list[str]:
+    """Short sentences on why the loss at `level` deserves doubt; none if there is no such reason.
+
+    Parameters
+    ----------
+    ranking : that of `values`, to compare close candidates; None leaves them out.
+    values : the observed losses; None, or none at all, for a margin that was typed.
+    """
+    margin, level = make_margin(margin), LEVEL.check(level, "Margin cautions")
+    cautions = [_heavy_tail(margin)]
+    if values is not None and np.size(values):
+        x = sorted_values(values)
+        if not (is_constant(x) and margin.variance() == 0):
+            cautions += [
+                _disagreement(margin, ranking, x, level) if ranking else None,
+                _contradiction(margin, x, level),
+                _extrapolation(x, level),
+                _cap(margin, x),
+            ]
+    return [caution for caution in cautions if caution]
+
+
+def _heavy_tail(margin: Margin) -> str | None:
+    if margin.tail_index() <= 1:
+        return "This margin has no finite mean, so its expected shortfall is infinite."
+    if margin.tail_index() <= 1.25:
+        return "This margin's mean is barely finite, so its expected shortfall is very uncertain."
+    return None
+
+
+def _disagreement(margin: Margin, ranking: MarginRanking, x: Array, level: float) -> str | None:
+    """Only the two extremes are named, so that equivalent fits never count twice."""
+    # A cap on the largest observation flatters the likelihood and is no opinion on what lies beyond.
+    fits = [fit for fit in ranking.fits if math.isfinite(fit.aic) and not is_capped(fit.margin, x)]
+    if not fits:
+        return None
+    own = next((fit.aic for fit in (*fits, ranking.suggested) if fit.margin == margin), math.nan)
+    if math.isnan(own) or own < fits[0].aic - NEAR_EQUAL_AIC:
+        return None
+    # A lower end placed on the smallest observation flatters it too, so such a fit must lead to count.
+    close = [
+        fit.margin
+        for fit in fits
+        if fit.aic <= max(fits[0].aic + NEAR_EQUAL_AIC, own) and (fit is fits[0] or not fit.on_bound)
+    ]
+    losses = [(float(rival.ppf(level)), _name(rival)) for rival in (margin, *close)]
+    (low, lowest), (high, highest) = (pick(losses, key=lambda pair: _rounded(pair[0])) for pick in (min, max))
+    centre = float(np.median(x))
+    if high == low or high - centre <= MATERIAL_FACTOR * (low - centre):
+        return None
+    return (
+        f"Fits that suit the data about as well or better put the {format_level(level)} loss anywhere from "
+        f"{format_number(low, 3)} ({lowest}) to {format_number(high, 3)} ({highest})."
+    )
+
+
+def _contradiction(margin: Margin, x: Array, level: float) -> str | None:
+    n, var, centre = len(x), float(margin.ppf(level)), float(np.median(x))
+    observed = float(Empirical(values=x).ppf(level))
+    stated = f"The {format_level(level)} loss of {format_number(var)}"
+    above = int((x > var).sum())
+    if (
+        above
+        and observed - centre > _CONTRADICTING_FACTOR * (var - centre)
+        and special.bdtrc(above - 1, n, 1 - level) < 5 * UNLIKELY
+    ):
+        expected = format_number(n * (1 - level), 2)
+        return f"{stated} looks too low: {above:,} of {count(n, 'value')} exceeded it, against {expected} expected."
+    reached = int((x >= observed).sum())
+    if (
+        var - centre > _CONTRADICTING_FACTOR * (observed - centre)
+        and special.bdtr(reached - 1, n, float(margin.sf(observed))) < UNLIKELY
+    ):
+        return f"{stated} looks too high: the data put it at about {format_number(observed, 3)}."
+    return None
+
+
+def _extrapolation(x: Array, level: float) -> str | None:
+    losses = int(np.count_nonzero(x))
+    basis = count(len(x), "value") + (f", {losses:,} of them not zero" if losses < len(x) else "")
+    if len(x) * (1 - level) < 1 - 1e-9:
+        return f"The {format_level(level)} loss is an extrapolation: it rests on only {basis}."
+    if losses < FEWEST_TO_CHOOSE:
+        return f"The {format_level(level)} loss rests on {basis}: too few to show the shape of the tail."
+    return None
+
+
+def _cap(margin: Margin, x: Array) -> str | None:
+    high = margin.support()[1]
+    if isinstance(_without_zeros(margin), Empirical):
+        return f"The empirical margin caps the loss at its largest value, {format_number(high)}."
+    if is_capped(margin, x):
+        return f"This margin caps the loss at {format_number(high)}; the largest observed is {format_number(x[-1])}."
+    return None
+
+
+def _without_zeros(margin: Margin) -> Margin:
+    return margin.base if isinstance(margin, ZeroInflated) else margin
+
+
+def _name(margin: Margin) -> str:
+    return _without_zeros(margin).label
+
+
+def _rounded(loss: float) -> float:
+    return float(f"{loss:.4g}")
