@@ -4,3 +4,9 @@ MAX_RISKS = 500
 MAX_SCENARIOS = 10**8
 MAX_LEVELS = 12
 MAX_MODELS = 30
+
+MAX_FILE_BYTES = 100 * 2**20
+MAX_ROWS = 1_000_000
+# Rows times columns, the empty cells inside the table included.
+MAX_CELLS = 50_000_000
+MAX_UNPACKED_BYTES = 2**30

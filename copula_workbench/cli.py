@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NoReturn
 
 import copula_core as cc
-from copula_core.tables import Table, to_csv
+from copula_core.tables import READ_OPTIONS, Table, to_csv
 from copula_workbench import launcher
 from copula_workbench.printing import comparison_text, fit_text
 
@@ -56,6 +56,9 @@ def _add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--columns", metavar="A,B", help="the risk columns, in place of those that are recognised"
     )
+    for option in READ_OPTIONS:
+        metavar = "{" + ",".join(option.choices) + "}" if option.choices else None
+        parser.add_argument(f"--{option.name.replace('_', '-')}", metavar=metavar, help=option.help)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -90,7 +93,8 @@ def _serve(arguments: argparse.Namespace) -> None:
 
 def _table(arguments: argparse.Namespace) -> Table:
     columns = [name.strip() for name in arguments.columns.split(",")] if arguments.columns else None
-    return cc.read_table(arguments.file, columns=columns)
+    options = {option.name: getattr(arguments, option.name) for option in READ_OPTIONS}
+    return cc.read_table(arguments.file, columns=columns, **options)
 
 
 def _read(arguments: argparse.Namespace) -> None:

@@ -1,11 +1,8 @@
-"""Reading a table of losses from a CSV file."""
+"""Reading a table of losses from a text file or a workbook."""
 
-import csv
-import io
 import os
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -13,9 +10,16 @@ import pandas as pd
 
 from copula_core.errors import InputError
 from copula_core.formatting import count, listing
-
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
-_MISSING = {"", "na", "nan", "n/a"}
+from copula_core.limits import MAX_FILE_BYTES, MAX_RISKS, MAX_ROWS
+from copula_core.tables import cells
+from copula_core.tables.grid import Grid, quoted, too_many_rows
+from copula_core.tables.layout import Layout, find_layout
+from copula_core.tables.numbers import Column, decimal_marks, note_spellings
+from copula_core.tables.options import Choices, Findings, check_options
+from copula_core.tables.roles import label_role, note_oddities, without_sums
+from copula_core.tables.text import read_text
+from copula_core.tables.totals import without_totals
+from copula_core.tables.workbooks import is_workbook, read_workbook
 
 
 @dataclass(frozen=True)
@@ -27,85 +31,157 @@ class Table:
     data : the risk columns, as floats, with NaN for an empty cell.
     notes : every decision that was taken while reading.
     numbers : every column of numbers, including those that were not taken for risks.
+    sheets : the names of a workbook's sheets; empty for a text file.
+    doubts : the notes on what could be read another way, by the name of the option that settles it.
     """
 
     data: pd.DataFrame
     notes: list[str]
     numbers: pd.DataFrame
+    sheets: list[str] = field(default_factory=list)
+    doubts: dict[str, str] = field(default_factory=dict)
 
 
-def read_table(source: str | os.PathLike[str] | bytes, columns: Sequence[str] | None = None) -> Table:
-    """Read a file, given by its path or its content. `columns` names the risks, in place of the guess."""
-    header, rows = _split(_decode(source if isinstance(source, bytes) else read_bytes(source)))
-    notes: list[str] = []
-    numbers = {}
-    for name, cells in zip(header, zip(*rows, strict=True), strict=True):
-        values = _parse_column(name, cells)
-        if values is None:
-            notes.append(f"“{name}” holds no numbers, so it is not a risk.")
-        else:
-            numbers[name] = values
-    frame = pd.DataFrame(numbers)
-    if unknown := [name for name in columns or () if name not in numbers]:
+def read_table(
+    source: str | os.PathLike[str] | bytes, columns: Sequence[str] | None = None, **options: object
+) -> Table:
+    """Read a text file or a workbook.
+
+    Parameters
+    ----------
+    source : the file's path or its content. The format is told from the content.
+    columns : the names of the risks, in place of those that are recognised.
+    **options : overrides, as listed in `READ_OPTIONS`. Each takes a string, or None to detect.
+    """
+    choices, findings = check_options(options), Findings()
+    content = source if isinstance(source, bytes) else read_bytes(source)
+    _check_size(len(content))
+    if is_workbook(content):
+        grid, sheets = read_workbook(content, choices.sheet, findings)
+    else:
+        grid, sheets = read_text(content, choices, findings), []
+    _mark_gaps(grid, choices)
+    layout = find_layout(grid, choices, findings)
+    rows = without_totals(grid, layout.rows, _amounts(grid, layout, choices), choices, findings)
+    if len(rows) < 2:
         raise InputError(
-            f"There is no column of numbers named {listing(unknown)}. Choose from {listing(list(numbers))}."
+            " ".join([f"The table has {count(len(rows), 'row')} of data. A fit needs more.", *findings.notes])
         )
-    risks = list(columns) if columns else [name for name in numbers if _is_risk(name, frame[name], notes)]
-    if not risks:
-        raise InputError(" ".join(["The table has no column of losses.", *notes]))
-    return Table(frame[risks], notes, frame)
+    if len(rows) > MAX_ROWS:
+        raise too_many_rows()
+    layout.rows = rows
+    numbers, risks = _read_columns(grid, layout, list(dict.fromkeys(columns or ())), choices, findings)
+    return Table(numbers[risks], findings.notes, numbers, sheets, findings.doubts)
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
     try:
-        return Path(path).read_bytes()
+        with Path(path).open("rb") as file:
+            _check_size(os.fstat(file.fileno()).st_size)
+            content = file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+    _check_size(len(content))
+    return content
 
 
-def _decode(content: bytes) -> str:
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError as error:
-        raise InputError("The file is not UTF-8 text. Save it as CSV in UTF-8.") from error
+def _check_size(size: int) -> None:
+    if size > MAX_FILE_BYTES:
+        raise InputError(f"The file is larger than {MAX_FILE_BYTES // 2**20} MB. Remove rows or columns.")
 
 
-def _split(text: str) -> tuple[list[str], list[list[str]]]:
-    delimiter = max(",;\t", key=text.lstrip().partition("\n")[0].count)
-    try:
-        lines = [
-            [cell.strip() for cell in line]
-            for line in csv.reader(io.StringIO(text, newline=""), delimiter=delimiter)
-        ]
-    except csv.Error as error:
-        raise InputError(f"The file is not a table: {error}.") from error
-    lines = [line for line in lines if any(line)]
-    if len(lines) < 3:
-        raise InputError(f"The table has {count(max(len(lines) - 1, 0), 'row')} of data. A fit needs more.")
-    header, *rows = lines
-    if len(set(header)) < len(header) or all(_NUMBER.fullmatch(name) for name in header):
-        raise InputError("The first row must give each column a name of its own.")
-    for number, row in enumerate(rows, 2):
-        if len(row) != len(header):
-            raise InputError(f"Row {number} has {count(len(row), 'cell')}, but the header has {len(header)}.")
-    return header, rows
+def _mark_gaps(grid: Grid, choices: Choices) -> None:
+    """Apply the user's word on missing values and dashes."""
+    for spelling in choices.missing:
+        kinds, values, _ = cells.read_cells([spelling.replace("\0", "").replace("\x01", "")])
+        gaps = grid.texts == spelling
+        if kinds[0] < cells.EITHER_POINT:  # -99 also stands for -99.00
+            gaps |= (grid.values == values[0]) & (grid.kinds < cells.EITHER_POINT)
+        grid.kinds[gaps], grid.values[gaps], grid.units[gaps] = cells.MISSING, np.nan, 0
+    if choices.dash == "zero":
+        grid.values[grid.kinds == cells.DASH] = 0
 
 
-def _parse_column(name: str, cells: Sequence[str]) -> np.ndarray | None:
-    if not any(_NUMBER.fullmatch(cell.replace(",", ".")) for cell in cells):
-        return None
-    for number, cell in enumerate(cells, 2):
-        if cell.lower() not in _MISSING and not _NUMBER.fullmatch(cell):
-            raise InputError(f"Row {number}, column “{name}”: “{cell}” is not a number with a decimal point.")
-    return np.array([np.nan if cell.lower() in _MISSING else float(cell) for cell in cells])
+def _role(column: Column, layout: Layout, values: np.ndarray) -> str | None:
+    nameless = column.index in layout.unnamed
+    if nameless and 2 * np.count_nonzero(column.kinds) < len(values):
+        return "a remark, since it has no name and few values"
+    lettered = nameless or column.name.startswith("Column ")
+    return label_role("" if lettered else column.name, values)
 
 
-def _is_risk(name: str, values: pd.Series, notes: list[str]) -> bool:
-    distinct = set(values.dropna())
-    if len(distinct) == 1:
-        notes.append(f"“{name}” has the same value in every row, so it is left out.")
-    elif distinct == {0, 1}:
-        notes.append(f"“{name}” holds only 0 and 1, so it is taken for a flag and left out.")
+def _amounts(grid: Grid, layout: Layout, choices: Choices) -> np.ndarray:
+    """A first reading of the likely risks, in which to look for totals."""
+    columns = [Column(grid, layout.rows, index, name) for index, name in layout.names.items()]
+    columns = [column for column in columns if column.holds_numbers()]
+    marks = decimal_marks(columns, columns, choices, Findings())
+    amounts = []
+    for column in columns:
+        values = column.values(marks[column.name])
+        if len(values) < 2 or not _role(column, layout, values[:-1]):
+            amounts.append(values)
+    return np.array(amounts).T
+
+
+def _read_columns(
+    grid: Grid, layout: Layout, chosen: list[str], choices: Choices, findings: Findings
+) -> tuple[pd.DataFrame, list[str]]:
+    """All columns of numbers, and the names of the risks among them."""
+    numeric, risks = [], []
+    for index, name in layout.names.items():
+        column = Column(grid, layout.rows, index, name)
+        all_dashes = (
+            choices.dash == "zero" and column.tally[cells.DASH] and not column.tally[cells.TEXT :].any()
+        )
+        if not (column.holds_numbers() or all_dashes):
+            if name in chosen and column.tally[cells.TEXT :].any():
+                column.check(choices.decimal)
+            _note_words(column, findings)
+            continue
+        role = _role(column, layout, column.values("point"))
+        is_risk = name in chosen if chosen else role is None
+        if role and not chosen:
+            findings.note(f"{quoted(name)} is taken for {role}{',' if ',' in role else ''} and left out.")
+        try:
+            column.check(choices.decimal)
+        except InputError as error:
+            if is_risk:
+                raise
+            findings.note(f"{quoted(name)} cannot be chosen as a risk. {error}")
+            continue
+        numeric.append(column)
+        if is_risk:
+            risks.append(column)
+    marks = decimal_marks(numeric, risks, choices, findings)
+    numbers = pd.DataFrame({column.name: column.values(marks[column.name]) for column in numeric})
+    if unknown := [name for name in chosen if name not in numbers]:
+        raise InputError(
+            f"There is no column of numbers named {listing(unknown)}. Choose from {listing(list(numbers))}."
+        )
+    if not risks:
+        raise InputError(" ".join(["The table has no column of losses.", *findings.notes]))
+    names = chosen or without_sums(numbers[[column.name for column in risks]], findings)
+    if len(names) > MAX_RISKS:
+        raise InputError(
+            f"The table has {len(names)} risks, and the limit is {MAX_RISKS}. Choose fewer columns."
+        )
+    note_spellings([column for column in risks if column.name in names], choices, findings)
+    for name in names:
+        note_oddities(name, numbers[name].to_numpy(), findings)
+    if grid.hides_errors and numbers[names].isna().any(axis=None):
+        findings.note("In xls and ods files, a cell with a formula error counts as missing.")
+    return numbers, names
+
+
+def _note_words(column: Column, findings: Findings) -> None:
+    name, tally = quoted(column.name), column.tally
+    is_text = column.kinds == cells.TEXT
+    if tally[cells.DATE] > tally[cells.TEXT]:
+        findings.note(f"{name} holds dates, so it is not a risk.")
+        if is_text.any():
+            findings.note(f"Kept as data without a date: {column.grid.name_rows(column.rows[is_text], 3)}.")
+    elif is_text.any():
+        row, content = column.first(is_text)
+        findings.note(f"{name} holds text, such as {content} in row {row}, so it is not a risk.")
     else:
-        return True
-    return False
+        findings.note(f"{name} holds no values, so it is not a risk.")

@@ -1,0 +1,109 @@
+"""The cells of a text file or a sheet, in one form."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+
+from copula_core.errors import InputError
+from copula_core.limits import MAX_CELLS, MAX_RISKS, MAX_ROWS
+from copula_core.tables import cells
+
+# Room for titles, footnotes and labels around the largest table.
+SPARE_ROWS, MAX_COLUMNS = 1000, MAX_RISKS + 100
+_CELLS_AT_ONCE = 100_000
+
+
+@dataclass
+class Grid:
+    """Arrays with one entry per cell. Index 0 is row 1 of the file; `lengths` counts each row's cells."""
+
+    texts: np.ndarray
+    kinds: np.ndarray
+    values: np.ndarray
+    units: np.ndarray
+    lengths: np.ndarray
+    delimiter: str | None = None
+    hides_errors: bool = False
+
+    def quote(self, row: int) -> str:
+        return quoted(" | ".join(text for text in self.texts[row].tolist() if text))
+
+    def name_rows(self, rows: Sequence[int] | np.ndarray, most: int = 5) -> str:
+        """Such as 'row 1 (“Losses”), row 9 (“Source: ours”)'."""
+        named = ", ".join(f"row {row + 1} ({self.quote(row)})" for row in rows[:most])
+        more = len(rows) - most
+        return named + (f" and {more:,} more, up to row {rows[-1] + 1}" if more > 0 else "")
+
+
+def quoted(text: str) -> str:
+    return f"“{text if len(text) <= 60 else text[:59] + '…'}”"
+
+
+def check_extent(rows: int, columns: int) -> None:
+    if rows > MAX_ROWS + SPARE_ROWS:
+        raise too_many_rows()
+    if columns > MAX_COLUMNS:
+        raise InputError(
+            f"The table has {columns:,} columns, and the limit is {MAX_RISKS} risks. "
+            "Put each risk in a column and each observation in a row."
+        )
+    if rows * columns > MAX_CELLS:
+        raise InputError(f"The table spans more than {MAX_CELLS:,} cells. Remove rows or columns.")
+
+
+def too_many_rows() -> InputError:
+    return InputError(f"The table has more than {MAX_ROWS:,} rows. Aggregate them or take a sample.")
+
+
+def build_grid(rows: Iterable[list], delimiter: str | None = None) -> Grid:
+    """Rows of text from a file with this delimiter, or else of text and floats from a sheet."""
+    lengths: list[int] = []
+    blocks = [_read_block(batch, typed=delimiter is None) for batch in _batches(rows, lengths)]
+    shape = (len(lengths), max([1, *lengths]))
+    texts = np.zeros(shape, np.dtypes.StringDType())
+    arrays = (texts, np.zeros(shape, np.int8), np.full(shape, np.nan), np.zeros(shape, np.int8))
+    top = 0
+    while blocks:
+        block = blocks.pop(0)
+        height, width = block[0].shape
+        for array, part in zip(arrays, block, strict=True):
+            array[top : top + height, :width] = part
+        top += height
+    return Grid(*arrays, np.array(lengths, int), delimiter)
+
+
+def _batches(rows: Iterable[list], lengths: list[int]) -> Iterator[list[list]]:
+    batch: list[list] = []
+    width = 1
+    for row in rows:
+        while len(row) > MAX_COLUMNS and row[-1] == "":
+            row.pop()
+        batch.append(row)
+        lengths.append(len(row))
+        width = max(width, len(row))
+        if len(batch) * width >= _CELLS_AT_ONCE:
+            check_extent(len(lengths), width)
+            yield batch
+            batch = []
+    check_extent(len(lengths), width)
+    if batch:
+        yield batch
+
+
+def _read_block(rows: list[list], typed: bool) -> list[np.ndarray]:
+    width = max(1, *map(len, rows))
+    flat = list(chain.from_iterable(row + [""] * (width - len(row)) for row in rows))
+    texts = list(map(_cell_text if typed else str.strip, flat))
+    kinds, values, units = cells.read_cells(texts)
+    if typed:
+        stored = np.array([type(cell) in (int, float) for cell in flat])
+        kinds[stored & (kinds >= cells.PLAIN)] = cells.STORED
+    return [
+        part.reshape(-1, width) for part in (np.array(texts, np.dtypes.StringDType()), kinds, values, units)
+    ]
+
+
+def _cell_text(cell: object) -> str:
+    return repr(cell).removesuffix(".0") if type(cell) is float else str(cell).replace("\0", "").strip()

@@ -1,0 +1,112 @@
+"""The choices by which a user overrides what is detected in a file."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from copula_core.errors import InputError
+from copula_core.formatting import listing
+
+DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "spaces": " ", "none": ""}
+
+
+@dataclass(frozen=True)
+class ReadOption:
+    """A keyword of `read_table`. `choices` maps each value to its label, and is empty for free text."""
+
+    name: str
+    label: str
+    help: str
+    choices: dict[str, str] = field(default_factory=dict)
+
+
+READ_OPTIONS: tuple[ReadOption, ...] = (
+    ReadOption("sheet", "Sheet", "The sheet of a workbook, by name or number."),
+    ReadOption("encoding", "Encoding", "The encoding of a text file, such as utf-8, utf-16 or cp1252."),
+    ReadOption(
+        "delimiter",
+        "Delimiter",
+        "What separates the columns of a text file.",
+        {name: name.capitalize() for name in DELIMITERS} | {"none": "None: one column"},
+    ),
+    ReadOption(
+        "decimal",
+        "Decimal mark",
+        "The mark before the decimals. The other one groups thousands.",
+        {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"},
+    ),
+    ReadOption("header_row", "Header row", "The number of the row that names the columns, or “none”."),
+    ReadOption("last_row", "Last row", "The number of the last row of the table."),
+    ReadOption(
+        "totals",
+        "Totals rows",
+        "What to do with rows that look like totals.",
+        {"drop": "Leave out", "keep": "Keep as data"},
+    ),
+    ReadOption("missing", "Missing values", "More spellings of a missing value, separated by semicolons."),
+    ReadOption(
+        "dash", "A lone dash", "What a cell with only a dash means.", {"missing": "Missing", "zero": "Zero"}
+    ),
+)
+
+
+@dataclass(frozen=True)
+class Choices:
+    """Checked options. None means detect, and a `header_row` of 0 means no header."""
+
+    sheet: str | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    header_row: int | None = None
+    last_row: int | None = None
+    totals: str | None = None
+    missing: tuple[str, ...] = ()
+    dash: str | None = None
+
+
+@dataclass
+class Findings:
+    """What the user is told about the reading."""
+
+    notes: list[str] = field(default_factory=list)
+    doubts: dict[str, str] = field(default_factory=dict)
+
+    def note(self, sentence: str) -> None:
+        self.notes.append(sentence)
+
+    def doubt(self, option: str, sentence: str) -> None:
+        self.notes.append(sentence)
+        self.doubts.setdefault(option, sentence)
+
+
+def check_options(options: Mapping[str, object]) -> Choices:
+    known = {option.name: option for option in READ_OPTIONS}
+    if unknown := [name for name in options if name not in known]:
+        raise InputError(f"There is no option {listing(unknown)}. Choose from {listing(list(known), 20)}.")
+    checked: dict = {}
+    for name, value in options.items():
+        text = ";".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+        if name == "delimiter":
+            aliases = {mark: word for word, mark in DELIMITERS.items() if mark}
+            text = (aliases | {"\\t": "tab", "space": "spaces"}).get(text, text)
+        if name == "decimal":
+            text = {".": "point", ",": "comma"}.get(text, text)
+        if value is not None and text.strip():
+            checked[name] = _check(known[name], text.strip())
+    return Choices(**checked)
+
+
+def _check(option: ReadOption, text: str) -> object:
+    if option.choices:
+        if text.lower() not in option.choices:
+            raise InputError(f"{option.label}: “{text}” is not one of {', '.join(option.choices)}.")
+        return text.lower()
+    if option.name == "missing":
+        return tuple(part.strip() for part in text.split(";") if part.strip())
+    if option.name == "header_row" and text.lower() == "none":
+        return 0
+    if option.name.endswith("_row"):
+        if not (text.isdecimal() and len(text) < 10 and int(text) > 0):
+            raise InputError(f"{option.label}: “{text}” is not a row number. The first row is 1.")
+        return int(text)
+    return text
