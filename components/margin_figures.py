@@ -5,7 +5,9 @@ import plotly.graph_objects as go
 
 from components.colours import ACCENT, DATA, MUTED, translucent
 from components.graph import new_figure, plain
-from copula_core.histogram import histogram
+from components.margin_tables import short_name
+from copula_core.formatting import count, format_share
+from copula_core.histogram import histogram, mass_at_zero
 from copula_core.margins import Margin, qq_points
 from copula_core.types import Array
 
@@ -49,6 +51,20 @@ def qq_figure(values: Array, margin: Margin, log_scale: bool) -> go.Figure:
     return figure.update_layout(xaxis=axis, yaxis=axis)
 
 
+def zeros_note(values: Array, margin: Margin, log_scale: bool) -> str:
+    """What the histogram leaves out, in words."""
+    sentences = []
+    zeros, negatives = int((values == 0).sum()), int((values < 0).sum())
+    if histogram(values, margin, log_scale).omits_zero or (log_scale and zeros):
+        observed = f" and {format_share(zeros / len(values))} of the data" if len(values) else ""
+        sentences.append(
+            f"The mass at zero is not drawn: it is {format_share(mass_at_zero(margin))} of the margin{observed}."
+        )
+    if log_scale and negatives:
+        sentences.append(f"The log scale cannot show the {count(negatives, 'negative value')}.")
+    return " ".join(sentences)
+
+
 def histogram_figure(values: Array, margin: Margin, name: str, log_scale: bool) -> go.Figure:
     bars = histogram(values, margin, log_scale)
     log_scale = log_scale and bars.edges[0] > 0
@@ -72,7 +88,7 @@ def histogram_figure(values: Array, margin: Margin, name: str, log_scale: bool) 
         y=bars.curve_y,
         mode="lines+markers" if margin.discrete else "lines",
         line={"color": ACCENT, "width": 2.5},
-        name=plain(margin.label),
+        name=plain(short_name(margin)),
     )
     return figure.update_layout(
         xaxis={"type": "log" if log_scale else "linear"}, yaxis={"rangemode": "tozero"}

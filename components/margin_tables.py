@@ -3,11 +3,14 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import dash_mantine_components as dmc
 from dash import html
 
 from components.blocks import table
-from copula_core.formatting import format_fixed, format_number
+from copula_core.formatting import count, format_fixed, format_number
 from copula_core.margins import Margin, MarginFit, MarginRanking
+from copula_core.margins.spliced import Spliced
+from copula_core.margins.zero_inflated import ZeroInflated
 from copula_core.study import Risk, Study
 from copula_core.study.observations import observed_losses
 from copula_core.study.reviews import MarginReview
@@ -18,6 +21,23 @@ METHOD_LABELS = {"mle": "Maximum likelihood", "qq": "Q-Q regression"}
 
 def one_in_200(margin: Margin) -> str:
     return format_number(float(margin.ppf(ONE_IN_200)))
+
+
+def short_name(margin: Margin) -> str:
+    """The families without their parameters, such as 'Lognormal with GPD tail'."""
+    if isinstance(margin, ZeroInflated):
+        return f"{ZeroInflated.label} {short_name(margin.base)}"
+    if isinstance(margin, Spliced):
+        return f"{short_name(margin.body)} with GPD tail"
+    return margin.label
+
+
+def candidates(ranking: MarginRanking | None) -> list[MarginFit]:
+    """The ranked fits, after the suggestion if it is not one of them."""
+    if ranking is None:
+        return []
+    is_ranked = any(fit.margin == ranking.suggested.margin for fit in ranking.fits)
+    return list(ranking.fits) if is_ranked else [ranking.suggested, *ranking.fits]
 
 
 def origin(risk: Risk) -> str:
@@ -32,17 +52,30 @@ def overview_table(study: Study, reviews: Sequence[MarginReview], opener: Callab
         values = observed_losses(study, risk)
         largest = format_number(values.max() if len(values) else None)
         if review.margin is None:
-            rows.append([opener(risk), "No margin yet", origin(risk), "–", "–", largest])
+            rows.append([opener(risk), "No margin yet", origin(risk), "–", "–", largest, review.problem])
         else:
             figures = format_number(review.margin.mean()), one_in_200(review.margin), largest
-            rows.append([opener(risk), review.margin.describe(), origin(risk), *figures])
-    headers = ["Risk", "Margin", "Origin", "Mean", "1-in-200 loss", "Largest observed"]
+            rows.append([opener(risk), review.margin.describe(), origin(risk), *figures, _cautions(review)])
+    headers = ["Risk", "Margin", "Origin", "Mean", "1-in-200 loss", "Largest observed", "Cautions"]
     return table(headers, rows, numeric=range(3, 6))
 
 
+def _cautions(review: MarginReview) -> Any:
+    if not review.cautions:
+        return "None"
+    flag = dmc.Badge(count(len(review.cautions), "caution"), color="yellow", autoContrast=True, tt="none")
+    return html.Details(
+        [html.Summary(flag, style={"whiteSpace": "nowrap"}), *map(html.Small, review.cautions)],
+        style={"maxWidth": 360},
+    )
+
+
 def ranking_table(
-    ranking: MarginRanking, in_use: Margin | None, action: Callable[[MarginFit], Any]
+    ranking: MarginRanking, in_use: Margin | None, action: Callable[[int, bool], Any]
 ) -> html.Div:
+    """`action` gets a row's place in `candidates`, and whether its margin is in use."""
+    fits = candidates(ranking)
+    used = [rank for rank, fit in enumerate(fits) if fit.margin == in_use]
     rows = [
         [
             [fit.margin.describe(), html.Small(" ".join([standard_errors(fit.standard_errors), *fit.notes]))],
@@ -51,12 +84,9 @@ def ranking_table(
             format_fixed(fit.ks, 3),
             format_fixed(fit.ad, 2),
             one_in_200(fit.margin),
-            action(fit),
+            action(rank, rank in used),
         ]
-        for fit in ranking.fits
-    ]
-    used = [
-        rank for rank, fit in enumerate(ranking.fits) if in_use and fit.margin.to_spec() == in_use.to_spec()
+        for rank, fit in enumerate(fits)
     ]
     headers = ["Margin", "AIC", "BIC", "KS", "AD", "1‑in‑200", "Action"]
     return table(headers, rows, numeric=range(1, 6), marked=used)

@@ -7,26 +7,23 @@ import dash
 import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update, set_props
 
-from components.blocks import card, folded, hint, key_figure, page, problem, row, select, small_button, table
-from components.graph import graph
-from components.margin_figures import histogram_figure, qq_figure
-from components.margin_tables import one_in_200, origin, overview_table, ranking_table
+from components.blocks import card, key_figure, page, problem, row, select, small_button, warnings
+from components.margin_tables import one_in_200, origin, overview_table, short_name
 from copula_core.formatting import count, format_number
 from copula_core.histogram import suits_log_scale
-from copula_core.margins import MARGIN_FAMILIES, Margin
-from copula_core.study import MarginChoice, Risk, Study, edits
+from copula_core.study import Risk
 from copula_core.study.observations import observed_losses
 from copula_core.study.reviews import MarginReview
 from copula_core.types import Array
-from pages.common.editing import change_study, clicked
+from pages.common.editing import clicked
 from pages.common.jobs import JobView
-from pages.sections import margin_choice
+from pages.sections import margin_choice, margin_evidence
 from pages.sections.margin_choice import Id as ChoiceId
+from pages.sections.margin_evidence import Id as EvidenceId
+from pages.sections.margin_tail import tail_card
 from services.tasks import MARGINS
 
 dash.register_page(__name__, path="/margins", name="Margins", title="Margins · Copula Workbench", order=2)
-
-_QQ_PLOTS = 4
 
 
 class Id(StrEnum):
@@ -37,7 +34,8 @@ class Id(StrEnum):
     ALL_CANDIDATES = "margins-all-candidates"
     SHOWN = "margins-shown"
     EVIDENCE = "margins-evidence"
-    USE = "margins-use"
+    CAUTIONS = "margins-cautions"
+    TAIL = "margins-tail"
 
 
 job = JobView("margins", MARGINS, "Fitting margins")
@@ -58,8 +56,14 @@ def layout(**_query: Any) -> Any:
         align="center",
     )
     content = [
-        dmc.Paper(dmc.Stack([controls, margin_choice.layout()], gap="sm"), withBorder=True, p="md"),
+        dmc.Paper(
+            dmc.Stack([controls, html.Div(id=Id.CAUTIONS), margin_choice.layout()], gap="sm"),
+            withBorder=True,
+            p="md",
+        ),
         html.Div(id=Id.EVIDENCE),
+        html.Div(id=Id.TAIL),
+        dcc.Store(id=EvidenceId.CHOICES),
         card("All risks", html.Div(id=Id.OVERVIEW)),
         dcc.Store(id=Id.SHOWN),
     ]
@@ -89,8 +93,11 @@ def open_risk(_clicks: list[int]) -> None:
 
 @callback(
     Output(Id.HEADLINE, "children"),
+    Output(Id.CAUTIONS, "children"),
     Output(ChoiceId.FORM, "children"),
     Output(Id.EVIDENCE, "children"),
+    Output(EvidenceId.CHOICES, "data"),
+    Output(Id.TAIL, "children"),
     Output(Id.LOG_SCALE, "checked"),
     Output(Id.SHOWN, "data"),
     job.changed,
@@ -108,11 +115,13 @@ def show_risk(state: Any, name: str, log_scale: bool, all_candidates: bool, show
     if risk.name != shown:
         log_scale = len(values) > 0 and suits_log_scale(values)
     view_changed = set(ctx.triggered_prop_ids.values()) in ({Id.LOG_SCALE}, {Id.ALL_CANDIDATES})
-    form = no_update if view_changed else margin_choice.form(risk, review)
     return (
         _headline(risk, review, values),
-        form,
-        _evidence(risk, review, values, log_scale, all_candidates),
+        warnings(review.cautions),
+        no_update if view_changed else margin_choice.form(risk, review),
+        margin_evidence.evidence(risk, review, values, log_scale, all_candidates),
+        margin_evidence.choices(review),
+        no_update if view_changed else tail_card(risk, review.margin, values),
         log_scale,
         risk.name,
     )
@@ -125,7 +134,7 @@ def _headline(risk: Risk, review: MarginReview, values: Array) -> Any:
         f"Largest of {count(len(values), 'value')}: {format_number(values.max())}" if len(values) else ""
     )
     return row(
-        key_figure(f"Margin in use ({origin(risk)})", review.margin.label, review.margin.describe()),
+        key_figure(f"Margin in use ({origin(risk)})", short_name(review.margin), review.margin.describe()),
         key_figure("1-in-200 loss (VaR 99.5%)", one_in_200(review.margin), largest),
         key_figure(
             "Mean",
@@ -135,84 +144,3 @@ def _headline(risk: Risk, review: MarginReview, values: Array) -> Any:
         gap="xl",
         align="flex-start",
     )
-
-
-def _use_button(margin: Margin, in_use: Margin | None, place: str) -> Any:
-    if in_use is not None and margin.to_spec() == in_use.to_spec():
-        return dmc.Badge("In use", variant="light", miw=72)
-    return small_button("Use", {"type": Id.USE, "family": margin.family, "place": place})
-
-
-def _evidence(risk: Risk, review: MarginReview, values: Array, log_scale: bool, all_candidates: bool) -> Any:
-    cards = []
-    if len(values) and (review.margin or review.ranking):
-        cards.append(_qq_card(review, values, log_scale, all_candidates))
-    if review.ranking:
-        unsuitable = [
-            (MARGIN_FAMILIES[family].label, why) for family, why in review.ranking.unsuitable.items()
-        ]
-        cards.append(
-            card(
-                "Ranked fits",
-                ranking_table(
-                    review.ranking, review.margin, lambda fit: _use_button(fit.margin, review.margin, "table")
-                ),
-                folded(
-                    f"Families that do not suit these data ({len(unsuitable)})",
-                    table(["Family", "Reason"], unsuitable),
-                ),
-                about="Lower is better. AIC and BIC weigh fit against parameters; Kolmogorov-Smirnov (KS) is the "
-                "largest gap to the data, and Anderson-Darling (AD) stresses the tails.",
-            )
-        )
-    if review.margin:
-        figure = graph(histogram_figure(values, review.margin, risk.name, log_scale), height=320)
-        cards.append(card("Histogram and density" if len(values) else "Density", figure))
-    return dmc.Stack(cards)
-
-
-def _qq_card(review: MarginReview, values: Array, log_scale: bool, all_candidates: bool) -> Any:
-    in_use = [review.margin] if review.margin else []
-    rivals = [fit.margin for fit in review.ranking.fits] if review.ranking else []
-    margins = in_use + [margin for margin in rivals if not in_use or margin.to_spec() != in_use[0].to_spec()]
-    plots = [
-        html.Div(
-            [
-                row(
-                    dmc.Text(margin.label, fw=600),
-                    _use_button(margin, review.margin, "plot"),
-                    justify="space-between",
-                    align="center",
-                    h=26,
-                ),
-                hint(f"1-in-200 loss: {one_in_200(margin)}", size="xs"),
-                graph(qq_figure(values, margin, log_scale), height=260),
-            ]
-        )
-        for margin in (margins if all_candidates else margins[:_QQ_PLOTS])
-    ]
-    hidden = int((values <= 0).sum()) if log_scale else 0
-    responsive: Any = {"base": 2, "md": _QQ_PLOTS}
-    return card(
-        "Q-Q plots",
-        dmc.SimpleGrid(plots, cols=responsive),
-        about="A good fit keeps the points on the line and mostly inside the 95% band. Points above it at the top "
-        "right mean that the model understates large losses."
-        + (f" The log scale cannot show the {count(hidden, 'value')} at or below zero." if hidden else ""),
-    )
-
-
-@callback(
-    Input({"type": Id.USE, "family": ALL, "place": ALL}, "n_clicks"),
-    State(ChoiceId.RISK, "value"),
-    prevent_initial_call=True,
-)
-def use_family(_clicks: list[int], name: str) -> None:
-    family = clicked()["family"]
-
-    def edit(study: Study) -> Study:
-        return edits.choose_margin(
-            study, name, (study.risk(name).fit or MarginChoice()).replace(family=family)
-        )
-
-    set_props(ChoiceId.MESSAGE, {"children": change_study(edit)})

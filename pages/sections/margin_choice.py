@@ -8,6 +8,7 @@ from dash import ALL, Input, Output, State, callback, dcc, html, set_props
 
 from components.blocks import folded, hint, row, select
 from components.forms import parameter_fields, typed_parameters
+from components.margin_fields import INNER_KEYS, optional_fields, plain_families, typed_margin, typed_start
 from components.margin_tables import METHOD_LABELS
 from copula_core.margins import MARGIN_FAMILIES
 from copula_core.study import Context, MarginChoice, Risk, Study, edits
@@ -22,6 +23,7 @@ class Id(StrEnum):
     FORM = "margins-form"
     MESSAGE = "margins-message"
     FAMILY = "margins-family"
+    INNER = "margins-inner-family"
     METHOD = "margins-method"
     FIT = "margins-fit"
     ACCEPT = "margins-accept"
@@ -29,11 +31,26 @@ class Id(StrEnum):
     START = "margins-typed-start"
     FIELDS = "margins-fields"
     PARAMETER = "margins-parameter"
+    OPTIONAL = "margins-optional"
     APPLY = "margins-apply"
 
 
 def layout() -> Any:
     return dmc.Stack([html.Div(id=Id.FORM), html.Div(id=Id.MESSAGE)], gap="sm")
+
+
+def inner_families() -> list[tuple[str, str]]:
+    """The choices for the base of a zero-inflated margin and the body of a spliced one."""
+    continuous = [pair for pair in plain_families().items() if not MARGIN_FAMILIES[pair[0]].discrete]
+    return [("auto", "Suggested"), *continuous, ("empirical", "Empirical")]
+
+
+def with_fit(study: Study, name: str, choice: MarginChoice) -> Study:
+    """Choose a margin and fit it at once, so that a family that fails does not replace one that works."""
+    changed = edits.choose_margin(study, name, choice)
+    if choice.family != "auto":
+        margin_of(changed, changed.risk(name), Context(runtime().cache))
+    return changed
 
 
 def form(risk: Risk, review: MarginReview) -> Any:
@@ -43,8 +60,11 @@ def form(risk: Risk, review: MarginReview) -> Any:
         return typed
     choice = risk.fit or MarginChoice()
     families = [("auto", "Suggested"), *((name, family.label) for name, family in MARGIN_FAMILIES.items())]
+    inner = choice.options.get(INNER_KEYS.get(choice.family, ""), "auto")
+    inner = inner if inner in dict(inner_families()) else "auto"
     fitting = row(
         select("Family", families, choice.family, id=Id.FAMILY),
+        select("", inner_families(), inner, id=Id.INNER, display="none"),
         select("Estimator", METHOD_LABELS.items(), choice.method, id=Id.METHOD),
         dmc.Button("Fit", id=Id.FIT, variant="light"),
     )
@@ -71,24 +91,34 @@ def _suggestion(risk: Risk, review: MarginReview) -> Any:
 
 
 def _typed_form(review: MarginReview) -> Any:
-    families = {name: family.label for name, family in MARGIN_FAMILIES.items() if family.parameters}
-    start = (
-        review.margin.to_spec()
-        if review.margin and review.margin.family in families
-        else {"family": "lognormal"}
-    )
-    return row(
-        select("Typed family", families.items(), start["family"], id=Id.TYPED_FAMILY),
+    start = typed_start(review.margin)
+    family = row(
+        select("Typed family", plain_families().items(), start["spec"]["family"], id=Id.TYPED_FAMILY),
         row(id=Id.FIELDS),
-        dmc.Button("Use these parameters", id=Id.APPLY, variant="light"),
-        dcc.Store(id=Id.START, data=start),
     )
+    optional = folded(
+        "Add a share of zeros or a generalised Pareto tail",
+        row(*optional_fields(Id.OPTIONAL, start["optional"])),
+        open=bool(start["optional"]),
+    )
+    apply = row(
+        dmc.Button("Use these parameters", id=Id.APPLY, variant="light"), dcc.Store(id=Id.START, data=start)
+    )
+    return dmc.Stack([family, optional, apply], gap="sm")
+
+
+@callback(Output(Id.INNER, "label"), Output(Id.INNER, "display"), Input(Id.FAMILY, "value"))
+def show_inner_family(family: str) -> tuple[str, str]:
+    label = "Family below the tail" if family == "spliced" else "Family of the non-zero values"
+    return label, "block" if family in INNER_KEYS else "none"
 
 
 @callback(Output(Id.FIELDS, "children"), Input(Id.TYPED_FAMILY, "value"), Input(Id.START, "data"))
 def show_fields(family: str, start: dict[str, Any]) -> Any:
     return parameter_fields(
-        Id.PARAMETER, MARGIN_FAMILIES[family].parameters, start if start["family"] == family else {}
+        Id.PARAMETER,
+        MARGIN_FAMILIES[family].parameters,
+        start["spec"] if start["spec"]["family"] == family else {},
     )
 
 
@@ -111,15 +141,17 @@ def accept_suggestion(_clicks: int, name: str, method: Any) -> None:
     Input(Id.FIT, "n_clicks"),
     State(Id.RISK, "value"),
     State(Id.FAMILY, "value"),
+    State(Id.INNER, "value"),
     State(Id.METHOD, "value"),
     prevent_initial_call=True,
 )
-def fit_family(_clicks: int, name: str, family: str, method: Any) -> None:
+def fit_family(_clicks: int, name: str, family: str, inner: str, method: Any) -> None:
     def edit(study: Study) -> Study:
-        changed = edits.choose_margin(study, name, MarginChoice(family=family, method=method))
-        if family != "auto":  # one fit is quick, and a family that fails must not replace a margin that works
-            margin_of(changed, changed.risk(name), Context(runtime().cache))
-        return changed
+        before = study.risk(name).fit
+        options = dict(before.options) if before and before.family == family else {}  # such as a threshold
+        if family in INNER_KEYS:
+            options[INNER_KEYS[family]] = inner
+        return with_fit(study, name, MarginChoice(family=family, method=method, options=options))
 
     _change(edit)
 
@@ -130,9 +162,22 @@ def fit_family(_clicks: int, name: str, family: str, method: Any) -> None:
     State(Id.TYPED_FAMILY, "value"),
     State({"type": Id.PARAMETER, "name": ALL}, "id"),
     State({"type": Id.PARAMETER, "name": ALL}, "value"),
+    State({"type": Id.OPTIONAL, "name": ALL}, "id"),
+    State({"type": Id.OPTIONAL, "name": ALL}, "value"),
     prevent_initial_call=True,
 )
 def type_parameters(
-    _clicks: int, name: str, family: str, ids: list[dict[str, str]], texts: list[str]
+    _clicks: int,
+    name: str,
+    family: str,
+    ids: list[dict[str, str]],
+    texts: list[str],
+    optional_ids: list[dict[str, str]],
+    optional_texts: list[str],
 ) -> None:
-    _change(lambda study: edits.type_margin(study, name, {"family": family, **typed_parameters(ids, texts)}))
+    def edit(study: Study) -> Study:
+        spec = {"family": family, **typed_parameters(ids, texts)}
+        optional = {field["name"]: text for field, text in zip(optional_ids, optional_texts, strict=True)}
+        return edits.type_margin(study, name, typed_margin(spec, optional))
+
+    _change(edit)
