@@ -142,6 +142,8 @@ def _score(sample: str, delimiter: str) -> tuple[float, float, bool]:
 
 
 def _detect_delimiter(sample: str, findings: Findings) -> str:
+    if sample.count('"') % 2:  # a stray quote would hide the rest
+        sample = sample.replace('"', "")
     scores = {mark: _score(sample, mark) for mark in ("\t", ";", "|", ",", " ", _ALIGNED, "")}
     best = max(scores, key=lambda mark: scores[mark][0])
     # These never stand inside a number, so only a better comma beats them.
