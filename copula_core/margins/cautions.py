@@ -32,7 +32,7 @@ def margin_cautions(
     values : the observed losses; None, or none at all, for a margin that was typed.
     """
     margin, level = make_margin(margin), LEVEL.check(level, "Margin cautions")
-    cautions = [_heavy_tail(margin)]
+    cautions = [_heavy_tail(margin, ranking)]
     if values is not None and np.size(values):
         x = sorted_values(values)
         if not (is_constant(x) and margin.variance() == 0):
@@ -45,9 +45,11 @@ def margin_cautions(
     return [caution for caution in cautions if caution]
 
 
-def _heavy_tail(margin: Margin) -> str | None:
+def _heavy_tail(margin: Margin, ranking: MarginRanking | None) -> str | None:
     if margin.tail_index() <= 1:
         return "This margin has no finite mean, so its expected shortfall is infinite."
+    if ranking and ranking.fits and (leader := ranking.fits[0].margin).tail_index() <= 1:
+        return f"The fit with the lowest AIC ({_name(leader)}) has no finite mean, so the expected shortfall may be far higher."
     if margin.tail_index() <= 1.25:
         return "This margin's mean is barely finite, so its expected shortfall is very uncertain."
     return None

@@ -21,7 +21,14 @@ from copula_core.margins.observations import (
 )
 from copula_core.margins.registry import PARAMETRIC_FAMILIES
 from copula_core.margins.splice_fitting import choose_threshold, fit_spliced, fit_tail
-from copula_core.margins.suggestion import RETURN_PERIOD, objection_to, suggest, tail_misfit
+from copula_core.margins.suggestion import (
+    EXTREME_TAIL_INDEX,
+    RETURN_PERIOD,
+    objection_to,
+    outruns_the_data,
+    suggest,
+    tail_misfit,
+)
 from copula_core.margins.zero_fitting import FEWEST_TO_CHOOSE, cautious_fit, inflate
 from copula_core.margins.zero_inflated import ZeroInflated
 from copula_core.types import Array, Progress, ignore_progress
@@ -176,8 +183,9 @@ def _splice_if_better(
     """A spliced fit where no plain one is sound, or where the largest values reject that one's tail."""
     if plain and len(x) < RETURN_PERIOD:
         return plain, reason
+    too_heavy = plain is not None and outruns_the_data(plain.margin, x)
     try:
-        threshold = choose_threshold(x)
+        threshold = choose_threshold(x, EXTREME_TAIL_INDEX if too_heavy else 0)
         tail = fit_tail(x, threshold)
     except InputError:
         return plain, reason

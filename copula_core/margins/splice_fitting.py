@@ -79,10 +79,11 @@ def fit_tail(x: Array, threshold: float) -> MarginFit:
     return assess(GeneralisedPareto(xi=0, loc=threshold, scale=scale), above, "mle", 1, errors, notes=(note,))
 
 
-def choose_threshold(x: Array) -> float:
+def choose_threshold(x: Array, least_tail_index: float = 0) -> float:
     """The lowest threshold, from the top tenth upwards, above which a generalised Pareto tail fits.
 
     If none does, the one that fits best. A small sample gives up to half of its values to the tail.
+    Thresholds whose tail index is not above `least_tail_index` are passed over.
     """
     n = len(x)
     most = max(n // 10, min(_ENOUGH_EXCESSES, n // 2))
@@ -92,8 +93,11 @@ def choose_threshold(x: Array) -> float:
     for threshold in np.unique(x[n - 1 - np.rint(np.geomspace(most, fewest, 8)).astype(int)]).tolist():
         above = x[x > threshold]
         if len(above) >= _FEWEST_EXCESSES and not is_constant(above):
-            distances[threshold] = fit_tail(x, threshold).ad
-            if distances[threshold] < _ACCEPTED_AD:
+            tail = fit_tail(x, threshold)
+            if tail.margin.tail_index() <= least_tail_index:
+                continue
+            distances[threshold] = tail.ad
+            if tail.ad < _ACCEPTED_AD:
                 return threshold
     if not distances:
         raise InputError(

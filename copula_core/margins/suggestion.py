@@ -48,6 +48,11 @@ def suggest(fits: Sequence[MarginFit], x: Array, rows: int) -> tuple[MarginFit |
     return fits[0], f"{label} has the lowest AIC, and the data do not clearly contradict its 1-in-200 loss"
 
 
+def outruns_the_data(margin: Margin, x: Array) -> bool:
+    """Whether an extreme tail lacks support: nine in ten samples from it would have a larger maximum."""
+    return bool(margin.tail_index() <= EXTREME_TAIL_INDEX and margin.cdf(x[-1]) ** len(x) < 0.1)
+
+
 def tail_misfit(plain: Margin, tail: Margin, x: Array, rows: int) -> str | None:
     """Why the generalised Pareto fit `tail` of the largest values should replace that of `plain`, if so.
 
@@ -59,8 +64,10 @@ def tail_misfit(plain: Margin, tail: Margin, x: Array, rows: int) -> str | None:
     of_tail = others * math.log1p(-share) + len(above) * math.log(share) + log_likelihood(tail, above)
     of_plain = special.xlogy(others, plain.cdf(threshold)) + log_likelihood(plain, above)
     evidence = special.chdtrc(3, max(2 * (of_tail - of_plain), 0))
-    if plain.tail_index() <= EXTREME_TAIL_INDEX < tail.tail_index() and evidence < 5 * UNLIKELY:
-        return "has a far heavier tail than the largest values show"
+    if plain.tail_index() <= EXTREME_TAIL_INDEX < tail.tail_index() and (
+        evidence < 5 * UNLIKELY or outruns_the_data(plain, x)
+    ):
+        return "has an infinite or barely finite mean, which the largest values do not bear out"
     chance, median = _chance(x, rows), float(np.median(x))
     own, better = float(plain.isf(chance)), float(tail.isf(min(chance / share, 1)))
     low, high = sorted((own - median, better - median))

@@ -61,8 +61,7 @@ class ZeroInflated(Margin):
         return {"family": self.family, "p_zero": self.p_zero, "base": self.base.to_spec()}
 
     def describe(self) -> str:
-        label = ZeroInflated.label
-        return f"{label}: zero with probability {format_number(self.p_zero)}, else {self.base.describe()}"
+        return f"{ZeroInflated.label} {self.base.describe()}; P(0) = {format_number(self.p_zero)}"
 
     def _cdf(self, x: Array) -> Array:
         return self.p_zero * (x >= 0) + (1 - self.p_zero) * self.base.cdf(x)

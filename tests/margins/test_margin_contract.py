@@ -14,6 +14,12 @@ LEVELS = np.array([0.001, 0.1, 0.5, 0.9, 0.995])
 
 
 def specs_of(family):
+    gamma = {"family": "gamma", "shape": 2, "scale": 1}
+    if family.family == "zero_inflated":
+        return [{"family": family.family, "p_zero": 0.0005, "base": gamma}]
+    if family.family == "spliced":
+        tail = {"family": "gpd", "xi": 0.2, "loc": 1, "scale": 1}
+        return [{"family": family.family, "body": gamma, "threshold": 1, "tail": tail}]
     if not family.parameters:
         return [{"family": family.family, "values": [3.0, -1.0, 7.5, 3.0, 0.25, 12.0, 4.0]}]
     choices = (lambda p: p.default, lambda p: p.typical[0], lambda p: p.typical[1])
@@ -51,6 +57,9 @@ def test_quantiles_invert_the_distribution(spec):
     x = margin.ppf(LEVELS)
     np.testing.assert_allclose(margin.cdf(x) + margin.sf(x), 1, rtol=1e-12)
     np.testing.assert_allclose(margin.isf(1 - LEVELS), x, rtol=1e-9, atol=1e-12)
+    np.testing.assert_allclose(
+        margin.cdf_below(x), margin.cdf(x) - margin.discrete * margin.pdf(x), atol=1e-12
+    )
     if margin.discrete:
         assert (margin.cdf(x) >= LEVELS - 1e-14).all()
         assert (margin.cdf(x - 1e-6) < LEVELS).all()
@@ -81,7 +90,7 @@ def test_expected_shortfall_is_the_average_of_the_higher_quantiles(spec, level):
     if margin.tail_index() <= 1:
         expected = math.inf
     elif margin.discrete:
-        atoms = np.unique(spec.get("values", np.arange(5000)))
+        atoms = np.unique(spec.get("values", spec.get("value", np.arange(5000))))
         expected = atoms @ np.diff(np.maximum(margin.cdf(atoms), level), prepend=level) / (1 - level)
     else:
         expected = integrate.tanhsinh(margin.isf, 0, 1 - level, rtol=1e-11).integral / (1 - level)

@@ -8,7 +8,7 @@ from scipy import optimize, stats
 from copula_core.errors import InputError
 from copula_core.margins import MARGIN_FAMILIES, MarginFit, fit_margin, make_margin, qq_points
 
-PARAMETRIC = [name for name, family in MARGIN_FAMILIES.items() if family.parameters]
+PARAMETRIC = [name for name, family in MARGIN_FAMILIES.items() if family.parameters and name != "constant"]
 CONTINUOUS = [name for name in PARAMETRIC if not MARGIN_FAMILIES[name].discrete]
 
 # Cottin and Pfeifer (2014).

@@ -3,7 +3,6 @@ import json
 import numpy as np
 import pytest
 
-from copula_core.errors import InputError
 from copula_core.margins import MARGIN_FAMILIES, MarginRanking, make_margin, rank_margins
 
 
@@ -30,7 +29,8 @@ def test_the_true_family_is_suggested_and_every_family_is_accounted_for(spec):
     shares = []
     ranking = rank_margins(quantiles(1000, **spec), progress=shares.append)
     assert ranking.suggested.margin.family == spec["family"]
-    assert sorted([*families(ranking), *ranking.unsuitable, "empirical"]) == sorted(MARGIN_FAMILIES)
+    unranked = ["empirical", "zero_inflated", "spliced", "constant"]
+    assert sorted([*families(ranking), *ranking.unsuitable, *unranked]) == sorted(MARGIN_FAMILIES)
     assert (np.diff([fit.aic for fit in ranking.fits]) > -1e-3).all()
     assert len({fit.margin.discrete for fit in ranking.fits}) == 1
     assert MarginRanking.from_dict(json.loads(json.dumps(ranking.to_dict(), allow_nan=False))) == ranking
@@ -73,11 +73,11 @@ def test_a_tail_that_the_data_contradict_is_passed_over():
     assert ranking.suggested.margin.ppf(0.995) > 20
 
 
-def test_mostly_zero_losses_fall_back_to_the_observed_values():
+def test_mostly_zero_losses_get_zero_inflated_candidates():
     ranking = rank_margins(np.append(np.zeros(70), quantiles(30, family="lognormal", mu=0, sigma=1)))
-    assert ranking.suggested.margin.family == "empirical"
-    assert "understate" in ranking.reason
-    assert "cannot be zero" in ranking.unsuitable["lognormal"]
+    assert set(families(ranking)) == {"zero_inflated"}
+    assert ranking.suggested.choice == {"family": "zero_inflated", "base": "lognormal"}
+    assert ranking.suggested.margin.p_zero == 0.7
     assert MarginRanking.from_dict(json.loads(json.dumps(ranking.to_dict(), allow_nan=False))) == ranking
 
 
@@ -100,6 +100,5 @@ def test_awkward_columns_still_get_a_usable_suggestion(x, method):
     assert not np.isnan([[fit.aic, fit.ks] for fit in ranking.fits]).any()
 
 
-def test_a_constant_column_is_refused():
-    with pytest.raises(InputError, match="constant"):
-        rank_margins([3.0] * 20)
+def test_a_constant_column_is_a_constant():
+    assert rank_margins([3.0] * 20).suggested.margin.to_spec() == {"family": "constant", "value": 3}
