@@ -49,7 +49,7 @@ def _heavy_tail(margin: Margin, ranking: MarginRanking | None) -> str | None:
     if margin.tail_index() <= 1:
         return "This margin has no finite mean, so its expected shortfall is infinite."
     if ranking and ranking.fits and (leader := ranking.fits[0].margin).tail_index() <= 1:
-        return f"The fit with the lowest AIC ({_name(leader)}) has no finite mean, so the expected shortfall may be far higher."
+        return f"The lowest-AIC fit ({_name(leader)}) has no finite mean, so the expected shortfall may be far higher."
     if margin.tail_index() <= 1.25:
         return "This margin's mean is barely finite, so its expected shortfall is very uncertain."
     return None
