@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from copula_core import margins
 from copula_core.errors import InputError
 from copula_core.inference import CopulaRanking, dependence_matrix
-from copula_core.margins import Margin, MarginRanking, make_margin
+from copula_core.margins import Margin, MarginRanking, make_margin, margin_cautions
 from copula_core.serialising import floats_from_json, floats_to_json
 from copula_core.study.context import Context
 from copula_core.study.copula_fitting import CopulaFitter
@@ -100,11 +99,7 @@ def _review_margin(study: Study, risk: Risk, context: Context, level: float) -> 
     except InputError as error:
         problem = str(error)
     values = observed_losses(study, risk)
-    cautions = (
-        margins.margin_cautions(margin, ranking, values, level)
-        if margin and len(values) and hasattr(margins, "margin_cautions")
-        else []
-    )
+    cautions = margin_cautions(margin, ranking, values, level) if margin and len(values) else []
     return MarginReview(margin, ranking, problem, tuple(cautions))
 
 
