@@ -108,7 +108,7 @@ def _bivariate_terms(copula: Copula, cells: Cells) -> Array:
             ends = np.array([low[rows, other], high[rows, other]])
             below, up_to = copula.pair(given, other).conditional_cdf(low[rows, given], ends)
             mass[rows] = up_to - below
-    if (rows := tied.all(axis=1)).any():
+    if (rows := tied[:, 0] & tied[:, 1]).any():
         corners = [np.column_stack([a[rows, 0], b[rows, 1]]) for a in (low, high) for b in (low, high)]
         mass[rows] = np.array([1, -1, -1, 1]) @ copula.cdf(np.vstack(corners)).reshape(4, -1)
     terms = np.log(np.maximum(mass, _CANCELLED)) - cells.log_size

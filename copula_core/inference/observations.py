@@ -10,8 +10,6 @@ from copula_core.errors import InputError
 from copula_core.margins import Margin, make_margin
 from copula_core.types import Array, Spec
 
-_SMALLEST_ATOM = 1e-12
-
 
 def as_table(data: ArrayLike) -> tuple[Array, list[str]]:
     """`data` as a finite (rows, columns) array, and what to call each column in a message."""
@@ -77,8 +75,7 @@ def margin_observations(data: ArrayLike, margins: Sequence[Margin | Spec]) -> Ar
     for k, given in enumerate(margins):
         margin, x = make_margin(given), table[:, k]
         upper = np.asarray(margin.cdf(x))
-        jump = upper - margin.cdf(np.nextafter(x, -np.inf))
-        u[:, k] = np.where(jump > _SMALLEST_ATOM, upper - jump / 2, upper)
+        u[:, k] = (margin.cdf_below(x) + upper) / 2 if margin.has_atoms else upper
         _move_ends_inside(u[:, k], x, margin)
         outside = np.flatnonzero(~((u[:, k] > 0) & (u[:, k] < 1)))
         if outside.size:

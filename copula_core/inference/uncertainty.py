@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from copula_core.inference.thinning import thinned
 from copula_core.types import Array
 
 # The spread of a bounded quantity over this many rows is within about 2% of that over all rows.
@@ -65,13 +66,13 @@ def kendall_errors(u: Array, tau: Array) -> MeasureErrors:
     """From each row's concordance with all others (the Hoeffding projection), for tau-b."""
     n, dim = u.shape
     first, second = np.triu_indices(dim, 1)
+    u = thinned(u, _KENDALL_ROWS, rank_again=False)
     columns = np.array([np.unique(column, return_inverse=True)[1] for column in u.T], dtype=np.float32)
-    rows = np.lexsort(columns[::-1])[np.linspace(0, n - 1, min(n, _KENDALL_ROWS)).astype(int)]
-    concordance, untied = np.empty((len(rows), len(first))), np.empty((len(rows), dim))
-    for position, row in enumerate(rows):
+    concordance, untied = np.empty((len(u), len(first))), np.empty((len(u), dim))
+    for row in range(len(u)):
         signs = np.clip(columns - columns[:, [row]], -1, 1)
         products = signs @ signs.T
-        concordance[position], untied[position] = products[first, second], products.diagonal()
+        concordance[row], untied[row] = products[first, second], products.diagonal()
     typical = untied.mean(axis=0)
     untied /= typical
     influence = 2 * concordance / np.sqrt(typical[first] * typical[second])

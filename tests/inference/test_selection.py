@@ -41,7 +41,7 @@ def test_every_candidate_is_fitted_or_has_a_reason(method):
         (family, rotation)
         for family, kind in COPULA_FAMILIES.items()
         for rotation in kind.rotations(2)
-        if family not in ("comonotone", "countermonotone")
+        if kind.standalone and family not in ("comonotone", "countermonotone")
     ]
     assert sorted(listed) == sorted(expected)
 

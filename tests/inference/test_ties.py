@@ -19,6 +19,7 @@ from copula_core.inference import (
     sample,
 )
 from copula_core.inference.elliptical_cells import EllipticalCells, LatentCells
+from copula_core.margins import fit_margin
 
 GUMBEL = {"family": "gumbel", "theta": 2}
 CORR = np.array([[1, 0.7, 0.4], [0.7, 1, -0.2], [0.4, -0.2, 1]])
@@ -165,6 +166,11 @@ def test_a_value_at_the_end_of_its_margin_moves_inside_and_keeps_its_order():
     assert_allclose(margin_observations([0, 1, 5, 10], [uniform]), [0.05, 0.1, 0.5, 0.8])
     with pytest.raises(InputError, match="value 0 in row 1"):
         margin_observations([0, 1], [{"family": "lognormal", "mu": 0, "sigma": 1}])
+
+
+def test_the_zeros_of_a_zero_inflated_margin_get_half_their_mass():
+    x = np.r_[np.zeros(30), np.random.default_rng(1).lognormal(size=20)]
+    assert_allclose(margin_observations(x, [fit_margin(x, "zero_inflated").margin])[:30], 0.3)
 
 
 @pytest.mark.parametrize("measure", ["kendall", "spearman", "pearson"])
