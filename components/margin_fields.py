@@ -19,7 +19,7 @@ _OPTIONAL = {
     "threshold": ("Tail threshold", "empty for no separate tail"),
     "xi": ("Tail shape (ξ)", "above 0 for a heavy tail"),
     "scale": ("Tail scale", "above 0"),
-    "p_tail": ("Share above the threshold", "of non-zero values; may be empty"),
+    "p_tail": ("Share in the tail", "of non-zero values; may be empty"),
 }
 
 
@@ -35,6 +35,13 @@ def plain_families() -> dict[str, str]:
 def spliced_part(margin: Margin | None) -> Spliced | None:
     inner = margin.base if isinstance(margin, ZeroInflated) else margin
     return inner if isinstance(inner, Spliced) else None
+
+
+def plain_part(margin: Margin) -> Margin:
+    """The margin without its zeros and its tail."""
+    while isinstance(margin, ZeroInflated | Spliced):
+        margin = margin.base if isinstance(margin, ZeroInflated) else margin.body
+    return margin
 
 
 def typed_start(margin: Margin | None) -> dict[str, Any]:
@@ -54,9 +61,16 @@ def typed_start(margin: Margin | None) -> dict[str, Any]:
             optional |= {"p_zero": p_zero, "p_tail": spliced.p_tail / (1 - p_zero)}
         elif "p_tail" in spliced.to_spec():
             optional["p_tail"] = spliced.p_tail
+    if plain is not None and plain.family == "empirical" and optional:  # its values stay on the server
+        return {"spec": {"family": plain.family}, "optional": optional}
     if plain is None or plain.family not in plain_families():
         return {"spec": {"family": "lognormal"}, "optional": {}}
     return {"spec": plain.to_spec(), "optional": optional}
+
+
+def exact_text(number: float) -> str:
+    """In full, since rounding a threshold down would move the observed value on it into the tail."""
+    return repr(float(number)).removesuffix(".0")
 
 
 def optional_fields(kind: str, values: Mapping[str, float]) -> list[dmc.TextInput]:
@@ -65,7 +79,7 @@ def optional_fields(kind: str, values: Mapping[str, float]) -> list[dmc.TextInpu
             id={"type": kind, "name": name},
             label=label,
             description=description,
-            value=f"{values[name]:.10g}" if name in values else "",
+            value=exact_text(values[name]) if name in values else "",
             w=210,
         )
         for name, (label, description) in _OPTIONAL.items()

@@ -47,6 +47,8 @@ def qq_figure(values: Array, margin: Margin, log_scale: bool) -> go.Figure:
         "type": "log" if log_scale else "linear",
         "range": ends + np.array([-0.05, 0.05]) * (np.ptp(ends) or 1),
         "nticks": 6,
+        "dtick": 1 if log_scale and 1.5 < np.ptp(ends) < 6 else None,
+        "minorloglabels": "complete",
     }
     return figure.update_layout(xaxis=axis, yaxis=axis)
 
@@ -91,5 +93,6 @@ def histogram_figure(values: Array, margin: Margin, name: str, log_scale: bool) 
         name=plain(short_name(margin)),
     )
     return figure.update_layout(
-        xaxis={"type": "log" if log_scale else "linear"}, yaxis={"rangemode": "tozero"}
+        xaxis={"type": "log" if log_scale else "linear", "minorloglabels": "complete", "nticks": 10},
+        yaxis={"rangemode": "tozero"},
     )

@@ -7,7 +7,7 @@ import dash_mantine_components as dmc
 from dash import html
 
 from components.blocks import table
-from copula_core.formatting import count, format_fixed, format_number
+from copula_core.formatting import count, format_fixed, format_number, format_share
 from copula_core.margins import Margin, MarginFit, MarginRanking
 from copula_core.margins.spliced import Spliced
 from copula_core.margins.zero_inflated import ZeroInflated
@@ -74,11 +74,14 @@ def ranking_table(
     ranking: MarginRanking, in_use: Margin | None, action: Callable[[int, bool], Any]
 ) -> html.Div:
     """`action` gets a row's place in `candidates`, and whether its margin is in use."""
-    fits = candidates(ranking)
+    fits, is_shared = candidates(ranking), bool(shared_zeros(ranking))
     used = [rank for rank, fit in enumerate(fits) if fit.margin == in_use]
     rows = [
         [
-            [fit.margin.describe(), html.Small(" ".join([standard_errors(fit.standard_errors), *fit.notes]))],
+            [
+                (_without_zeros(fit.margin) if is_shared else fit.margin).describe(),
+                html.Small(" ".join([standard_errors(fit.standard_errors), *fit.notes])),
+            ],
             format_fixed(fit.aic, 1),
             format_fixed(fit.bic, 1),
             format_fixed(fit.ks, 3),
@@ -90,6 +93,20 @@ def ranking_table(
     ]
     headers = ["Margin", "AIC", "BIC", "KS", "AD", "1‑in‑200", "Action"]
     return table(headers, rows, numeric=range(1, 6), marked=used)
+
+
+def _without_zeros(margin: Margin) -> Margin:
+    return margin.base if isinstance(margin, ZeroInflated) else margin
+
+
+def shared_zeros(ranking: MarginRanking) -> str:
+    """The share of zeros, if all candidates have it. It is then left out of the ranking's rows."""
+    inflated = [fit.margin for fit in candidates(ranking) if isinstance(fit.margin, ZeroInflated)]
+    if len(inflated) < len(candidates(ranking)):
+        return ""
+    return (
+        f"Each margin is zero with probability {format_share(inflated[0].p_zero)}, and otherwise as listed. "
+    )
 
 
 def standard_errors(errors: dict[str, float | None]) -> str:

@@ -51,6 +51,6 @@ def _tail_figure(points: TailPoints, title: str, threshold: float | None, log_sc
     return figure.update_layout(
         hovermode="x",
         hoverdistance=-1,
-        xaxis={"type": "log" if log_scale else "linear", "nticks": 8},
+        xaxis={"type": "log" if log_scale else "linear", "minorloglabels": "complete", "nticks": 6},
         yaxis={"rangemode": "nonnegative"},
     )

@@ -7,7 +7,7 @@ import dash
 import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update, set_props
 
-from components.blocks import card, key_figure, page, problem, row, select, small_button, warnings
+from components.blocks import card, hint, key_figure, page, problem, row, select, small_button, warnings
 from components.margin_tables import one_in_200, origin, overview_table, short_name
 from copula_core.formatting import count, format_number
 from copula_core.histogram import suits_log_scale
@@ -133,8 +133,10 @@ def _headline(risk: Risk, review: MarginReview, values: Array) -> Any:
     largest = (
         f"Largest of {count(len(values), 'value')}: {format_number(values.max())}" if len(values) else ""
     )
-    return row(
-        key_figure(f"Margin in use ({origin(risk)})", short_name(review.margin), review.margin.describe()),
+    figures = row(
+        html.Div(
+            key_figure(f"Margin in use ({origin(risk)})", short_name(review.margin)), style={"maxWidth": 380}
+        ),
         key_figure("1-in-200 loss (VaR 99.5%)", one_in_200(review.margin), largest),
         key_figure(
             "Mean",
@@ -143,4 +145,6 @@ def _headline(risk: Risk, review: MarginReview, values: Array) -> Any:
         ),
         gap="xl",
         align="flex-start",
+        style={"rowGap": 8},
     )
+    return [figures, hint(review.margin.describe(), size="xs", mt=4)]

@@ -8,7 +8,14 @@ from dash import ALL, Input, Output, State, callback, dcc, html, set_props
 
 from components.blocks import folded, hint, row, select
 from components.forms import parameter_fields, typed_parameters
-from components.margin_fields import INNER_KEYS, optional_fields, plain_families, typed_margin, typed_start
+from components.margin_fields import (
+    INNER_KEYS,
+    optional_fields,
+    plain_families,
+    plain_part,
+    typed_margin,
+    typed_start,
+)
 from components.margin_tables import METHOD_LABELS
 from copula_core.margins import MARGIN_FAMILIES
 from copula_core.study import Context, MarginChoice, Risk, Study, edits
@@ -92,8 +99,11 @@ def _suggestion(risk: Risk, review: MarginReview) -> Any:
 
 def _typed_form(review: MarginReview) -> Any:
     start = typed_start(review.margin)
+    families = plain_families()
+    if start["spec"]["family"] == "empirical":
+        families["empirical"] = "Empirical, as in use"
     family = row(
-        select("Typed family", plain_families().items(), start["spec"]["family"], id=Id.TYPED_FAMILY),
+        select("Typed family", families.items(), start["spec"]["family"], id=Id.TYPED_FAMILY),
         row(id=Id.FIELDS),
     )
     optional = folded(
@@ -177,6 +187,8 @@ def type_parameters(
 ) -> None:
     def edit(study: Study) -> Study:
         spec = {"family": family, **typed_parameters(ids, texts)}
+        if family == "empirical":
+            spec = plain_part(margin_of(study, study.risk(name), Context(runtime().cache))).to_spec()
         optional = {field["name"]: text for field, text in zip(optional_ids, optional_texts, strict=True)}
         return edits.type_margin(study, name, typed_margin(spec, optional))
 

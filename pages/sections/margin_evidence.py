@@ -8,9 +8,10 @@ from dash import ALL, Input, State, callback, html, set_props
 
 from components.blocks import card, folded, hint, row, small_button, table
 from components.graph import graph
+from components.margin_fields import spliced_part
 from components.margin_figures import histogram_figure, qq_figure, zeros_note
-from components.margin_tables import candidates, one_in_200, ranking_table, short_name
-from copula_core.formatting import count
+from components.margin_tables import candidates, one_in_200, ranking_table, shared_zeros, short_name
+from copula_core.formatting import count, format_number
 from copula_core.margins import MARGIN_FAMILIES, Margin, MarginFit, MarginRanking
 from copula_core.study import MarginChoice, Risk, edits
 from copula_core.study.reviews import MarginReview
@@ -35,9 +36,7 @@ def evidence(risk: Risk, review: MarginReview, values: Array, log_scale: bool, a
         cards.append(_qq_card(margin, fits, values, log_scale, all_candidates))
     if review.ranking and not is_constant:
         cards.append(_ranking_card(review.ranking, margin))
-    if margin and margin.family == "constant":
-        cards.append(card("Constant", hint("This risk adds the same amount to the sum in every scenario.")))
-    elif margin:
+    if margin and margin.family != "constant":
         figure = graph(histogram_figure(values, margin, risk.name, log_scale), height=320)
         title = "Histogram and density" if len(values) else "Density"
         cards.append(card(title, figure, about=zeros_note(values, margin, log_scale)))
@@ -71,9 +70,15 @@ def _ranking_card(ranking: MarginRanking, in_use: Margin | None) -> Any:
             f"Families that do not suit these data ({len(unsuitable)})",
             table(["Family", "Reason"], unsuitable),
         ),
-        about="Lower is better. AIC and BIC weigh fit against parameters; Kolmogorov-Smirnov (KS) is the "
-        "largest gap to the data, and Anderson-Darling (AD) stresses the tails.",
+        about=f"{shared_zeros(ranking)}Lower is better. AIC and BIC weigh fit against parameters; "
+        "Kolmogorov-Smirnov (KS) is the largest gap to the data, and Anderson-Darling (AD) stresses the tails.",
     )
+
+
+def _qq_caption(margin: Margin) -> str:
+    spliced = spliced_part(margin)
+    tail = f"; tail above {format_number(spliced.threshold)}" if spliced else ""
+    return f"1-in-200 loss: {one_in_200(margin)}{tail}"
 
 
 def _qq_card(
@@ -94,7 +99,7 @@ def _qq_card(
                     wrap="nowrap",
                     h=36,
                 ),
-                hint(f"1-in-200 loss: {one_in_200(margin)}", size="xs"),
+                hint(_qq_caption(margin), size="xs"),
                 graph(qq_figure(values, margin, log_scale), height=260),
             ]
         )

@@ -10,7 +10,7 @@ from dash.exceptions import PreventUpdate
 
 from components.blocks import card, columns, hint, row, select
 from components.graph import graph
-from components.margin_fields import spliced_part
+from components.margin_fields import exact_text, spliced_part
 from components.margin_tail_figures import hill_figure, mean_excess_figure
 from copula_core.errors import InputError
 from copula_core.formatting import count, format_share
@@ -46,7 +46,7 @@ def tail_card(risk: Risk, margin: Margin | None, values: Array) -> Any:
         dmc.TextInput(
             id=Id.THRESHOLD,
             label="Threshold",
-            value=_text(spliced.threshold if spliced else _starting_threshold(values)),
+            value=exact_text(spliced.threshold if spliced else _starting_threshold(values)),
             debounce=400,
             w=170,
         ),
@@ -79,11 +79,6 @@ def _starting_threshold(values: Array) -> float:
     return float(losses[max(len(losses) - 1 - max(len(losses) // 10, 10), 0)])
 
 
-def _text(threshold: float) -> str:
-    """In full, since rounding an observed value down would make it an exceedance."""
-    return repr(float(threshold)).removesuffix(".0")
-
-
 @callback(
     Output(Id.THRESHOLD, "value"),
     Input(Id.MEAN_EXCESS, "clickData"),
@@ -92,7 +87,7 @@ def _text(threshold: float) -> str:
 )
 def pick_threshold(_excess_click: Any, _hill_click: Any) -> str:
     clicked()
-    return _text(ctx.triggered[0]["value"]["points"][0]["x"])
+    return exact_text(ctx.triggered[0]["value"]["points"][0]["x"])
 
 
 @callback(
