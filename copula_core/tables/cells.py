@@ -99,6 +99,29 @@ def _notation(digits: str) -> tuple[int, str]:
     return TEXT, "."
 
 
+def read_plain_cells(cells: Sequence[str]) -> tuple[np.ndarray, np.ndarray] | None:
+    """A short cut to the kinds and values of `read_cells`, if every cell is as plain as `-12.5`."""
+    joined = "\0".join([*cells, ""]).encode(errors="replace")
+    if joined.translate(None, b"0123456789.-\0"):
+        return None
+    try:
+        values = np.fromiter(map(float, cells), float, len(cells))
+    except ValueError:
+        return None
+    characters = np.frombuffer(joined, np.uint8)
+    ends, points = np.flatnonzero(characters == 0), np.flatnonzero(characters == ord("."))
+    starts = np.concatenate([[0], ends[:-1] + 1])
+    if (ends - starts).max() > _LONGEST_NUMBER:
+        return None
+    owners = np.searchsorted(ends, points)
+    digits = points - starts[owners] - (characters[starts[owners]] == ord("-"))
+    lone_zero = (digits == 1) & (characters[points - 1] == ord("0"))
+    either = (ends[owners] - points == 4) & (digits >= 1) & (digits <= 3) & ~lone_zero
+    kinds = np.full(len(cells), PLAIN, np.int8)
+    kinds[owners] = np.where(either, EITHER_POINT, POINT)
+    return kinds, values
+
+
 def read_cells(cells: Sequence[str]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The kind, value and unit of each stripped cell. An ambiguous mark is taken for the decimal mark.
 

@@ -12,7 +12,7 @@ from copula_core.tables import cells
 
 # Room for titles, footnotes and labels around the largest table.
 SPARE_ROWS, MAX_COLUMNS = 1000, MAX_RISKS + 100
-_CELLS_AT_ONCE = 100_000
+_CELLS_AT_ONCE, _ROWS_AT_ONCE = 30_000, 500
 
 
 @dataclass
@@ -82,8 +82,10 @@ def _batches(rows: Iterable[list], lengths: list[int]) -> Iterator[list[list]]:
             row.pop()
         batch.append(row)
         lengths.append(len(row))
-        width = max(width, len(row))
-        if len(batch) * width >= _CELLS_AT_ONCE:
+        if len(row) > width:
+            width = len(row)
+            check_extent(len(lengths), width)
+        if len(batch) * width >= _CELLS_AT_ONCE and len(batch) >= _ROWS_AT_ONCE:
             check_extent(len(lengths), width)
             yield batch
             batch = []
@@ -96,13 +98,17 @@ def _read_block(rows: list[list], typed: bool) -> list[np.ndarray]:
     width = max(1, *map(len, rows))
     flat = list(chain.from_iterable(row + [""] * (width - len(row)) for row in rows))
     texts = list(map(_cell_text if typed else str.strip, flat))
-    kinds, values, units = cells.read_cells(texts)
+    kinds, values, units = (np.zeros((len(rows), width), kind) for kind in (np.int8, float, np.int8))
+    for column in range(width):
+        part = texts[column::width]
+        if plain := cells.read_plain_cells(part):
+            kinds[:, column], values[:, column] = plain
+        else:
+            kinds[:, column], values[:, column], units[:, column] = cells.read_cells(part)
     if typed:
-        stored = np.array([type(cell) in (int, float) for cell in flat])
+        stored = np.array([type(cell) in (int, float) for cell in flat]).reshape(-1, width)
         kinds[stored & (kinds >= cells.PLAIN)] = cells.STORED
-    return [
-        part.reshape(-1, width) for part in (np.array(texts, np.dtypes.StringDType()), kinds, values, units)
-    ]
+    return [np.array(texts, np.dtypes.StringDType()).reshape(-1, width), kinds, values, units]
 
 
 def _cell_text(cell: object) -> str:

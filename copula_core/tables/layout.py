@@ -7,7 +7,7 @@ import numpy as np
 
 from copula_core.errors import InputError
 from copula_core.formatting import count, listing
-from copula_core.tables.cells import DATE, EMPTY, PLAIN, TEXT, UNITS
+from copula_core.tables.cells import DASH, DATE, EMPTY, PLAIN, TEXT, UNITS
 from copula_core.tables.grid import Grid, quoted
 from copula_core.tables.options import Choices, Findings
 from copula_core.tables.totals import is_totals_label
@@ -127,6 +127,11 @@ def _holds_units(grid: Grid, row: int, numeric: np.ndarray) -> bool:
     )
 
 
+def _lacks_labels(grid: Grid, row: int, others: np.ndarray, numeric: np.ndarray) -> bool:
+    has_label = (grid.kinds[[row, *others]][:, ~numeric] >= TEXT).any(axis=1)
+    return bool(not has_label[0] and has_label.mean() > 0.5)
+
+
 def _note_titles(grid: Grid, rows: np.ndarray, choices: Choices, findings: Findings) -> None:
     sentence = f"Left out above the table: {grid.name_rows(rows)}."
     if choices.header_row is None and (grid.kinds[rows] >= PLAIN).any():
@@ -144,6 +149,8 @@ def _without_headings(
         kinds = grid.kinds[row]
         is_rule = re.fullmatch(r"[-=:+_]{3,}", "".join(grid.texts[row].tolist())) and "---" in grid.quote(row)
         is_units = (kinds[numeric] == TEXT).any() and _holds_units(grid, row, numeric)
+        # Dashes alone are data, unless the row lacks the label that others have.
+        is_units |= (kinds[numeric] == DASH).all() and _lacks_labels(grid, row, rows[-20:], numeric)
         if (kinds >= DATE).any() or not (is_rule or is_units):
             break
         headings.append(row)

@@ -57,7 +57,7 @@ def label_role(name: str, values: np.ndarray) -> str | None:
         return "an identifier"
     if name and _COUNTER.fullmatch(words) and rising:
         return "a row number"
-    if (steps == 1).all() and len(x) >= (5 if name else 3):
+    if (steps == 1).all() and len(x) >= (8 if name else 3):
         return "a row number"
     if x.min() == 0 and x.max() == 1:
         return "a flag, since it holds only 0 and 1"

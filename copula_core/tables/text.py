@@ -10,7 +10,7 @@ from itertools import islice
 
 from copula_core.errors import InputError
 from copula_core.tables import cells
-from copula_core.tables.grid import Grid, build_grid
+from copula_core.tables.grid import Grid, build_grid, check_extent
 from copula_core.tables.options import DELIMITERS, Choices, Findings
 
 _MARKS = (
@@ -30,6 +30,7 @@ def read_text(content: bytes, choices: Choices, findings: Findings) -> Grid:
     if declared := re.match(r'"?sep=(.)"?[,;\t ]*(?=\n)', text, re.IGNORECASE):
         text = text[declared.end() :]  # the line stays, so that rows keep their numbers
         delimiter = declared[1] if delimiter is None else delimiter
+    check_extent(text.count("\n"), 1)
     sample = text[:_SAMPLE_CHARACTERS].rpartition("\n")[0] if len(text) > _SAMPLE_CHARACTERS else text
     if delimiter is None:
         delimiter = _detect_delimiter(sample or text[:_SAMPLE_CHARACTERS], findings)
@@ -58,7 +59,12 @@ def _decode(content: bytes, encoding: str | None, findings: Findings) -> str:
         raise InputError("The file is neither text nor a workbook. Save it as CSV, xlsx, xls or ods.")
     if re.match(r"\s*(<(\?xml|!doctype|html|table)|[\[{]\s*[\[{\"])", text, re.IGNORECASE):
         raise InputError("The file holds HTML, XML or JSON, not a plain table. Save it as CSV or xlsx.")
-    if not encoding and chosen != "utf-8":
+    if not encoding and chosen == "cp1252" and re.search(rb"\xc3[\x80-\xbf]", content):
+        findings.doubt(
+            "encoding",
+            "The file mixes UTF-8 with another encoding. It is read as Windows-1252, so names may look odd.",
+        )
+    elif not encoding and chosen != "utf-8":
         findings.note(f"The text is read as {'Windows-1252' if chosen == 'cp1252' else chosen.upper()}.")
     for invisible in "\ufeff\u200b\u200e\u200f":
         text = text.replace(invisible, "")
@@ -88,16 +94,18 @@ def _rows(text: str, delimiter: str, strict: bool = False) -> Iterator[list[str]
     elif strict and '"' in text:
         # A space after a closing quote does no harm.
         lines = io.StringIO(re.sub(rf'" +(?=[{re.escape(delimiter)}\n]|\Z)', '"', text))
+    elif strict and delimiter:
+        return (line.split(delimiter) for line in text.removesuffix("\n").split("\n"))
     return csv.reader(lines, delimiter=delimiter or "\0", skipinitialspace=True, strict=strict)
 
 
 def _checked_rows(text: str, delimiter: str) -> Iterator[list[str]]:
-    number = 0
+    number, has_quotes = 0, '"' in text
     try:
         for row in _rows(text, delimiter, strict=True):
             number += 1
             # Two stray quotes would swallow the rows between them.
-            if delimiter and "\n" in "".join(row) and _swallows_rows(row, delimiter):
+            if has_quotes and delimiter and "\n" in "".join(row) and _swallows_rows(row, delimiter):
                 raise csv.Error("its quoted text holds further rows")
             yield row
     except csv.Error as error:

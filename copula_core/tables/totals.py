@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from copula_core.tables.cells import PLAIN, TEXT
+from copula_core.tables.cells import DATE, PLAIN, TEXT
 from copula_core.tables.grid import Grid
 from copula_core.tables.options import Choices, Findings
 
@@ -44,7 +44,7 @@ def without_totals(
         previous = running[place]
     last = len(rows) - int(labelled[::-1].argmin())
     if len(places) - proven[:last].sum() == len(rows) - last <= _LAST_ROWS:
-        drop[last:] = True
+        drop[last:] |= ~(grid.kinds[rows[last:]] == DATE).any(axis=1)
     drop |= proven
     if (
         len(rows) > 3

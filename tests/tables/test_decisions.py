@@ -34,6 +34,7 @@ def noted(table, words):
         ("A,B\n" + BODY + "Source: ACME, 2020\n", "row 6"),
         ("A,B\n" + BODY + "62.75,115.5\n", "totals: row 6"),
         ("A,B\n# checked\n" + BODY, "row 2"),
+        ("K,A,B\n-,-,-\n" + "".join(f"x,{line}\n" for line in BODY.split()), "units"),
         ("A,A\n" + BODY, "“A (2)”"),
         (BODY, "no header"),
         ("Our losses\n" + BODY, "row 1"),

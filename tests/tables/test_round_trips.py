@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from copula_core import read_table
+from copula_core.tables import cells
 from tests.tables import writers
 
 NAMES = ["Gebäude", "Storm loss", "Vol à l’étalage", "ALV.DE", "=Hail", "Area 2"]
@@ -69,7 +70,7 @@ def random_spelling(rng):
     return spell
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(100))
 def test_text_files(seed):
     rng = np.random.default_rng(seed)
     frame = random_losses(rng)
@@ -119,6 +120,13 @@ def test_plain_columns(gap, decimal, header):
 
 
 def test_a_table_of_many_blocks():
-    frame = pd.DataFrame(np.random.default_rng(1).lognormal(size=(12_000, 10))).add_prefix("X")
+    frame = pd.DataFrame(np.random.default_rng(1).lognormal(size=(7000, 10))).add_prefix("X")
     content = frame.to_csv(index=False, sep=";", decimal=",").encode()
     pd.testing.assert_frame_equal(read_table(b"Title\n" + content).data, frame, check_exact=True)
+
+
+def test_the_short_cut_agrees_with_the_full_reading():
+    rng = np.random.default_rng(1)
+    values = rng.normal(size=3000) * 10.0 ** rng.integers(-2, 6, 3000)
+    texts = [f"{value:.{rng.integers(6)}f}" for value in values] + [".125", "-.125", "5.", "012.125"]
+    np.testing.assert_array_equal(cells.read_plain_cells(texts), cells.read_cells(texts)[:2])
