@@ -128,7 +128,7 @@ def _holds_units(grid: Grid, row: int, numeric: np.ndarray) -> bool:
 
 
 def _lacks_labels(grid: Grid, row: int, others: np.ndarray, numeric: np.ndarray) -> bool:
-    has_label = (grid.kinds[[row, *others]][:, ~numeric] >= TEXT).any(axis=1)
+    has_label = np.any(grid.kinds[np.append(row, others)][:, ~numeric] >= TEXT, axis=1).ravel()
     return bool(not has_label[0] and has_label.mean() > 0.5)
 
 
