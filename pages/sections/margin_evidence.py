@@ -100,7 +100,8 @@ def _qq_card(
                     h=36,
                 ),
                 hint(_qq_caption(margin), size="xs"),
-                graph(qq_figure(values, margin, log_scale), height=260),
+                # The frame holds its place while Plotly loads, so the buttons below stay put.
+                html.Div(graph(qq_figure(values, margin, log_scale), height=260), style={"height": 260}),
             ]
         )
         for margin, action in (shown if all_candidates else shown[:_QQ_PLOTS])

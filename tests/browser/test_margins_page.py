@@ -13,6 +13,7 @@ def test_a_column_with_zeros_takes_a_candidate_a_tail_and_typed_parameters(page)
     visit(page, "Margins")
     headline, evidence = page.locator("#margins-headline"), page.locator("#margins-evidence")
     expect(evidence).to_contain_text("40.0% of the margin and 40.0% of the data")
+    expect(page.locator("#margins-hill .point").first).to_be_visible()
 
     evidence.get_by_role("row").filter(has_text="Weibull").get_by_role("button", name="Use").click()
     expect(headline).to_contain_text("Zero-inflated Weibull")
