@@ -11,6 +11,7 @@ from copula_core.errors import InputError
 from copula_core.inference import (
     dependence_matrix,
     fit_copula,
+    has_heavy_ties,
     margin_observations,
     pseudo_observations,
     rank_copulas,
@@ -44,6 +45,7 @@ __all__ = [
     "fit_copula",
     "fit_margin",
     "fit_study",
+    "has_heavy_ties",
     "load_study",
     "make_copula",
     "make_margin",

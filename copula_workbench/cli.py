@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import NoReturn
 
 import copula_core as cc
-from copula_core.tables import READ_OPTIONS, Table, to_csv
+from copula_core.study import Context, edits
+from copula_core.study.cautions import study_cautions
+from copula_core.tables import READ_OPTIONS, Table, parse_typed_number, to_csv
 from copula_workbench import launcher
 from copula_workbench.printing import comparison_text, fit_text
 
@@ -42,6 +44,19 @@ def build_parser() -> argparse.ArgumentParser:
     fit = commands.add_parser("fit", help="fit margins and copulas to a file and write a study")
     _add_reading_arguments(fit)
     fit.add_argument("-o", "--output", required=True, metavar="STUDY", help="the study file to write")
+    fit.add_argument("--gains", metavar="A,B", help="columns in which a positive value is a profit")
+    fit.add_argument(
+        "--prices", metavar="A,B", help="columns of prices, which become losses by their returns"
+    )
+    fit.add_argument(
+        "--newest-first", action="store_true", help="the prices run from the newest to the oldest"
+    )
+    fit.add_argument(
+        "--weights", metavar="A=2,B=0.5", help="exposure weights; for prices, the positions' values"
+    )
+    fit.add_argument(
+        "--ties", choices=("auto", "average", "interval"), default="auto", help="how tied values count"
+    )
     fit.set_defaults(command=_fit)
 
     run = commands.add_parser("run", help="run a study and print the comparison")
@@ -91,10 +106,13 @@ def _serve(arguments: argparse.Namespace) -> None:
     launcher.serve(arguments.host, arguments.port)
 
 
+def _listed(names: str | None) -> list[str]:
+    return [name.strip() for name in names.split(",")] if names else []
+
+
 def _table(arguments: argparse.Namespace) -> Table:
-    columns = [name.strip() for name in arguments.columns.split(",")] if arguments.columns else None
     options = {option.name: getattr(arguments, option.name) for option in READ_OPTIONS}
-    return cc.read_table(arguments.file, columns=columns, **options)
+    return cc.read_table(arguments.file, columns=_listed(arguments.columns) or None, **options)
 
 
 def _read(arguments: argparse.Namespace) -> None:
@@ -105,10 +123,28 @@ def _read(arguments: argparse.Namespace) -> None:
 
 def _fit(arguments: argparse.Namespace) -> None:
     table = _table(arguments)
-    study, notes = cc.fit_study(cc.study_from_table(table, Path(arguments.file).name))
+    context = Context()
+    study = _prepared(cc.study_from_table(table, Path(arguments.file).name), arguments)
+    study, notes = cc.fit_study(study, context)
     cc.save_study(study, arguments.output)
-    _print_notes([*table.notes, *notes])
+    _print_notes(dict.fromkeys([*table.notes, *notes, *study_cautions(study, context)]))
     print(fit_text(study))
+
+
+def _prepared(study: cc.Study, arguments: argparse.Namespace) -> cc.Study:
+    gains, prices = _listed(arguments.gains), _listed(arguments.prices)
+    if both := set(gains) & set(prices):
+        raise cc.InputError(f"“{min(both)}” is named by both --gains and --prices.")
+    study = edits.prepare(study, gains, kind="gains")
+    study = edits.prepare(study, prices, kind="prices_newest_first" if arguments.newest_first else "prices")
+    for entry in _listed(arguments.weights):
+        name, equals, weight = entry.rpartition("=")
+        if not equals:
+            raise cc.InputError(f"--weights takes NAME=NUMBER with a decimal point, not “{entry}”.")
+        study = edits.prepare(
+            study, [name.strip()], weight=parse_typed_number(weight, f"The weight of {name}")
+        )
+    return edits.choose_dependence(study, ties=arguments.ties)
 
 
 def _run(arguments: argparse.Namespace) -> None:

@@ -10,12 +10,11 @@ from dash.exceptions import PreventUpdate
 
 from components.blocks import card, folded, hint, page, row
 from components.uploads import upload, uploaded_bytes
-from copula_core.errors import InputError
-from copula_core.study import EXAMPLES, Study, example_study, study_from_table
+from copula_core.study import EXAMPLES, example_study
 from copula_core.study.edits import study_without_data
-from copula_core.tables import parse_typed_number, read_table
+from copula_core.tables import parse_typed_number
 from pages.common.editing import change_study, clicked
-from pages.sections import data_risks
+from pages.sections import data_preparing, data_reading, data_risks
 from services.runtime import runtime
 
 dash.register_page(__name__, path="/", name="Data", title="Data · Copula Workbench", order=1)
@@ -25,7 +24,7 @@ class Id(StrEnum):
     UPLOAD = "data-upload"
     PASTED = "data-pasted"
     READ_PASTED = "data-read-pasted"
-    READING_MESSAGE = "data-reading-message"
+    READING = "data-reading"
     EXAMPLE = "data-example"
     RISK_COUNT = "data-risk-count"
     START_TYPED = "data-start-typed"
@@ -34,31 +33,35 @@ class Id(StrEnum):
 
 def layout(**_query: Any) -> Any:
     sources = dmc.Stack([_own_data_card(), _other_starts_card()])
+    current = dmc.Stack([html.Div(id=data_reading.Id.MESSAGE), data_risks.layout(), data_preparing.layout()])
     wide: Any = {"base": 12, "md": 8}
     narrow: Any = {"base": 12, "md": 4}
     return page(
         "Data",
         "Bring a table of losses, check that it was read correctly, then open Sum of risks.",
-        dmc.Grid([dmc.GridCol(sources, span=narrow), dmc.GridCol(data_risks.layout(), span=wide)]),
+        dmc.Grid([dmc.GridCol(sources, span=narrow), dmc.GridCol(current, span=wide)]),
     )
 
 
 def _own_data_card() -> Any:
     drop_zone = html.Div(
-        [dmc.Text("Drop a file here, or click to choose one", fw=600), hint("CSV, one column per risk")],
+        [
+            dmc.Text("Drop a file here, or click to choose one", fw=600),
+            hint("CSV, text, Excel or OpenDocument, with one column per risk"),
+        ],
         className="drop-zone",
     )
     return card(
         "Your losses",
-        upload(drop_zone, Id.UPLOAD, Id.READING_MESSAGE, runtime().settings.max_upload_bytes),
+        upload(drop_zone, Id.UPLOAD, data_reading.Id.MESSAGE, runtime().settings.max_upload_bytes),
         folded(
             "Paste cells",
-            dmc.Textarea(
-                id=Id.PASTED, label="Cells, with their header row", autosize=True, minRows=4, maxRows=8
-            ),
+            dmc.Textarea(id=Id.PASTED, label="Cells from a spreadsheet", autosize=True, minRows=4, maxRows=8),
             dmc.Button("Read pasted cells", id=Id.READ_PASTED, variant="light"),
         ),
-        html.Div(id=Id.READING_MESSAGE),
+        html.Div(
+            row(dmc.Loader(size="xs"), hint("Reading the file…"), align="center"), id=Id.READING, hidden=True
+        ),
     )
 
 
@@ -78,38 +81,29 @@ def _other_starts_card() -> Any:
     return card("Or an example", *examples, dmc.Divider(), typed, html.Div(id=Id.START_MESSAGE))
 
 
-def _read(content: bytes, source: str) -> None:
-    def replace(_: Study) -> Study:
-        try:
-            return study_from_table(read_table(content), source)
-        except InputError as error:
-            raise InputError(f"{source} was not read, and your study is unchanged. {error}") from None
-
-    set_props(Id.READING_MESSAGE, {"children": change_study(replace)})
-
-
 @callback(
     Output(Id.UPLOAD, "contents"),
     Input(Id.UPLOAD, "contents"),
     State(Id.UPLOAD, "filename"),
+    running=[(Output(Id.READING, "hidden"), False, True)],
     prevent_initial_call=True,
 )
 def read_upload(contents: str | None, filename: str) -> None:
     """Empties the upload, so that choosing the same file again is noticed."""
     if contents is None:
         raise PreventUpdate
-    _read(uploaded_bytes(contents), filename)
+    data_reading.read_file(uploaded_bytes(contents), filename)
 
 
 @callback(Input(Id.READ_PASTED, "n_clicks"), State(Id.PASTED, "value"), prevent_initial_call=True)
 def read_pasted(_clicks: int, text: str | None) -> None:
-    _read((text or "").encode(), "Pasted table")
+    data_reading.read_file((text or "").encode(), "Pasted table")
 
 
 @callback(Input({"type": Id.EXAMPLE, "name": ALL}, "n_clicks"), prevent_initial_call=True)
 def open_example(_clicks: list[int]) -> None:
     name = clicked()["name"]
-    set_props(Id.READING_MESSAGE, {"children": change_study(lambda _: example_study(name))})
+    set_props(data_reading.Id.MESSAGE, {"children": change_study(lambda _: example_study(name))})
 
 
 @callback(

@@ -4,6 +4,7 @@ import json
 import pandas as pd
 import pytest
 
+from copula_core import load_study
 from copula_workbench.cli import main
 from tests.samples import SOLVENCY_STUDY, losses, losses_csv
 
@@ -78,3 +79,9 @@ def test_a_failure_is_one_message(arguments, message, capsys):
     printed = capsys.readouterr()
     assert message in printed.err
     assert (printed.out, printed.err.count("\n")) == ("", 1)
+
+
+def test_fit_converts_and_weights_columns():
+    assert main(["fit", "losses.csv", "--gains", "Fire", "--weights", "Storm=0.5", "-o", "study.json"]) == 0
+    risks = load_study("study.json").risks
+    assert [(risk.kind, risk.weight) for risk in risks] == [("gains", 1), ("losses", 0.5), ("losses", 1)]

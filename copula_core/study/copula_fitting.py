@@ -11,6 +11,7 @@ from copula_core.inference import (
     CopulaFit,
     CopulaRanking,
     fit_copula,
+    has_heavy_ties,
     margin_observations,
     pseudo_observations,
     rank_copulas,
@@ -51,9 +52,11 @@ class CopulaFitter:
                 columns, [margin_of(study, risk, Context(context.cache)) for risk in risks]
             )
         self.u = pd.DataFrame(u, columns=columns.columns)
+        ties = choice.ties if choice.ties != "auto" else "interval" if has_heavy_ties(u) else "average"
         self.estimator: dict[str, Any] = {
             "method": choice.method,
             "margins": "ranks" if choice.observations == "ranks" else "known",
+            "ties": ties,
         }
         self.inputs = [fingerprint(u), self.estimator]
 

@@ -138,6 +138,7 @@ class Study(Part):
     levels: tuple[float, ...] = Field(default=DEFAULT_LEVELS, max_length=MAX_LEVELS)
     scenarios: int = 10**6
     seed: int = 1
+    less_mean: bool = False
     data: Dataset | None = Field(default=None, exclude=True)
 
     @field_validator("data", mode="before")

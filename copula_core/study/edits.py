@@ -22,7 +22,7 @@ def unused_name(name: str, taken: Collection[str]) -> str:
 
 def study_from_table(table: Table, source: str = "") -> Study:
     """A study that fits the suggested margins and models to the table's risk columns."""
-    doubts = tuple(getattr(table, "doubts", {}).values())
+    doubts = tuple(table.doubts.values())
     data = Dataset(
         tuple(table.numbers.columns), table.numbers.to_numpy(float), source, tuple(table.notes), doubts
     )

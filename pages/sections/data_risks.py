@@ -7,13 +7,15 @@ import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, callback, ctx, html, set_props
 from dash.exceptions import PreventUpdate
 
-from components.blocks import card, folded, hint, link, notes, row, small_button, table
-from components.data_tables import PREVIEW_ROWS, preview_grid, summary_table
+from components.blocks import card, folded, hint, link, notes, row, small_button, table, warnings
+from components.data_tables import PREVIEW_ROWS, preview_grid
 from components.shell import ShellId
 from copula_core.formatting import count
 from copula_core.margins import make_margin
 from copula_core.study import Study, edits
 from pages.common.editing import change_study, clicked
+from pages.sections import data_preparing, data_reading
+from services.snapshots import Upload
 from services.visitor import Visitor
 
 
@@ -32,8 +34,11 @@ def layout() -> Any:
 
 @callback(Output(Id.CONTENT, "children"), Input(ShellId.REVISION, "data"))
 def show_study(_revision: int) -> Any:
-    study = Visitor().study
-    return _typed_card(study) if study.data is None else _data_card(study)
+    visitor = Visitor()
+    study = visitor.study
+    if study.data is None:
+        return _typed_card(study)
+    return _data_card(study, visitor.upload)
 
 
 def _next_steps() -> Any:
@@ -48,7 +53,7 @@ def _next_steps() -> Any:
     )
 
 
-def _data_card(study: Study) -> Any:
+def _data_card(study: Study, upload: Upload | None) -> Any:
     assert study.data is not None
     chooser = dmc.MultiSelect(
         id=Id.COLUMNS,
@@ -63,11 +68,13 @@ def _data_card(study: Study) -> Any:
     source = "" if study.data.source in ("", study.title) else f"Source: {study.data.source}."
     return card(
         study.title or "Data",
-        notes(study.data.notes),
+        warnings(study.data.doubts),
+        *data_preparing.advice_for(study),
+        notes(note for note in study.data.notes if note not in study.data.doubts),
+        upload and data_reading.options_form(upload, is_open=bool(study.data.doubts)),
         chooser,
         _next_steps(),
         preview_grid(study),
-        summary_table(study),
         folded("Rename risks, or add one without data", *_risk_editor(study)),
         about=f"{count(len(study.data), 'row')}, {count(len(study.risks), 'risk')}. {shown} {source}",
     )
