@@ -18,7 +18,7 @@ class JobIds:
         return f"{self.prefix}-job-{part}"
 
 
-def job_status(ids: JobIds) -> html.Div:
+def job_status(ids: JobIds, hidden: bool = False) -> html.Div:
     panel = dmc.Paper(
         dmc.Group(
             [
@@ -43,4 +43,5 @@ def job_status(ids: JobIds) -> html.Div:
             dcc.Store(id=ids("state")),
         ],
         className="job",
+        hidden=hidden,
     )

@@ -23,9 +23,10 @@ class JobView(Generic[Result]):
     `layout`, which hides it while the study and the result disagree.
     """
 
-    def __init__(self, prefix: str, task: Task[Result], activity: str) -> None:
+    def __init__(self, prefix: str, task: Task[Result], activity: str, quiet: bool = False) -> None:
+        """`quiet` shows no progress, for a task whose progress stands elsewhere on the page."""
         self._ids = ids = JobIds(prefix)
-        self._task, self._activity = task, activity
+        self._task, self._activity, self._quiet = task, activity, quiet
         self.changed = Input(ids("state"), "data")
         self.state = State(ids("state"), "data")
         callback(
@@ -47,7 +48,7 @@ class JobView(Generic[Result]):
 
     def layout(self, *content: Any) -> list[Any]:
         return [
-            job_status(self._ids),
+            job_status(self._ids, hidden=self._quiet),
             html.Div(list(content), id=self._ids("content"), hidden=True, className="results"),
         ]
 
