@@ -17,7 +17,7 @@ from pydantic import (
 from copula_core.copulas import COPULA_FAMILIES, check_correlation, make_copula
 from copula_core.errors import InputError
 from copula_core.formatting import count
-from copula_core.limits import MAX_LEVELS, MAX_MODELS, MAX_RISKS
+from copula_core.limits import MAX_LEVELS, MAX_MODELS, MAX_REPLICATES, MAX_RISKS, MIN_REPLICATES
 from copula_core.margins import MARGIN_FAMILIES, make_margin
 from copula_core.risk.levels import DEFAULT_LEVELS, check_levels, check_scenarios, check_seed
 from copula_core.study.dataset import Dataset
@@ -139,6 +139,7 @@ class Study(Part):
     scenarios: int = 10**6
     seed: int = 1
     less_mean: bool = False
+    replicates: int = Field(default=200, ge=MIN_REPLICATES, le=MAX_REPLICATES)
     data: Dataset | None = Field(default=None, exclude=True)
 
     @field_validator("data", mode="before")
