@@ -18,6 +18,7 @@ from copula_core.inference import (
 )
 from copula_core.margins import MARGIN_FAMILIES, Margin, fit_margin, make_margin, rank_margins
 from copula_core.risk import aggregate
+from copula_core.risk.scenarios import simulate_scenarios
 from copula_core.study import (
     Study,
     example_study,
@@ -57,5 +58,6 @@ __all__ = [
     "read_table",
     "run_study",
     "save_study",
+    "simulate_scenarios",
     "study_from_table",
 ]

@@ -1,0 +1,35 @@
+"""The simulated losses themselves, for use elsewhere."""
+
+from collections.abc import Iterator, Sequence
+from numbers import Integral
+
+from copula_core.copulas import Copula, make_copula
+from copula_core.errors import InputError
+from copula_core.formatting import count
+from copula_core.limits import MAX_SCENARIOS
+from copula_core.margins import Margin, make_margin
+from copula_core.risk.levels import check_seed
+from copula_core.risk.simulation import draw_losses, split_into_blocks
+from copula_core.types import Array, Spec
+
+
+def simulate_scenarios(
+    margins: Sequence[Margin | Spec], copula: Copula | Spec, scenarios: int = 10**6, seed: int = 1
+) -> Iterator[Array]:
+    """The scenarios that `aggregate` simulates from the same arguments, a piece at a time.
+
+    Each piece has a row per scenario and a column per risk. ``np.vstack(list(...))`` joins them.
+    """
+    laws, dependence = [make_margin(margin) for margin in margins], make_copula(copula)
+    if len(laws) != dependence.dim:
+        raise InputError(
+            f"The copula joins {dependence.dim} risks, but there are {count(len(laws), 'margin')}. "
+            'Give one margin per risk, and the copula a matching "dim".'
+        )
+    is_whole = isinstance(scenarios, Integral) or (isinstance(scenarios, float) and scenarios.is_integer())
+    if not is_whole or not 1 <= scenarios <= MAX_SCENARIOS:
+        raise InputError(
+            f"The number of scenarios must be a whole number from 1 to {MAX_SCENARIOS:,}, not {scenarios!r}."
+        )
+    blocks = split_into_blocks(int(scenarios), check_seed(seed))
+    return (losses.T for block in blocks for losses in draw_losses(laws, dependence, block))
