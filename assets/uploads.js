@@ -9,7 +9,7 @@
     if (!file) return;
     event.preventDefault();
     event.stopPropagation();
-    const megabytes = (bytes) => Math.ceil(bytes / 2 ** 20).toLocaleString("en");
+    const megabytes = (bytes) => Math.ceil(bytes / 1e6).toLocaleString("en");
     const text = `${file.name} has ${megabytes(file.size)} MB. The limit is ${megabytes(limit)} MB.`;
     const props = { children: text, color: "red", className: "problem" };
     window.dash_clientside.set_props(zone.dataset.messageId, {

@@ -42,8 +42,8 @@ def test_a_bad_file_is_explained_and_the_study_stays(page):
 
 
 def test_an_oversized_file_is_refused_in_the_browser(page, start_server):
-    page.goto(start_server(COPULA_WORKBENCH_MAX_UPLOAD_BYTES=str(2**20)).url)
-    choose_file(page, "data-upload", "large.csv", b"1,2\n" * 2**19)
+    page.goto(start_server(COPULA_WORKBENCH_MAX_UPLOAD_BYTES=str(10**6)).url)
+    choose_file(page, "data-upload", "large.csv", b"1,2\n" * 500_000)
     expect(page.locator("#data-reading-message")).to_contain_text("large.csv has 2 MB. The limit is 1 MB.")
 
 
