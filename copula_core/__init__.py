@@ -17,7 +17,7 @@ from copula_core.inference import (
     rank_copulas,
 )
 from copula_core.margins import MARGIN_FAMILIES, Margin, fit_margin, make_margin, rank_margins
-from copula_core.risk import aggregate
+from copula_core.risk import aggregate, var_bounds, worst_case_copula
 from copula_core.risk.scenarios import simulate_scenarios
 from copula_core.study import (
     Study,
@@ -60,4 +60,6 @@ __all__ = [
     "save_study",
     "simulate_scenarios",
     "study_from_table",
+    "var_bounds",
+    "worst_case_copula",
 ]

@@ -16,6 +16,7 @@ from copula_core.copulas.joe import Joe
 from copula_core.copulas.linked import Linked
 from copula_core.copulas.rotation import rotate
 from copula_core.copulas.student_t import StudentT
+from copula_core.copulas.worst_case import WorstCase
 from copula_core.errors import InputError
 from copula_core.types import Spec
 
@@ -32,6 +33,7 @@ _FAMILIES: tuple[type[Copula], ...] = (
     Amh,
     GumbelBarnett,
     Linked,
+    WorstCase,
 )
 
 COPULA_FAMILIES: dict[str, type[Copula]] = {family.family: family for family in _FAMILIES}

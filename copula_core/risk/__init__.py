@@ -1,6 +1,15 @@
 """The risk of a sum: simulation and risk measures."""
 
 from copula_core.risk.aggregation import Aggregation, aggregate
+from copula_core.risk.bounds import Bracket, VarBounds, var_bounds, worst_case_copula
 from copula_core.risk.levels import DEFAULT_LEVELS
 
-__all__ = ["DEFAULT_LEVELS", "Aggregation", "aggregate"]
+__all__ = [
+    "DEFAULT_LEVELS",
+    "Aggregation",
+    "Bracket",
+    "VarBounds",
+    "aggregate",
+    "var_bounds",
+    "worst_case_copula",
+]

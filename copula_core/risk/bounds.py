@@ -1,0 +1,139 @@
+"""The best and the worst VaR of a sum over all copulas, and a copula that comes close to the worst."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from copula_core.copulas import Copula
+from copula_core.copulas.worst_case import WorstCase, encode_ranks
+from copula_core.errors import InputError
+from copula_core.formatting import format_level, format_number
+from copula_core.limits import MAX_RISKS
+from copula_core.margins import Margin, make_margin
+from copula_core.risk.bounds_outer import outer_bound
+from copula_core.risk.bounds_problem import profiles_of, two_risk_optimum
+from copula_core.risk.bounds_rearrangement import Rearrangement
+from copula_core.risk.levels import check_levels, check_scenarios
+from copula_core.types import Progress, Spec, ignore_progress, progress_step
+
+TOLERANCE = 0.002
+
+# Risks times scenarios, and scenarios alone: for a bracket, and for a copula, which has to store them.
+_MOST_CELLS, _MOST_ROWS = 2**25, 2**17
+_MOST_STORED_CELLS, _MOST_STORED_ROWS = 2**18, 2**13
+# How many standard errors of a simulated level the corner of the worst case starts below the level.
+_CORNER_MARGIN = 4
+
+
+@dataclass(frozen=True)
+class Bracket:
+    """A value lies from `low` to `high`. `converged` says that they differ by less than 0.2%."""
+
+    low: float
+    high: float
+    converged: bool
+
+
+@dataclass(frozen=True)
+class VarBounds:
+    """No copula gives a VaR below `best.low` or above `worst.high`. `notes` name a bracket that is wide."""
+
+    best: Bracket
+    worst: Bracket
+    notes: tuple[str, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self) | {"notes": list(self.notes)}
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> "VarBounds":
+        return cls(Bracket(**stored["best"]), Bracket(**stored["worst"]), tuple(stored["notes"]))
+
+
+def var_bounds(
+    margins: Sequence[Margin | Spec], level: float, *, progress: Progress = ignore_progress
+) -> VarBounds:
+    """The lowest and the highest VaR of the sum that any copula can give with these margins.
+
+    Two risks have closed formulas. With more, the inner end of each bracket is attained by a rearrangement
+    of the margins, and the outer end is an analytic bound.
+
+    Parameters
+    ----------
+    margins : objects or their specifications.
+    """
+    laws, level = _checked(margins, level)
+    random = [law for law in laws if law.support()[0] < law.support()[1]]
+    fixed = math.fsum(law.support()[0] for law in laws if law.support()[0] == law.support()[1])
+    best = _bracket(random, fixed, level, False, progress_step(progress, 0, 2))
+    worst = _bracket(random, fixed, level, True, progress_step(progress, 1, 2))
+    progress(1.0)
+    notes = tuple(
+        f"The {name} VaR at {format_level(level)} lies between {format_number(bracket.low, 5)} and "
+        f"{format_number(bracket.high, 5)}. This bracket could not be narrowed to 0.2% of its value."
+        for name, bracket in (("best", best), ("worst", worst))
+        if not bracket.converged
+    )
+    return VarBounds(best, worst, notes)
+
+
+def worst_case_copula(
+    margins: Sequence[Margin | Spec],
+    level: float,
+    *,
+    scenarios: int = 1_000_000,
+    progress: Progress = ignore_progress,
+) -> Copula:
+    """A copula whose VaR at `level` is close to the worst for these margins.
+
+    Under the exact worst case the sum's quantile jumps at the level, and a simulation would land below the
+    jump half of the time. So the corner starts a little lower, which gives up a few per cent of the VaR.
+
+    Parameters
+    ----------
+    scenarios : the size of the simulations that it is meant for. More allow a corner closer to the level.
+    """
+    laws, level = _checked(margins, level)
+    if len(laws) < 2:
+        raise InputError("A copula joins at least two risks. Give a margin for each.")
+    error = math.sqrt(level * (1 - level) / check_scenarios(scenarios, [level]))
+    corner = level - _CORNER_MARGIN * error
+    if len(laws) == 2:
+        return WorstCase(level=level, corner=corner)
+    profiles = profiles_of(laws, corner, worst=True)
+    outer = outer_bound(profiles)
+    coupling = Rearrangement(profiles, outer)
+    most_rows = min(_MOST_STORED_ROWS, _MOST_STORED_CELLS // len(laws))
+    coupling.refine(lambda least: _is_narrow(least, outer), most_rows, progress)
+    ranks = coupling.rows[:, ::-1].argsort(axis=1)
+    return WorstCase(level=level, corner=corner, ranks=encode_ranks(ranks), dim=len(laws))
+
+
+def _checked(margins: Sequence[Margin | Spec], level: float) -> tuple[list[Margin], float]:
+    laws = [make_margin(margin) for margin in margins]
+    if not 1 <= len(laws) <= MAX_RISKS:
+        raise InputError(f"Give from 1 to {MAX_RISKS} margins, not {len(laws):,}.")
+    return laws, check_levels([level])[0]
+
+
+def _is_narrow(low: float, high: float) -> bool:
+    return high - low <= TOLERANCE * min(abs(low), abs(high))
+
+
+def _bracket(margins: list[Margin], fixed: float, level: float, worst: bool, progress: Progress) -> Bracket:
+    profiles = profiles_of(margins, level, worst=worst)
+    shift = fixed if worst else -fixed
+    if len(profiles) < 2:
+        low = high = sum(float(profile(1.0)) for profile in profiles)
+    elif len(profiles) == 2:
+        low, high = two_risk_optimum(*profiles)
+    else:
+        outer = outer_bound(profiles)
+        coupling = Rearrangement(profiles, outer)
+        most_rows = min(_MOST_ROWS, _MOST_CELLS // len(profiles))
+        coupling.refine(lambda least: _is_narrow(least + shift, outer + shift), most_rows, progress)
+        # Where both ends are exact, rounding may put them in either order.
+        low, high = sorted((coupling.least, outer))
+    low, high = (low + fixed, high + fixed) if worst else (fixed - high, fixed - low)
+    return Bracket(low, high, _is_narrow(low, high))

@@ -1,0 +1,68 @@
+"""The best and the worst VaR as one problem: couple falling functions so that their least sum is largest.
+
+For the worst VaR these are the quantile functions above the level, read from the top. For the best they are
+the negated quantile functions below the level, and the answer is negated too.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from copula_core.errors import InputError
+from copula_core.margins import Margin
+from copula_core.types import Array
+
+
+@dataclass(frozen=True)
+class Profile:
+    """One risk's part of the problem: a falling function on [0, 1], which may be infinite at 0 only."""
+
+    margin: Margin
+    level: float
+    worst: bool
+
+    def __call__(self, share: ArrayLike) -> Array:
+        share = np.clip(share, 0.0, 1.0)
+        if not self.worst:
+            values = -self.margin.ppf(share * self.level)
+        else:
+            # A level that names the end of an atom must stay on it, however 1 − level was rounded.
+            slack = 2e-15 if self.margin.has_atoms else 0.0
+            values = self.margin.isf(np.minimum(share * (1 - self.level + slack), 1.0))
+        if not (np.isfinite(values) | (share == 0)).all():
+            raise InputError(
+                f"{self.margin.describe()} gives losses too large to compute with. Check its parameters."
+            )
+        return values
+
+
+def profiles_of(margins: Sequence[Margin], level: float, *, worst: bool) -> list[Profile]:
+    return [Profile(margin, level, worst) for margin in margins]
+
+
+def two_risk_optimum(first: Profile, second: Profile) -> tuple[float, float]:
+    """The least of first(x) + second(1 − x), as a lower and an upper bound that nearly always agree.
+
+    Both functions fall, which bounds the sum on any cell, so branch and bound finds the global minimum.
+    """
+    most_cells, parts = 512, np.linspace(0, 1, 9)
+    x = np.linspace(0, 1, 4097)[None, :]
+    least = unexplored = np.inf
+    for _ in range(16):
+        falling, rising = first(x), second(1 - x)
+        sums = falling + rising
+        least = min(least, float(sums.min()))
+        floors = (falling[:, 1:] + rising[:, :-1]).ravel()
+        cells = np.flatnonzero(floors < least - 1e-13 * abs(least))
+        if not cells.size:
+            break
+        promise = np.minimum(sums[:, 1:], sums[:, :-1]).ravel()
+        cells = cells[np.lexsort((floors[cells], promise[cells]))]
+        unexplored = min(unexplored, float(floors[cells[most_cells:]].min(initial=np.inf)))
+        left, right = (ends.ravel()[cells[:most_cells], None] for ends in (x[:, :-1], x[:, 1:]))
+        x = left + (right - left) * parts
+    # Only a jump can hide a lower value in a cell whose two ends are both higher.
+    jumps = first.margin.has_atoms and second.margin.has_atoms
+    return min(least, unexplored) if jumps else least, least

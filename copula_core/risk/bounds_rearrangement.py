@@ -1,0 +1,76 @@
+"""The rearrangement algorithm of Puccetti and Rüschendorf, on grids that double."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from copula_core.risk.bounds_problem import Profile
+from copula_core.types import Array, Progress
+
+_FIRST_ROWS = 256
+_MOST_SWEEPS = 12
+
+
+class Rearrangement:
+    """A coupling of equally likely scenarios. Each cell counts at its lowest value, so `least` is attained.
+
+    Attributes
+    ----------
+    rows : `rows[i, k]` is the scenario in which risk i has its k-th largest value.
+    least : the smallest sum of a scenario.
+    """
+
+    def __init__(self, profiles: Sequence[Profile], outer: float) -> None:
+        self._profiles, self._outer = profiles, outer
+        self._rng = np.random.default_rng(0)
+        self._floor = sum(float(profile(1.0)) for profile in profiles)
+        self._tables = {p: self._excess(p, np.arange(1, _FIRST_ROWS + 1) / _FIRST_ROWS) for p in profiles}
+        self.rows = np.array([self._rng.permutation(_FIRST_ROWS) for _ in profiles], dtype=np.int32)
+        self.least = self._floor
+
+    def refine(self, is_close: Callable[[float], bool], most_rows: int, progress: Progress) -> None:
+        """Rearrange on finer and finer grids, until `least` is close enough or stops gaining."""
+        gaps: list[float] = []
+        while True:
+            size = self.rows.shape[1]
+            self._rearrange(is_close, lambda: progress(self.rows.shape[1] / (2 * most_rows)))
+            gaps.append(self._outer - self.least)
+            stalled = size >= 8192 and gaps[-1] > 0.8 * gaps[-3]
+            if is_close(self.least) or stalled or 2 * size > most_rows:
+                return
+            self._double(lambda: progress(self.rows.shape[1] / (2 * most_rows)))
+
+    def _excess(self, profile: Profile, shares: Array) -> Array:
+        # A value that reaches the outer bound alone need be no larger, and would cost the sums their digits.
+        return np.minimum(profile(shares) - profile(1.0), max(self._outer - self._floor, 0.0))
+
+    def _double(self, tick: Callable[[], None]) -> None:
+        """Split each scenario in two, which keeps what the coarser grid achieved."""
+        size = self.rows.shape[1]
+        between = (np.arange(size) + 0.5) / size
+        for profile, table in self._tables.items():
+            self._tables[profile] = np.column_stack([self._excess(profile, between), table]).ravel()
+            tick()
+        rows = np.empty((len(self.rows), 2 * size), dtype=np.int32)
+        for finer, coarser in zip(rows, self.rows, strict=True):
+            finer[::2] = 2 * coarser + self._rng.integers(2, size=size, dtype=np.int32)
+            finer[1::2] = finer[::2] ^ 1
+        self.rows = rows
+
+    def _rearrange(self, is_close: Callable[[float], bool], tick: Callable[[], None]) -> None:
+        tables = [self._tables[profile] for profile in self._profiles]
+        sums = np.zeros(self.rows.shape[1])
+        for rows, table in zip(self.rows, tables, strict=True):
+            sums[rows] += table
+        for _ in range(_MOST_SWEEPS):
+            before = self._floor + float(sums.min())
+            for risk, table in enumerate(tables):
+                rows = self.rows[risk].astype(np.intp)
+                others = sums[rows] - table
+                order = np.argsort(others, kind="stable")
+                self.rows[risk] = rows = rows[order]
+                sums[rows] = others[order] + table
+            tick()
+            self.least = self._floor + float(sums.min())
+            if is_close(self.least) or self.least - before <= 0.03 * (self._outer - self.least):
+                return
