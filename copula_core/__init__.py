@@ -20,7 +20,9 @@ from copula_core.margins import MARGIN_FAMILIES, Margin, fit_margin, make_margin
 from copula_core.risk import aggregate, var_bounds, worst_case_copula
 from copula_core.risk.scenarios import simulate_scenarios
 from copula_core.study import (
+    EstimationError,
     Study,
+    estimation_error,
     example_study,
     fit_study,
     load_study,
@@ -35,6 +37,7 @@ __all__ = [
     "COPULA_FAMILIES",
     "MARGIN_FAMILIES",
     "Copula",
+    "EstimationError",
     "InputError",
     "Margin",
     "Study",
@@ -42,6 +45,7 @@ __all__ = [
     "aggregate",
     "calibrate_copula",
     "dependence_matrix",
+    "estimation_error",
     "example_study",
     "fit_copula",
     "fit_margin",

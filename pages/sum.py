@@ -16,7 +16,7 @@ from copula_core.formatting import format_level
 from copula_core.study import Comparison
 from copula_core.tables import to_csv
 from pages.common.comparison import LEVEL, chosen_level, comparison_job
-from pages.sections import sum_curves, sum_models, sum_settings
+from pages.sections import sum_curves, sum_models, sum_settings, sum_uncertainty
 
 dash.register_page(
     __name__, path="/sum", name="Sum of risks", title="Sum of risks · Copula Workbench", order=5
@@ -26,6 +26,7 @@ dash.register_page(
 # Each is drawn, and starts its own work, only while its tab is open.
 TABS: dict[str, tuple[str, Callable[[], Any]]] = {
     "curves": ("Close-up", sum_curves.layout),
+    "uncertainty": ("Uncertainty", sum_uncertainty.layout),
 }
 
 

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from copula_core.study import Comparison, Context, Study, fit_study, run_study
+from copula_core.study.analysis import Analysis, analyse
 from copula_core.study.context import cache_key
 from copula_core.study.reviews import DependenceReview, MarginReview, review_dependence, review_margins
+from copula_core.study.uncertainty import EstimationError, estimation_error
 
 Result = TypeVar("Result")
 
@@ -55,5 +57,19 @@ COMPARISON: Task[Comparison] = Task(
     lambda study, context: run_study(study, context).to_dict(),
     Comparison.from_dict,
 )
+ANALYSIS: Task[Analysis] = Task(
+    "analysis",
+    tuple(name for name in Study.model_fields if name not in ("title", "data")),
+    lambda study, context: analyse(study, context).to_dict(),
+    Analysis.from_dict,
+)
+ESTIMATION_ERROR: Task[EstimationError] = Task(
+    "estimation error",
+    (*_FIT_FIELDS, "levels", "scenarios", "seed", "less_mean", "replicates"),
+    lambda study, context: estimation_error(study, context).to_dict(),
+    lambda stored, study: EstimationError.from_dict(stored),
+)
 
-TASKS: dict[str, Task[Any]] = {task.name: task for task in (MARGINS, DEPENDENCE, FITTED_STUDY, COMPARISON)}
+TASKS: dict[str, Task[Any]] = {
+    task.name: task for task in (MARGINS, ESTIMATION_ERROR, DEPENDENCE, ANALYSIS, FITTED_STUDY, COMPARISON)
+}

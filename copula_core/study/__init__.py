@@ -7,6 +7,7 @@ from copula_core.study.document import CopulaChoice, DependenceChoice, MarginCho
 from copula_core.study.edits import study_from_table
 from copula_core.study.examples import EXAMPLES, example_study
 from copula_core.study.files import load_study, save_study, study_to_json
+from copula_core.study.uncertainty import EstimationError, estimation_error
 
 __all__ = [
     "EXAMPLES",
@@ -15,11 +16,13 @@ __all__ = [
     "CopulaChoice",
     "Dataset",
     "DependenceChoice",
+    "EstimationError",
     "MarginChoice",
     "Model",
     "ModelResult",
     "Risk",
     "Study",
+    "estimation_error",
     "example_study",
     "fit_study",
     "load_study",

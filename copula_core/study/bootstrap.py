@@ -1,0 +1,206 @@
+"""Replicates of a study: other data that might have been observed, fitted as the real ones were."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache, partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from copula_core.copulas import Copula, make_copula
+from copula_core.errors import InputError
+from copula_core.inference import margin_observations, pseudo_observations
+from copula_core.inference.fitting import fit_sample
+from copula_core.inference.sample import Sample
+from copula_core.margins import Margin, fit_margin, make_margin
+from copula_core.risk.common_numbers import CommonNumbers, common_scenarios
+from copula_core.risk.exact import ExactSum
+from copula_core.risk.simulation import Block
+from copula_core.study.context import Context
+from copula_core.study.copula_fitting import CopulaFitter
+from copula_core.study.document import CopulaChoice, Risk, Study
+from copula_core.study.links import Links
+from copula_core.study.margin_fitting import chosen_margin_fit
+from copula_core.study.observations import losses
+from copula_core.types import Array
+
+BATCH = 4
+# Resampling so few rows cannot show how much larger the losses might have been.
+FEW_ROWS = 50
+# Keeps the replicates' random numbers apart from those of the scenarios.
+_STREAM = 7
+_NUDGE = 1e-9
+_ACCURACY = 1e-3
+
+
+class Subject(NamedTuple):
+    """A model in the bootstrap. A typed one has no `fit`; `exact` says that its VaR needs no simulation."""
+
+    copula: Copula
+    fit: CopulaChoice | None
+    exact: bool
+
+
+class Outcome(NamedTuple):
+    """One model in one replicate. `var` has an entry per level, with NaN if it failed."""
+
+    var: Array
+    mean: float
+    on_bound: bool
+
+
+@dataclass(frozen=True)
+class Bootstrap:
+    """All that a replicate needs. `table` holds the losses with their gaps; a typed margin has no choice."""
+
+    table: Array
+    margins: tuple[Margin, ...]
+    choices: tuple[dict[str, Any] | None, ...]
+    subjects: tuple[Subject, ...]
+    links: Links | None
+    estimator: dict[str, Any]
+    levels: tuple[float, ...]
+    scenarios: int
+    seed: int
+
+    @classmethod
+    def of(cls, fitted: Study, subjects: Sequence[Subject], context: Context) -> "Bootstrap":
+        assert fitted.data is not None
+        gaps = np.full(len(fitted.data), np.nan)
+        table = np.column_stack([losses(fitted, risk) if risk.column else gaps for risk in fitted.risks])
+        fitter = CopulaFitter(fitted, context) if any(subject.fit for subject in subjects) else None
+        if fitter and fitter.is_comonotone:
+            fitter, subjects = None, [subject._replace(fit=None) for subject in subjects]
+        return cls(
+            table[~np.isnan(table).all(axis=1)],
+            tuple(make_margin(risk.margin or {}) for risk in fitted.risks),
+            tuple(_choice_in_use(fitted, risk, context) for risk in fitted.risks),
+            tuple(subjects),
+            fitter.links if fitter else None,
+            fitter.estimator if fitter else {},
+            fitted.levels,
+            min(common_scenarios(fitted.levels), fitted.scenarios),
+            fitted.seed,
+        )
+
+    @property
+    def is_parametric(self) -> bool:
+        return len(self.table) < FEW_ROWS and not any(margin.has_atoms for margin in self.margins)
+
+    def original(self) -> list[Outcome]:
+        """What the replicates scatter around, computed in the same way as they are."""
+        if not self.is_parametric:
+            return self._refit(self.table, self.subjects, np.ones_like(self.table))
+        var, mean = self._var_under(self.margins), _mean(self.margins)
+        return [Outcome(var(subject.copula, subject.exact), mean, False) for subject in self.subjects]
+
+    def batch(self, block: Block) -> list[list[Outcome]]:
+        return [self._replicate(block.index * BATCH + offset) for offset in range(block.size)]
+
+    def _replicate(self, index: int) -> list[Outcome]:
+        seed = np.random.SeedSequence(self.seed, spawn_key=(_STREAM, index))
+        if self.is_parametric:
+            return [self._simulate(subject, np.random.default_rng(seed)) for subject in self.subjects]
+        rng = np.random.default_rng(seed)
+        rows = rng.integers(len(self.table), size=len(self.table))
+        # Copies of a row would count as ties, so they are put in random order. The data's own ties stay.
+        is_single = np.column_stack([_is_single(column) for column in self.table.T])[rows]
+        return self._refit(
+            self.table[rows], self.subjects, 1 - _NUDGE * rng.random(self.table.shape) * is_single
+        )
+
+    def _simulate(self, subject: Subject, rng: np.random.Generator) -> Outcome:
+        uniforms = subject.copula.sample(len(self.table), rng).T
+        table = np.column_stack([margin.ppf(u) for margin, u in zip(self.margins, uniforms, strict=True)])
+        table[np.isnan(self.table)] = np.nan
+        return self._refit(table, [subject], np.ones_like(table))[0]
+
+    def _refit(self, table: Array, subjects: Sequence[Subject], nudges: Array) -> list[Outcome]:
+        outcomes = [Outcome(np.full(len(self.levels), np.nan), np.nan, False)] * len(subjects)
+        try:
+            margins, margin_on_bound = self._refit_margins(table)
+            var, mean = self._var_under(margins), _mean(margins)
+        except InputError:
+            return outcomes
+        sample = cache(partial(self._sample, table, margins, nudges))
+        for position, subject in enumerate(subjects):
+            with suppress(InputError):
+                copula, on_bound = self._refit_copula(subject, sample)
+                outcomes[position] = Outcome(var(copula, subject.exact), mean, margin_on_bound or on_bound)
+        return outcomes
+
+    def _refit_margins(self, table: Array) -> tuple[list[Margin], bool]:
+        margins, on_bound = list(self.margins), False
+        for position, (choice, column) in enumerate(zip(self.choices, table.T, strict=True)):
+            if choice is not None:
+                fit = fit_margin(column[~np.isnan(column)], **choice)
+                margins[position], on_bound = fit.margin, on_bound or bool(fit.on_bound)
+        return margins, on_bound
+
+    def _refit_copula(self, subject: Subject, sample: Callable[[], Sample]) -> tuple[Copula, bool]:
+        if subject.fit is None or self.links is None:
+            return subject.copula, False
+        choice = subject.fit
+        options = {name: value for name, value in choice.options.items() if name not in self.estimator}
+        method = choice.options.get("method", self.estimator["method"])
+        fit = self.links.extend(fit_sample(sample(), choice.family, choice.rotation, method, options))
+        return fit.copula, fit.at_bound
+
+    def _sample(self, table: Array, margins: Sequence[Margin], nudges: Array) -> Sample:
+        assert self.links is not None
+        cells = np.ix_(np.flatnonzero(~np.isnan(table).any(axis=1)), self.links.distinct)
+        if self.estimator["margins"] == "ranks":
+            u = pseudo_observations(pseudo_observations(table[cells]) * nudges[cells])
+        else:
+            u = margin_observations(table[cells], [margins[k] for k in self.links.distinct]) * nudges[cells]
+        return Sample(u, self.estimator["margins"], self.estimator["ties"])
+
+    def _var_under(self, margins: Sequence[Margin]) -> Callable[[Copula, bool], Array]:
+        simulation = cache(partial(CommonNumbers, margins, self.levels, self.scenarios, self.seed))
+
+        def var(copula: Copula, exact: bool) -> Array:
+            if copula.family == "comonotone":
+                return np.sum([margin.ppf(self.levels) for margin in margins], axis=0)
+            if exact:
+                return ExactSum(margins, copula).var_where_verified(self.levels, _ACCURACY)
+            return simulation().var(copula)
+
+        return var
+
+
+def _mean(margins: Sequence[Margin]) -> float:
+    return sum(margin.mean() for margin in margins)
+
+
+def _is_single(column: Array) -> Array:
+    _, value, counts = np.unique(column, return_inverse=True, return_counts=True)
+    return counts[value] == 1
+
+
+def _choice_in_use(fitted: Study, risk: Risk, context: Context) -> dict[str, Any] | None:
+    """The arguments of `fit_margin` for the risk's family; None if the margin is typed."""
+    if risk.fit is None or risk.margin is None:
+        return None
+    with suppress(InputError):
+        fit = chosen_margin_fit(fitted, risk, context)
+        if _families(fit.margin.to_spec()) == _families(risk.margin):
+            return fit.choice
+    # A stored margin need not be of the family that would be suggested today.
+    spec = risk.margin
+    choice = {"family": spec["family"], "method": risk.fit.method}
+    if "base" in spec:
+        spec = spec["base"]
+        choice["base"] = spec["family"]
+    if spec["family"] == "spliced":
+        return {"family": "spliced", "threshold": spec["threshold"], "body": spec["body"]["family"]}
+    return choice | ({"loc": spec.get("loc", 0)} if choice["family"] == "gpd" else {})
+
+
+def _families(spec: dict[str, Any]) -> list[Any]:
+    return [spec["family"], *(_families(spec[part]) for part in ("base", "body") if part in spec)]
+
+
+def subject_of(spec: dict[str, Any], fit: CopulaChoice | None, exact: bool) -> Subject:
+    copula = make_copula(spec)
+    return Subject(copula, None if copula.family == "independence" else fit, exact)
