@@ -1,1 +1,5 @@
-"""The installed entry point: command line and launcher."""
+"""The installed entry point: command line, launcher and report."""
+
+from copula_workbench.exports import save_report
+
+__all__ = ["save_report"]

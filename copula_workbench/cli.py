@@ -10,9 +10,13 @@ from typing import NoReturn
 
 import copula_core as cc
 from copula_core.study import Context, edits
+from copula_core.study.analysis import analyse
 from copula_core.study.cautions import study_cautions
+from copula_core.study.files import write_file
+from copula_core.study.scenarios import scenarios_csv
+from copula_core.study.workbook import workbook
 from copula_core.tables import READ_OPTIONS, Table, parse_typed_number, to_csv
-from copula_workbench import launcher
+from copula_workbench import exports, launcher
 from copula_workbench.printing import comparison_text, fit_text
 
 DEFAULT_HOST, DEFAULT_PORT = "127.0.0.1", 8050
@@ -62,6 +66,18 @@ def build_parser() -> argparse.ArgumentParser:
     run = commands.add_parser("run", help="run a study and print the comparison")
     run.add_argument("study", metavar="STUDY")
     run.add_argument("--json", action="store_true", help="print strict JSON")
+    run.add_argument(
+        "--report", metavar="FILE", help="write an HTML report, which holds the study and its data"
+    )
+    run.add_argument("--level", type=float, help="the report's level, such as 0.99 (default: the highest)")
+    run.add_argument("--xlsx", metavar="FILE", help="write the tables as an Excel workbook")
+    run.add_argument(
+        "--bootstrap",
+        action="store_true",
+        help="put the estimation error in both even where that takes minutes",
+    )
+    run.add_argument("--scenarios-csv", metavar="FILE", help="write all the scenarios of one model")
+    run.add_argument("--model", metavar="NAME", help="the model of --scenarios-csv (default: the first)")
     run.set_defaults(command=_run)
     return parser
 
@@ -147,8 +163,33 @@ def _prepared(study: cc.Study, arguments: argparse.Namespace) -> cc.Study:
     return edits.choose_dependence(study, ties=arguments.ties)
 
 
+def _check_exports(arguments: argparse.Namespace) -> None:
+    if arguments.model is not None and not arguments.scenarios_csv:
+        raise cc.InputError("--model applies only with --scenarios-csv.")
+    if arguments.level is not None and not arguments.report:
+        raise cc.InputError("--level applies only with --report.")
+    if arguments.bootstrap and not (arguments.report or arguments.xlsx):
+        raise cc.InputError("--bootstrap applies only with --report or --xlsx.")
+    paths = list(filter(None, [arguments.study, arguments.report, arguments.xlsx, arguments.scenarios_csv]))
+    if len({Path(path).resolve() for path in paths}) < len(paths):
+        raise cc.InputError("The study and each export need a file name of their own.")
+
+
 def _run(arguments: argparse.Namespace) -> None:
-    comparison = cc.run_study(cc.load_study(arguments.study))
+    _check_exports(arguments)
+    study, context = cc.load_study(arguments.study), Context()
+    level = exports.report_level(study, arguments.level)
+    comparison = cc.run_study(study, context)
+    if arguments.scenarios_csv:
+        exports.stream_to_file(arguments.scenarios_csv, scenarios_csv(comparison, arguments.model))
+        _print_notes([f"The scenarios are those of “{arguments.model or comparison.models[0].name}”."])
+    if arguments.report or arguments.xlsx:
+        analysis = analyse(study, context, arguments.bootstrap)
+        _print_notes(analysis.omissions.values())
+        if arguments.report:
+            exports.write_report(analysis, arguments.report, level)
+        if arguments.xlsx:
+            write_file(arguments.xlsx, workbook(analysis))
     print(
         json.dumps(comparison.summary(), indent=2, allow_nan=False)
         if arguments.json

@@ -16,12 +16,24 @@ _REQUEST_THREADS = 8
 
 def load_app() -> ModuleType:
     """Import the module ``app``, which holds the Dash `app` and its Flask `server`."""
+    if sys.path[:1] != [_site()]:
+        sys.path.insert(0, _site())
+    return importlib.import_module("app")
+
+
+def load_module(name: str) -> ModuleType:
+    """Import one of the dashboard's modules, and leave the caller's import path as it was."""
+    sys.path.insert(0, _site())
+    try:
+        return importlib.import_module(name)
+    finally:
+        sys.path.remove(_site())
+
+
+def _site() -> str:
     package = Path(__file__).resolve().parent
     # A wheel keeps app.py and its folders in _site, so as not to claim such common names.
-    site = package / "_site" if (package / "_site" / "app.py").is_file() else package.parent
-    if sys.path[:1] != [str(site)]:
-        sys.path.insert(0, str(site))
-    return importlib.import_module("app")
+    return str(package / "_site" if (package / "_site" / "app.py").is_file() else package.parent)
 
 
 def serve(host: str, port: int) -> None:

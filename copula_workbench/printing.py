@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from copula_core import Study, make_copula, make_margin
 from copula_core.formatting import format_estimate, format_level, format_share
 from copula_core.study import Comparison
+from copula_core.study.findings import LevelView, findings, headline
 
 
 def fit_text(study: Study) -> str:
@@ -29,7 +30,9 @@ def comparison_text(comparison: Comparison) -> str:
             )
             for row in results.to_dict("records")
         ]
-        sections.append(f"Level {format_level(level)}\n{_aligned([header, *rows], 1)}")
+        view = LevelView(comparison, level)
+        sentences = "\n".join([headline(view), *findings(view)])
+        sections.append(f"Level {format_level(level)}\n{_aligned([header, *rows], 1)}\n{sentences}")
     return "\n\n".join([*sections, *(f"Note: {note}" for note in comparison.notes)])
 
 

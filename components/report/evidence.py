@@ -1,0 +1,203 @@
+"""The report's second half: the data, choices and fits that the results rest on."""
+
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+from dash import html
+
+from components.blocks import swatch, table
+from components.colours import copula_colour
+from components.copula_figures import density_figure
+from components.copula_tables import ESTIMATOR_LABELS, TIES_LABELS, over_pairs
+from components.data_tables import SUMMARY_HEADERS, summary_cells
+from components.dependence_figures import heat_map, thinned_rows
+from components.margin_figures import qq_figure
+from components.margin_tables import origin, short_name
+from components.report.markup import MOST_ROWS
+from components.sum_figures import result_colours
+from copula_core.copulas import make_copula
+from copula_core.formatting import count, format_fixed, format_level, format_number
+from copula_core.inference import pseudo_observations
+from copula_core.margins import Margin, make_margin
+from copula_core.study import Risk, Study
+from copula_core.study.analysis import Analysis, provenance
+from copula_core.study.observations import complete_rows, observed_losses
+
+_MOST_QQ_PLOTS = 12
+_CONTOURS = 3
+_KINDS = {
+    "losses": "Losses",
+    "gains": "Gains, sign reversed",
+    "prices": "Prices, oldest first",
+    "prices_newest_first": "Prices, newest first",
+}
+
+
+def evidence_sections(analysis: Analysis) -> dict[str, list[Any]]:
+    risks = _largest_risks(analysis.study)
+    return {
+        "Data": _data(analysis.study, risks),
+        "Models and choices": _choices(analysis),
+        "Margins": _margins(analysis.study, risks),
+        "Dependence": _dependence(analysis),
+        "Settings and versions": [table(["Item", "Value"], provenance(analysis.study).items())],
+    }
+
+
+def chart_rows(charts: list[tuple[str, str, go.Figure]], height: int, across: int = 3) -> list[html.Div]:
+    """Charts side by side, each under its title and caption."""
+    cells: list[Any] = [
+        html.Div([html.H3(title), html.Small(caption), figure.update_layout(height=height)])  # type: ignore[arg-type]
+        for title, caption, figure in charts
+    ]
+    kind = "charts halves" if across == 2 else "charts"
+    return [html.Div(cells[start : start + across], className=kind) for start in range(0, len(cells), across)]
+
+
+def _largest_risks(study: Study) -> list[tuple[Risk, Margin]]:
+    """The risks with their margins: by falling VaR where there are too many to show all."""
+    risks = [(risk, make_margin(risk.margin)) for risk in study.risks if risk.margin]
+    if len(risks) > _MOST_QQ_PLOTS:
+        risks.sort(key=lambda pair: -float(pair[1].ppf(max(study.levels))))
+    return risks[:MOST_ROWS]
+
+
+def _selection_note(study: Study) -> list[str]:
+    if len(study.risks) <= MOST_ROWS:
+        return []
+    return [
+        f"The table shows the {MOST_ROWS} of {len(study.risks)} risks with the largest stand-alone VaR. "
+        "The Excel export lists them all."
+    ]
+
+
+def _data(study: Study, risks: list[tuple[Risk, Margin]]) -> list[Any]:
+    if study.data is None:
+        return ["The study has no data. Its margins and copulas are assumptions."]
+    rows = [
+        [risk.name, _KINDS[risk.kind], f"{risk.weight:,.10g}", *summary_cells(study, risk)]
+        for risk, _ in risks
+        if risk.column is not None
+    ]
+    source = f" Source: {study.data.source}." if study.data.source else ""
+    notes = [html.H3("How the file was read"), html.Ul([html.Li(note) for note in study.data.notes])]
+    return [
+        f"{count(len(study.data), 'row')} in {count(len(study.data.columns), 'column')}.{source} "
+        "The figures below are losses, after any conversion and weight.",
+        *_selection_note(study),
+        table(["Risk", "Column holds", "Weight", *SUMMARY_HEADERS], rows, numeric=range(2, 8)),
+        html.P(["SHA-256 of the names and values: ", html.Code(study.data.digest)], className="hint"),
+        *(notes if study.data.notes else []),
+    ]
+
+
+def _choices(analysis: Analysis) -> list[Any]:
+    study, colours = analysis.study, result_colours(analysis.comparison)
+    fitted = {model.name for model in study.models if model.fit is not None}
+    rows = [
+        [
+            swatch(colours[model.name], model.name),
+            make_copula(model.copula).describe(),
+            "Reference" if model.reference else "Fitted" if model.name in fitted else "Assumed",
+        ]
+        for model in analysis.comparison.models
+    ]
+    choice = study.dependence
+    fitting = (
+        f"Copulas are fitted to the {'ranks' if choice.observations == 'ranks' else 'fitted margins'}. "
+        f"Estimator: {ESTIMATOR_LABELS[choice.method]}. Ties: {TIES_LABELS[choice.ties]}."
+    )
+    return [table(["Model", "Copula", "Origin"], rows), *([fitting] if fitted else [])]
+
+
+def _margins(study: Study, risks: list[tuple[Risk, Margin]]) -> list[Any]:
+    level = max(study.levels)
+    rows = [
+        [
+            risk.name,
+            margin.describe(),
+            origin(risk),
+            *map(format_number, (margin.mean(), float(margin.ppf(level)), margin.expected_shortfall(level))),
+        ]
+        for risk, margin in risks
+    ]
+    at = format_level(level)
+    headers = ["Risk", "Margin", "Origin", "Mean", f"VaR {at}", f"ES {at}"]
+    return [*_selection_note(study), table(headers, rows, numeric=range(3, 6)), *_qq_plots(study, risks)]
+
+
+def _qq_plots(study: Study, risks: list[tuple[Risk, Margin]]) -> list[Any]:
+    observed = [(risk, margin, observed_losses(study, risk)) for risk, margin in risks]
+    varying = [entry for entry in observed if len(entry[2]) and np.ptp(entry[2]) > 0]
+    charts = []
+    for risk, margin, values in varying[:_MOST_QQ_PLOTS]:
+        log_scale = bool(values.min() > 0 and values.max() > 30 * values.min())
+        caption = short_name(margin) + (", log scale" if log_scale else "")
+        charts.append((risk.name, caption, qq_figure(values, margin, log_scale)))
+    if not charts:
+        return []
+    reading = (
+        "In a Q-Q plot, a good fit keeps the points on the line and mostly inside the 95% band. Points above "
+        "it at the top right mean that the margin understates large losses."
+    )
+    if len(varying) > len(charts):
+        reading += f" Only the {len(charts)} risks with the largest stand-alone VaR are drawn."
+    return [reading, *chart_rows(charts, 200, across=2 if len(charts) in (2, 4) else 3)]
+
+
+def _dependence(analysis: Analysis) -> list[Any]:
+    review, study = analysis.dependence, analysis.study
+    if review is None:
+        return []
+    if review.ranking is None:
+        return [review.problem]
+    fits = review.ranking.fits
+    noted = [fit.notes for fit in fits if fit.copula.family != "independence"]
+    shared = [note for note in fits[0].notes if all(note in notes for notes in noted)]
+    rows = [
+        [
+            [fit.copula.describe(), html.Small(" ".join(note for note in fit.notes if note not in shared))],
+            *(format_fixed(value, 1) for value in (fit.loglik, fit.aic, fit.aic - fits[0].aic)),
+            over_pairs(fit.copula.kendall_tau()),
+            over_pairs(fit.copula.tail_dependence()[1]),
+        ]
+        for fit in fits
+    ]
+    headers = ["Copula", "Log-likelihood", "AIC", "Gap to best", "Tau", "Upper tail"]
+    items = [
+        f"{fits[0].copula.name} fits the {count(review.rows, 'complete row')} best. A lower AIC is better, and a "
+        "gap under 2 is no real difference. Upper tail is the chance that one risk is extreme given that the "
+        "other is.",
+        table(headers, rows, numeric=range(1, 6), marked=[0]),
+        *shared,
+        *_contours(analysis),
+    ]
+    if len(study.risks) > 2:
+        figure = heat_map(review.matrices["kendall"], study.risk_names, "kendall")
+        items += ["Kendall's tau of each pair in the data:", figure]
+    return items
+
+
+def _contours(analysis: Analysis) -> list[Any]:
+    review, study = analysis.dependence, analysis.study
+    assert review is not None
+    assert review.ranking is not None
+    pair = review.strongest_pair()
+    names = (study.risk_names[pair[0]], study.risk_names[pair[1]])
+    rows = complete_rows(study)[:, list(pair)]
+    points, colours = pseudo_observations(rows)[thinned_rows(len(rows))], result_colours(analysis.comparison)
+    charts = []
+    for fit in review.ranking.fits[:_CONTOURS]:
+        colour = colours.get(fit.copula.name) or copula_colour(fit.copula.to_spec())
+        figure = density_figure(fit.copula.pair(*pair), "normal", colour, points, names)
+        figure.update_traces(showscale=False, selector={"type": "contour"})
+        figure.update_xaxes(tickmode="auto", nticks=5, tickangle=0)
+        charts.append((fit.copula.name, "", figure.update_layout(showlegend=False, margin={"t": 8})))
+    which = ", the most dependent pair" if len(study.risks) > 2 else ""
+    thinning = f" A random {len(points):,} rows are drawn." if len(points) < len(rows) else ""
+    return [
+        f"The density of the best fits for {names[0]} and {names[1]}{which}, with the ranks of the data on a "
+        f"normal scale. Large losses are at the top right.{thinning}",
+        *chart_rows(charts, 210),
+    ]

@@ -1,0 +1,72 @@
+"""The report's items, which are paragraphs, figures and tables of the pages, as escaped HTML."""
+
+from typing import Any
+
+import plotly.graph_objects as go
+from dash.development.base_component import Component
+from markupsafe import Markup, escape
+
+MOST_ROWS = 40
+MOST_COLUMNS = 12
+
+_CHART_HEIGHT = 300
+_TAGS = {"table", "thead", "tbody", "tr", "th", "td", "div", "span", "small", "p", "b", "strong", "em", "i"}
+_TAGS |= {"sub", "sup", "code", "pre", "ul", "li", "h3"}
+
+
+def to_html(item: Any) -> Markup:
+    if isinstance(item, str):
+        return Markup("<p>{}</p>").format(item)
+    return _node(item)
+
+
+def _node(node: Any) -> Markup:
+    if node is None:
+        return Markup()
+    if isinstance(node, list | tuple):
+        return Markup().join(map(_node, node))
+    if isinstance(node, go.Figure):
+        return Markup('<div class="chart" style="height:{}px" data-figure="{}"></div>').format(
+            node.layout.height or _CHART_HEIGHT, node.to_json()
+        )
+    if not isinstance(node, Component):
+        return escape(node)
+    name = type(node).__name__.lower()
+    if name == "table":
+        return _table(node)
+    return _element(name if name in _TAGS else "div", node, _node(getattr(node, "children", None)))
+
+
+def _element(tag: str, node: Any, content: Markup) -> Markup:
+    background = (getattr(node, "style", None) or {}).get("background")
+    values = {"class": getattr(node, "className", None), "style": background and f"background:{background}"}
+    attributes = Markup().join(Markup(' {}="{}"').format(*pair) for pair in values.items() if pair[1])
+    return Markup("<{0}{1}>{2}</{0}>").format(tag, attributes, content)
+
+
+def _table(table: Any) -> Markup:
+    """A `blocks.table`, without its empty columns and cut down to what paper can hold."""
+    head, body = table.children
+    filled = [
+        place
+        for place in range(len(head.children.children))
+        if any(row.children[place].children not in ("", None) for row in body.children)
+    ]
+    rows, columns = len(body.children), len(filled)
+
+    def line(row: Any) -> Markup:
+        return _element("tr", row, _node([row.children[place] for place in filled[:MOST_COLUMNS]]))
+
+    cuts = [
+        f"{most} of {size:,} {kind}"
+        for size, most, kind in ((rows, MOST_ROWS, "rows"), (columns, MOST_COLUMNS, "columns"))
+        if size > most
+    ]
+    content = Markup('<table class="{}"><thead>{}</thead><tbody>{}</tbody></table>').format(
+        "long" if rows > 14 else "short",
+        line(head.children),
+        Markup().join(map(line, body.children[:MOST_ROWS])),
+    )
+    if cuts:
+        content += Markup('<p class="hint">The table shows the first {}.</p>').format(" and ".join(cuts))
+    return content

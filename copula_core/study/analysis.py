@@ -1,0 +1,90 @@
+"""Every result of a study, gathered for the report and the workbook."""
+
+import platform
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from importlib import metadata
+from typing import Any
+
+from copula_core.errors import InputError
+from copula_core.formatting import format_level
+from copula_core.study.comparison import Comparison, run_study
+from copula_core.study.context import Context
+from copula_core.study.document import Study
+from copula_core.study.reviews import DependenceReview, review_dependence
+from copula_core.study.uncertainty import EstimationError, estimation_error, is_quick_to_bootstrap
+from copula_core.version import engine_version
+
+# Each is a field of `Analysis`: the type of the result, and what computes it.
+_PARTS: dict[str, tuple[Any, Callable[[Study, Context], Any]]] = {
+    "dependence": (DependenceReview, review_dependence),
+    "uncertainty": (EstimationError, estimation_error),
+}
+_LONG_BOOTSTRAP = (
+    "The estimation error is not measured here, because the bootstrap of a study this large can take minutes. "
+    "It may be much larger than the simulation error. Start it on the Sum of risks page, or add --bootstrap to "
+    "copula-workbench run."
+)
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """A part is None where it does not apply, or for the reason that `omissions` holds under its name."""
+
+    comparison: Comparison
+    dependence: DependenceReview | None = None
+    uncertainty: EstimationError | None = None
+    omissions: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def study(self) -> Study:
+        """The fitted study."""
+        return self.comparison.study
+
+    def to_dict(self) -> dict[str, Any]:
+        parts = {name: part.to_dict() for name in _PARTS if (part := getattr(self, name)) is not None}
+        return {"comparison": self.comparison.to_dict(), "parts": parts, "omissions": self.omissions}
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any], study: Study) -> "Analysis":
+        """`study` is the one that was analysed; it supplies the data."""
+        parts = {name: _PARTS[name][0].from_dict(part) for name, part in stored["parts"].items()}
+        return cls(Comparison.from_dict(stored["comparison"], study), omissions=stored["omissions"], **parts)
+
+
+def analyse(study: Study, context: Context | None = None, bootstrap: bool = False) -> Analysis:
+    """Run everything that applies to the study. `bootstrap` measures the estimation error even if that is slow."""
+    context = context or Context()
+    steps = len(_PARTS) + 1
+    comparison = run_study(study, context.step(0, steps))
+    fitted = comparison.study
+    applies = {"dependence": fitted.has_observations}
+    omissions = {} if bootstrap or is_quick_to_bootstrap(fitted) else {"uncertainty": _LONG_BOOTSTRAP}
+    parts = {}
+    for step, (name, (_, compute)) in enumerate(_PARTS.items(), 1):
+        if applies.get(name, True) and name not in omissions:
+            try:
+                parts[name] = compute(fitted, context.step(step, steps))
+            except InputError as error:
+                omissions[name] = f"This could not be computed: {error}"
+    context.progress(1.0)
+    return Analysis(comparison, omissions=omissions, **parts)
+
+
+def provenance(study: Study) -> dict[str, str]:
+    """The settings and releases that the figures depend on."""
+    return {
+        "Levels": ", ".join(map(format_level, study.levels)),
+        "Capital": "VaR less the mean" if study.less_mean else "VaR",
+        "Scenarios per simulated model": f"{study.scenarios:,}",
+        "Seed": str(study.seed),
+        "Copula Workbench": engine_version(),
+        "Python": platform.python_version(),
+        "Libraries": ", ".join(f"{name} {metadata.version(name)}" for name in ("NumPy", "SciPy", "pandas")),
+    }
+
+
+def file_stem(title: str) -> str:
+    """A title as the start of a file name."""
+    return re.sub(r"\W+", "-", re.sub(r"\.[A-Za-z]{2,4}$", "", title)).strip("-")[:60].lower() or "untitled"

@@ -1,0 +1,94 @@
+"""An analysis as an Excel workbook, with every level, risk and model."""
+
+import pandas as pd
+
+from copula_core.copulas import make_copula
+from copula_core.margins import make_margin
+from copula_core.study.analysis import Analysis, provenance
+from copula_core.study.document import Study
+from copula_core.tables.writing import to_xlsx
+
+_HEADERS = {
+    "var": "VaR",
+    "var_low": "VaR, 95% low",
+    "var_high": "VaR, 95% high",
+    "es": "ES",
+    "es_low": "ES, 95% low",
+    "es_high": "ES, 95% high",
+    "standalone_sum": "Stand-alone sum",
+    "square_root": "Square-root formula",
+    "loglik": "Log-likelihood",
+    "aic": "AIC",
+    "bic": "BIC",
+}
+_SHARES = ("Level", "Diversification")
+
+
+def workbook(analysis: Analysis) -> bytes:
+    comparison, review = analysis.comparison, analysis.dependence
+    copulas = [(model.name, make_copula(model.copula).describe()) for model in comparison.models]
+    fits = review.ranking.fits if review and review.ranking else ()
+    tables = {
+        "Comparison": comparison.table,
+        "Notes": _notes(analysis),
+        "Estimation error": _estimation_error(analysis),
+        "Margins": _margins(analysis.study),
+        "Models": pd.DataFrame(copulas, columns=["model", "copula"]),
+        "Copula ranking": pd.DataFrame(
+            {"copula": fit.copula.describe(), "loglik": fit.loglik, "aic": fit.aic, "bic": fit.bic}
+            for fit in fits
+        ),
+        "Study": _about(analysis.study),
+    }
+    sheets = {
+        title: table.rename(columns=_header)
+        for title, table in tables.items()
+        if table is not None and len(table)
+    }
+    return to_xlsx(sheets, _SHARES)
+
+
+def _header(name: str) -> str:
+    words = [{"var": "VaR", "es": "ES"}.get(word, word) for word in name.split("_")]
+    return _HEADERS.get(name) or " ".join([words[0][0].upper() + words[0][1:], *words[1:]])
+
+
+def _notes(analysis: Analysis) -> pd.DataFrame:
+    notes = [
+        (name.capitalize(), note)
+        for name, part in vars(analysis).items()
+        for note in getattr(part, "notes", ())
+    ]
+    notes += [(name.capitalize(), reason) for name, reason in analysis.omissions.items()]
+    return pd.DataFrame(notes, columns=["on", "note"])
+
+
+def _estimation_error(analysis: Analysis) -> pd.DataFrame | None:
+    result = analysis.uncertainty
+    if result is None or not result.rows:
+        return None
+    value = "VaR less the mean" if result.less_mean else "VaR"
+    return result.table.rename(columns={"value": value, "low": "estimation_low", "high": "estimation_high"})
+
+
+def _margins(study: Study) -> pd.DataFrame:
+    margins = {risk.name: make_margin(risk.margin) for risk in study.risks if risk.margin}
+    return pd.DataFrame(
+        {
+            "risk": name,
+            "margin": margin.describe(),
+            "mean": margin.mean(),
+            "level": level,
+            "var": float(margin.ppf(level)),
+            "es": margin.expected_shortfall(level),
+        }
+        for level in study.levels
+        for name, margin in margins.items()
+    )
+
+
+def _about(study: Study) -> pd.DataFrame:
+    data = {} if study.data is None else {"Data": study.data.source, "SHA-256 of the data": study.data.digest}
+    return pd.DataFrame(
+        ({"Title": study.title} | data | provenance(study)).items(), columns=["item", "value"]
+    )

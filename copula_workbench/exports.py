@@ -1,0 +1,55 @@
+"""Writing a study's results to files."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from copula_core import InputError, Study
+from copula_core.formatting import listing
+from copula_core.study.analysis import Analysis, analyse
+from copula_core.study.files import write_file
+from copula_workbench.launcher import load_module
+
+
+def save_report(
+    study: Study, path: str | os.PathLike[str], *, level: float | None = None, bootstrap: bool = False
+) -> None:
+    """Run the study and write its report: one HTML file, which holds the study and its data.
+
+    Parameters
+    ----------
+    level : the level to report on, one of the study's; the highest by default.
+    bootstrap : measure the estimation error even of a large study, which can take minutes.
+    """
+    level = report_level(study, level)
+    write_report(analyse(study, bootstrap=bootstrap), path, level)
+
+
+def report_level(study: Study, level: float | None) -> float:
+    if level is not None and level not in study.levels:
+        levels = listing([str(known) for known in study.levels], most=len(study.levels))
+        raise InputError(f"The study has no level {level}. It has {levels}.")
+    return level or max(study.levels)
+
+
+def write_report(analysis: Analysis, path: str | os.PathLike[str], level: float) -> None:
+    write_file(path, load_module("components.report").report_html(analysis, level).encode())
+
+
+def stream_to_file(path: str, pieces: Iterable[str]) -> None:
+    """Write text that is too long to hold. A failure leaves no half of a file that could pass for the whole."""
+    target = Path(path)
+    is_pipe = target.exists() and not target.is_file()
+    draft = target if is_pipe else target.with_name(f".{target.name}.{os.getpid()}.tmp")
+    try:
+        with draft.open("w", encoding="utf-8", newline="") as file:
+            file.writelines(pieces)
+        if not is_pipe:
+            draft.replace(target)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}.") from error
+    finally:
+        if not is_pipe:
+            draft.unlink(missing_ok=True)
