@@ -6,17 +6,20 @@ from typing import Any
 
 import dash
 import dash_mantine_components as dmc
-from dash import Input, Output, State, callback, dcc, html
+from dash import Input, Output, State, callback, ctx, dcc, html
 
-from components.blocks import columns, hint, page, row, warnings
+from components.blocks import hint, page, row, warnings
 from components.graph import graph
-from components.sum_figures import dot_plot
-from components.sum_tables import comparison_table, headline
+from components.shell import ShellId
+from components.sum_figures import headline_chart
+from components.sum_tables import comparison_table, reading_aid
 from copula_core.formatting import format_level
-from copula_core.study import Comparison
+from copula_core.study.findings import LevelView, findings, headline
 from copula_core.tables import to_csv
 from pages.common.comparison import LEVEL, chosen_level, comparison_job
-from pages.sections import sum_curves, sum_models, sum_settings, sum_uncertainty
+from pages.common.editing import change_study
+from pages.sections import sum_bounds, sum_curves, sum_models, sum_settings, sum_uncertainty
+from services.visitor import Visitor
 
 dash.register_page(
     __name__, path="/sum", name="Sum of risks", title="Sum of risks · Copula Workbench", order=5
@@ -26,6 +29,7 @@ dash.register_page(
 # Each is drawn, and starts its own work, only while its tab is open.
 TABS: dict[str, tuple[str, Callable[[], Any]]] = {
     "curves": ("Close-up", sum_curves.layout),
+    "bounds": ("Best and worst", sum_bounds.layout),
     "uncertainty": ("Uncertainty", sum_uncertainty.layout),
 }
 
@@ -33,6 +37,8 @@ TABS: dict[str, tuple[str, Callable[[], Any]]] = {
 class Id(StrEnum):
     HEADLINE = "sum-headline"
     RESULTS = "sum-results"
+    FINDINGS = "sum-findings"
+    LESS_MEAN = "sum-less-mean"
     CSV = "sum-csv"
     DOWNLOAD = "sum-download"
     TAB = "sum-tab"
@@ -42,6 +48,7 @@ class Id(StrEnum):
 def layout(**_query: Any) -> Any:
     top = row(
         dmc.Text(id=Id.HEADLINE, fw=600, style={"flex": "1 1 420px"}),
+        dmc.Switch(id=Id.LESS_MEAN, label="Less the mean", checked=Visitor().study.less_mean),
         dmc.SegmentedControl(id=LEVEL, data=[]),
         align="center",
     )
@@ -86,23 +93,22 @@ def list_levels(state: Any, shown: str | None) -> tuple:
 def show_results(state: Any, shown: str | None) -> tuple:
     _, comparison = comparison_job.current(state)
     level = chosen_level(comparison.study, shown)
-    height = 70 + 26 * len(comparison.models)
-    plots = columns(*(graph(dot_plot(comparison, level, measure), height) for measure in ("var", "es")))
+    view = LevelView(comparison, level)
     results = [
+        graph(headline_chart(comparison, level), 96 + 26 * len(comparison.models)),
+        dmc.Text(" ".join(findings(view)), id=Id.FINDINGS),
         warnings(comparison.notes),
-        plots,
         comparison_table(comparison, level),
-        _reading_aid(comparison),
+        hint(reading_aid(comparison)),
     ]
-    return headline(comparison, level), dmc.Stack(results, gap="sm")
+    return headline(view), dmc.Stack(results, gap="sm")
 
 
-def _reading_aid(comparison: Comparison) -> Any:
-    return hint(
-        f"Amounts are in the unit of the losses. Intervals show the error of simulating {comparison.study.scenarios:,} "
-        "scenarios, not that of the fitted parameters. ES is the mean VaR beyond the level. The diversification "
-        "benefit is the sum of the stand-alone VaRs less the VaR of the sum; it can be negative."
-    )
+@callback(Output(Id.LESS_MEAN, "checked"), Input(Id.LESS_MEAN, "checked"), Input(ShellId.REVISION, "data"))
+def choose_measure(checked: bool, _revision: int) -> bool:
+    if ctx.triggered_id == Id.LESS_MEAN:
+        change_study(lambda study: study.replace(less_mean=checked))
+    return Visitor().study.less_mean
 
 
 @callback(

@@ -7,8 +7,10 @@ from typing import Any, Generic, TypeVar
 from copula_core.study import Comparison, Context, Study, fit_study, run_study
 from copula_core.study.analysis import Analysis, analyse
 from copula_core.study.context import cache_key
+from copula_core.study.formula import FormulaReview, review_formula
 from copula_core.study.reviews import DependenceReview, MarginReview, review_dependence, review_margins
 from copula_core.study.uncertainty import EstimationError, estimation_error
+from copula_core.study.worst_case import BoundsReview, review_bounds
 
 Result = TypeVar("Result")
 
@@ -53,7 +55,7 @@ FITTED_STUDY: Task[Study] = Task(
 )
 COMPARISON: Task[Comparison] = Task(
     "comparison",
-    (*_FIT_FIELDS, "correlation", "levels", "scenarios", "seed"),
+    (*_FIT_FIELDS, "correlation", "levels", "scenarios", "seed", "less_mean"),
     lambda study, context: run_study(study, context).to_dict(),
     Comparison.from_dict,
 )
@@ -69,7 +71,20 @@ ESTIMATION_ERROR: Task[EstimationError] = Task(
     lambda study, context: estimation_error(study, context).to_dict(),
     lambda stored, study: EstimationError.from_dict(stored),
 )
+BOUNDS: Task[BoundsReview] = Task(
+    "bounds",
+    ("risks", "levels", "scenarios", "less_mean"),
+    lambda study, context: review_bounds(study, context).to_dict(),
+    lambda stored, study: BoundsReview.from_dict(stored),
+)
+FORMULA: Task[FormulaReview] = Task(
+    "formula",
+    (*COMPARISON.fields, "less_mean"),
+    lambda study, context: review_formula(study, context).to_dict(),
+    lambda stored, study: FormulaReview.from_dict(stored),
+)
 
 TASKS: dict[str, Task[Any]] = {
-    task.name: task for task in (MARGINS, ESTIMATION_ERROR, DEPENDENCE, ANALYSIS, FITTED_STUDY, COMPARISON)
+    task.name: task
+    for task in (MARGINS, BOUNDS, ESTIMATION_ERROR, DEPENDENCE, ANALYSIS, FITTED_STUDY, COMPARISON, FORMULA)
 }

@@ -8,7 +8,7 @@ from typing import Any
 from copula_core.copulas import Copula
 from copula_core.copulas.worst_case import WorstCase, encode_ranks
 from copula_core.errors import InputError
-from copula_core.formatting import format_level, format_number
+from copula_core.formatting import format_number
 from copula_core.limits import MAX_RISKS
 from copula_core.margins import Margin, make_margin
 from copula_core.risk.bounds_outer import outer_bound
@@ -70,7 +70,7 @@ def var_bounds(
     worst = _bracket(random, fixed, level, True, progress_step(progress, 1, 2))
     progress(1.0)
     notes = tuple(
-        f"The {name} VaR at {format_level(level)} lies between {format_number(bracket.low, 5)} and "
+        f"The {name} VaR lies between {format_number(bracket.low, 5)} and "
         f"{format_number(bracket.high, 5)}. This bracket could not be narrowed to 0.2% of its value."
         for name, bracket in (("best", best), ("worst", worst))
         if not bracket.converged
