@@ -17,8 +17,11 @@ from copula_core.inference import (
     rank_copulas,
 )
 from copula_core.margins import MARGIN_FAMILIES, Margin, fit_margin, make_margin, rank_margins
-from copula_core.risk import aggregate, var_bounds, worst_case_copula
+from copula_core.risk import aggregate, exact_cdf, exact_var, var_bounds, worst_case_copula
+from copula_core.risk.attainable import attainable_correlation
+from copula_core.risk.pearson import pearson_correlation
 from copula_core.risk.scenarios import simulate_scenarios
+from copula_core.risk.square_root import square_root_var
 from copula_core.study import (
     EstimationError,
     Study,
@@ -30,6 +33,9 @@ from copula_core.study import (
     save_study,
     study_from_table,
 )
+from copula_core.study.calibration import calibrate_models
+from copula_core.study.formula import review_formula
+from copula_core.study.tau_curves import var_against_tau
 from copula_core.tables import read_table
 from copula_core.version import __version__
 
@@ -43,9 +49,13 @@ __all__ = [
     "Study",
     "__version__",
     "aggregate",
+    "attainable_correlation",
     "calibrate_copula",
+    "calibrate_models",
     "dependence_matrix",
     "estimation_error",
+    "exact_cdf",
+    "exact_var",
     "example_study",
     "fit_copula",
     "fit_margin",
@@ -56,14 +66,18 @@ __all__ = [
     "make_margin",
     "margin_observations",
     "nearest_correlation",
+    "pearson_correlation",
     "pseudo_observations",
     "rank_copulas",
     "rank_margins",
     "read_table",
+    "review_formula",
     "run_study",
     "save_study",
     "simulate_scenarios",
+    "square_root_var",
     "study_from_table",
+    "var_against_tau",
     "var_bounds",
     "worst_case_copula",
 ]

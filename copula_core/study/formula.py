@@ -1,13 +1,61 @@
-"""The square-root formula for a study."""
+"""The square-root formula for a study: its matrix, its gap to each model, and checks of its entries."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from copula_core.formatting import count
+from copula_core.errors import InputError
+from copula_core.formatting import count, format_fixed, listing
+from copula_core.margins import Margin
+from copula_core.risk.attainable import StandardisedMargins, correlation_obstacle
+from copula_core.risk.square_root import square_root_var
+from copula_core.serialising import frame_from_json, frame_to_json
+from copula_core.study.context import Context
 from copula_core.study.document import Study
+from copula_core.study.margin_fitting import margins_of
 from copula_core.study.observations import complete_rows
 from copula_core.types import Array
 
 _FEWEST_ROWS = 3
+_LISTED_PAIRS = 100
+# An entry this close to its range counts as inside.
+_TOLERANCE = 1e-4
+_VERDICTS = ("impossible", "undefined", "unchecked", "possible")
+
+
+@dataclass(frozen=True)
+class FormulaReview:
+    """The formula beside the models. Without a matrix the tables are empty, and `origin` says what to do.
+
+    Attributes
+    ----------
+    formula : level and value. With `less_mean`, this and every VaR are less the mean of the sum.
+    gaps : per model and level, var, var_low, var_high, formula, gap (formula less var) and share (of var).
+    checks : first, second, correlation, lowest, highest and verdict of up to 100 pairs, the worst first.
+    verdicts : the number of all pairs that are impossible, undefined, unchecked and possible.
+    """
+
+    origin: str
+    less_mean: bool
+    formula: pd.DataFrame
+    gaps: pd.DataFrame
+    checks: pd.DataFrame
+    verdicts: dict[str, int]
+    cautions: list[str]
+
+    def to_dict(self) -> dict[str, Any]:
+        return vars(self) | {name: frame_to_json(getattr(self, name)) for name in _TABLES}
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> "FormulaReview":
+        tables: dict[str, Any] = {name: frame_from_json(stored[name]) for name in _TABLES}
+        return cls(**(stored | tables))
+
+
+_TABLES = ("formula", "gaps", "checks")
 
 
 def formula_correlation(study: Study) -> tuple[Array | None, str]:
@@ -29,4 +77,126 @@ def formula_correlation(study: Study) -> tuple[Array | None, str]:
     return matrix, (
         "The square-root formula uses the Pearson correlations of the data "
         f"({count(len(rows), 'complete row')}), since no matrix is given.{constants}"
+    )
+
+
+def formula_cautions(study: Study) -> list[str]:
+    """At most two sentences: on entries that the margins rule out, and on figures that do not exist."""
+    matrix, _ = formula_correlation(study)
+    if matrix is None or len(matrix) < 2:
+        return []
+    return _check_entries(study.risk_names, margins_of(study, Context()), matrix)[1]
+
+
+def review_formula(study: Study, context: Context | None = None) -> FormulaReview:
+    """The square-root formula at each level, its gap to each model, and a check of each correlation."""
+    from copula_core.study.comparison import run_study  # the comparison itself uses this module
+
+    context = context or Context()
+    matrix, origin = formula_correlation(study)
+    if matrix is None:
+        return FormulaReview(origin, study.less_mean, pd.DataFrame(), pd.DataFrame(), pd.DataFrame(), {}, [])
+    comparison = run_study(study, context.step(0, 2))
+    margins = margins_of(comparison.study, context.step(1, 2).step(0, 2))
+    mean = sum(margin.mean() for margin in margins)
+    less_mean = study.less_mean and math.isfinite(mean)
+    shift = mean if less_mean else 0.0
+    values = {level: square_root_var(margins, matrix, level) - shift for level in study.levels}
+    tables = {model.name: model.aggregation.table for model in comparison.models}
+    gaps = pd.concat(tables, names=["model"]).reset_index("model").reset_index(drop=True)
+    gaps = gaps[["model", "level"]].join(gaps[["var", "var_low", "var_high"]] - shift)
+    gaps["formula"] = gaps["level"].map(values)
+    gaps["gap"] = gaps["formula"] - gaps["var"]
+    gaps["share"] = gaps["gap"] / gaps["var"].where(gaps["var"] > 0)
+    checks, cautions = _check_entries(study.risk_names, margins, matrix)
+    return FormulaReview(
+        origin,
+        less_mean,
+        pd.DataFrame({"level": list(values), "value": list(values.values())}),
+        gaps,
+        checks.head(_LISTED_PAIRS),
+        {verdict: int((checks["verdict"] == verdict).sum()) for verdict in _VERDICTS},
+        cautions,
+    )
+
+
+def _check_entries(names: list[str], margins: list[Margin], matrix: Array) -> tuple[pd.DataFrame, list[str]]:
+    obstacles = [correlation_obstacle(margin) for margin in margins]
+    defined = np.array([obstacle is None for obstacle in obstacles])
+    rows, columns = pairs = np.triu_indices(len(names), 1)
+    lowest, highest = (ends[pairs] for ends in _ranges(margins, np.flatnonzero(defined).tolist()))
+    excess = np.maximum(lowest - matrix[pairs], matrix[pairs] - highest)
+    rank = np.select(
+        [excess > _TOLERANCE, ~(defined[rows] & defined[columns]), np.isnan(excess)], [0, 1, 2], 3
+    )
+    order = np.lexsort((np.where(rank == 0, -excess, 0), rank))
+    labels = np.array(names, dtype=object)
+    checks = pd.DataFrame(
+        {
+            "first": labels[rows][order],
+            "second": labels[columns][order],
+            "correlation": matrix[pairs][order],
+            "lowest": lowest[order],
+            "highest": highest[order],
+            "verdict": np.array(_VERDICTS, dtype=object)[rank[order]],
+        }
+    )
+    cautions = [_impossible_caution(checks), _undefined_caution(names, margins, obstacles)]
+    return checks, [caution for caution in cautions if caution]
+
+
+def _ranges(margins: list[Margin], chosen: list[int]) -> Array:
+    """The matrices of the lowest and highest correlations, with nan outside the chosen margins."""
+    ranges = np.full((2, len(margins), len(margins)), np.nan)
+    if len(chosen) < 2:
+        return ranges
+    try:
+        ranges[np.ix_([0, 1], chosen, chosen)] = StandardisedMargins([margins[i] for i in chosen]).ranges()
+    except InputError:
+        # One margin that is too extreme must not keep the others from being checked.
+        usable = [index for index in chosen if _is_computable(margins[index])]
+        return ranges if usable == chosen else _ranges(margins, usable)
+    return ranges
+
+
+def _is_computable(margin: Margin) -> bool:
+    try:
+        StandardisedMargins([margin])
+    except InputError:
+        return False
+    return True
+
+
+def _impossible_caution(checks: pd.DataFrame) -> str | None:
+    impossible = int((checks["verdict"] == "impossible").sum())
+    if not impossible:
+        return None
+    worst = checks.iloc[0]
+    others = f"; the same holds for {count(impossible - 1, 'other pair')}" if impossible > 1 else ""
+    return (
+        f"The formula's correlation of {format_fixed(worst['correlation'], 4)} between “{worst['first']}” and "
+        f"“{worst['second']}” is impossible, since their margins allow only {format_fixed(worst['lowest'], 4)} "
+        f"to {format_fixed(worst['highest'], 4)}{others}."
+    )
+
+
+def _undefined_caution(names: list[str], margins: list[Margin], obstacles: list[str | None]) -> str | None:
+    quoted = [f"“{name}”" for name in names]
+    if meanless := [
+        name for name, margin in zip(quoted, margins, strict=True) if not math.isfinite(margin.mean())
+    ]:
+        return (
+            f"The square-root formula has no value, since there is no finite mean for {listing(meanless, 3)}."
+        )
+    # A constant risk adds nothing under the root, so its entries do no harm.
+    heavy = [
+        name
+        for name, margin, obstacle in zip(quoted, margins, obstacles, strict=True)
+        if obstacle and margin.variance() != 0
+    ]
+    if not heavy:
+        return None
+    return (
+        f"The variance of {listing(heavy, 3)} is infinite, so no Pearson correlation exists there "
+        "and the formula's entries are only weights."
     )

@@ -8,21 +8,18 @@ from dash import ALL, Input, Output, State, callback, dcc, html, no_update
 
 from components.blocks import hint, notes, problem, row, select
 from components.forms import matrix_text, parameter_fields, typed_parameters
-from copula_core.copulas import COPULA_FAMILIES, calibrate_copula, make_copula, nearest_correlation
+from components.matrix_fields import matrix_field, repair, repair_button
+from copula_core.copulas import COPULA_FAMILIES, calibrate_copula, make_copula
 from copula_core.errors import InputError
 from copula_core.study import CopulaChoice, Model, Study
+from copula_core.study.calibration import TARGETS
 from copula_core.study.edits import unused_name
 from copula_core.tables import parse_typed_matrix, parse_typed_number
 from copula_core.types import Spec
 from pages.common.editing import change_models, clicked
 from services.visitor import Visitor
 
-_MEASURES = {
-    "tau": "Kendall's tau",
-    "rho": "Spearman's rho",
-    "upper_tail": "Upper tail coefficient",
-    "lower_tail": "Lower tail coefficient",
-}
+_MEASURES = {name: label for name, label in TARGETS.items() if name != "pearson"}
 _ROTATIONS = {0: "None", 90: "90°", 180: "180° (survival)", 270: "270°"}
 
 
@@ -136,20 +133,7 @@ def _matrix_fields(start: Spec, dim: int) -> list[Any]:
     matrix = start.get("corr") or [
         [1 if i == j else start.get("rho", 0.25) for j in range(dim)] for i in range(dim)
     ]
-    return [
-        dmc.Textarea(
-            id=Id.MATRIX,
-            label="Correlation matrix",
-            description="One row per line, in the order of the risks. Cells can be pasted from a spreadsheet.",
-            value=matrix_text(matrix),
-            autosize=True,
-            maxRows=12,
-            className="matrix",
-        ),
-        row(
-            dmc.Button("Repair to the nearest correlation matrix", id=Id.REPAIR, variant="default", size="xs")
-        ),
-    ]
+    return [matrix_field(Id.MATRIX, matrix_text(matrix)), row(repair_button(Id.REPAIR))]
 
 
 @callback(
@@ -162,12 +146,10 @@ def _matrix_fields(start: Spec, dim: int) -> list[Any]:
 def repair_matrix(_clicks: int, text: str) -> tuple:
     clicked()
     try:
-        repaired, distance = nearest_correlation(parse_typed_matrix(text))
+        repaired, note = repair(parse_typed_matrix(text))
     except InputError as error:
         return no_update, problem(error)
-    return matrix_text(repaired), notes(
-        [f"The repair moved the matrix by {distance:.3g} (root of the summed squares)."]
-    )
+    return matrix_text(repaired), notes([note])
 
 
 @callback(

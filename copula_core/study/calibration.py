@@ -1,0 +1,116 @@
+"""Setting all of a study's models to one strength of dependence."""
+
+from copula_core.copulas import COPULA_FAMILIES, Copula, calibrate_copula
+from copula_core.copulas.normal_mixture import NormalMixture
+from copula_core.errors import InputError
+from copula_core.formatting import listing
+from copula_core.parameters import Parameter
+from copula_core.risk.attainable import correlation_obstacle
+from copula_core.risk.pearson import PearsonGrid
+from copula_core.study.comparison import fit_study
+from copula_core.study.context import Context
+from copula_core.study.document import Model, Study
+from copula_core.study.edits import set_models
+from copula_core.study.margin_fitting import margins_of
+from copula_core.types import Spec
+
+TARGETS = {
+    "tau": "Kendall's tau",
+    "rho": "Spearman's rho",
+    "upper_tail": "Upper tail coefficient",
+    "lower_tail": "Lower tail coefficient",
+    "pearson": "Pearson correlation",
+}
+
+
+def calibrate_models(
+    study: Study, context: Context | None = None, **target: float
+) -> tuple[Study, list[str]]:
+    """The study with every model set to one value of a measure, and notes on what was done.
+
+    A model keeps its family, rotation and further parameters. One that cannot reach the value stays as it
+    was, and a note gives the reason.
+
+    Parameters
+    ----------
+    target : exactly one of `tau`, `rho` (Spearman's), `upper_tail`, `lower_tail` and `pearson`. Above two
+        risks, Gauss and t meet `pearson` for each pair, and other families on average over the pairs.
+    """
+    if len(target) != 1 or not target.keys() <= TARGETS.keys():
+        raise InputError(f"Give exactly one of {listing(list(TARGETS))}.")
+    [(measure, value)] = target.items()
+    lowest = 0 if measure.endswith("tail") else -1
+    value = Parameter("the target", measure, (0, 1), 0, lowest, 1, True, True).check(value, TARGETS[measure])
+    context = context or Context()
+    fitted, _ = fit_study(study, context.step(0, 2))
+    if not fitted.models:
+        raise InputError("There is no model to calibrate. Add one first.")
+    grid = _pearson_grid(fitted) if measure == "pearson" else None
+    models, changed, refusals = [], [], []
+    for step, model in enumerate(fitted.models, 1):
+        try:
+            copula = _calibrated(_family_spec(model), measure, value, grid, study.risk_names)
+        except InputError as error:
+            models.append(model)
+            refusals.append(f"“{model.name}” stays as it was. {error}")
+        else:
+            models.append(model.replace(copula=copula.to_spec(), fit=None))
+            changed.append(model)
+        context.step(1, 2).progress(step / len(fitted.models))
+    if not changed:
+        return study, ["No model was changed.", *refusals]
+    done = f"{TARGETS[measure]} is now {value:g} for {_names(changed)}."
+    return set_models(study, models), [done, *refusals, *_remarks(changed, grid)]
+
+
+def _pearson_grid(study: Study) -> PearsonGrid:
+    margins = margins_of(study, Context())
+    for name, margin in zip(study.risk_names, margins, strict=True):
+        if obstacle := correlation_obstacle(margin):
+            raise InputError(
+                f"“{name}” {obstacle}, so it has no Pearson correlation. "
+                "Calibrate to Kendall's tau or Spearman's rho instead."
+            )
+    return PearsonGrid(margins)
+
+
+def _family_spec(model: Model) -> Spec:
+    if model.copula is None:
+        raise InputError("It could not be fitted.")
+    family = COPULA_FAMILIES[model.copula["family"]]
+    if not family.standalone or not family.parameters(model.copula.get("dim", 2)):
+        raise InputError("It has no single parameter that sets the dependence.")
+    return {key: value for key, value in model.copula.items() if key != "corr"}
+
+
+def _is_elliptical(spec: Spec | None) -> bool:
+    return spec is not None and issubclass(COPULA_FAMILIES[spec["family"]], NormalMixture)
+
+
+def _calibrated(spec: Spec, measure: str, value: float, grid: PearsonGrid | None, names: list[str]) -> Copula:
+    spec = spec | {"dim": len(names)}
+    if grid is None:
+        return calibrate_copula(spec, **{measure: value})
+    if len(names) > 2 and _is_elliptical(spec):
+        return grid.calibrate_pairs(spec, value, names)
+    return grid.calibrate_average(spec, value)
+
+
+def _remarks(changed: list[Model], grid: PearsonGrid | None) -> list[str]:
+    remarks = []
+    if grid is not None and grid.dim > 2:
+        if by_pair := [model for model in changed if _is_elliptical(model.copula)]:
+            remarks.append(f"For {_names(by_pair)}, each pair has its own parameter and meets the value.")
+        if averaged := [model for model in changed if model not in by_pair]:
+            remarks.append(
+                f"For {_names(averaged)}, one parameter serves all pairs, so only their average meets the value."
+            )
+    elif matrices := [model for model in changed if len((model.copula or {}).get("corr", ())) > 2]:
+        remarks.append(f"For {_names(matrices)}, one common correlation replaces the matrix.")
+    if refitted := [model for model in changed if model.fit]:
+        remarks.append(f"No longer fitted to the data: {_names(refitted)}.")
+    return remarks
+
+
+def _names(models: list[Model]) -> str:
+    return listing([f"“{model.name}”" for model in models], most=len(models))
