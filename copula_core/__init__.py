@@ -17,18 +17,21 @@ from copula_core.inference import (
     rank_copulas,
 )
 from copula_core.margins import MARGIN_FAMILIES, Margin, fit_margin, make_margin, rank_margins
-from copula_core.risk import aggregate, exact_cdf, exact_var, var_bounds, worst_case_copula
+from copula_core.risk import aggregate, allocate, exact_cdf, exact_var, var_bounds, worst_case_copula
 from copula_core.risk.attainable import attainable_correlation
 from copula_core.risk.pearson import pearson_correlation
 from copula_core.risk.scenarios import simulate_scenarios
 from copula_core.risk.square_root import square_root_var
 from copula_core.study import (
     EstimationError,
+    Stress,
     Study,
+    allocate_study,
     estimation_error,
     example_study,
     fit_study,
     load_study,
+    run_stresses,
     run_study,
     save_study,
     study_from_table,
@@ -46,9 +49,12 @@ __all__ = [
     "EstimationError",
     "InputError",
     "Margin",
+    "Stress",
     "Study",
     "__version__",
     "aggregate",
+    "allocate",
+    "allocate_study",
     "attainable_correlation",
     "calibrate_copula",
     "calibrate_models",
@@ -72,6 +78,7 @@ __all__ = [
     "rank_margins",
     "read_table",
     "review_formula",
+    "run_stresses",
     "run_study",
     "save_study",
     "simulate_scenarios",

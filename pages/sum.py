@@ -6,31 +6,50 @@ from typing import Any
 
 import dash
 import dash_mantine_components as dmc
-from dash import Input, Output, State, callback, ctx, dcc, html
+from dash import Input, Output, State, callback, ctx, dcc, html, set_props
 
 from components.blocks import hint, page, row, warnings
 from components.graph import graph
 from components.shell import ShellId
-from components.sum_figures import headline_chart
-from components.sum_tables import comparison_table, reading_aid
+from components.sum_figures import Intervals, headline_chart
+from components.sum_tables import comparison_table, estimation_aid, reading_aid
 from copula_core.formatting import format_level
 from copula_core.study.findings import LevelView, findings, headline
+from copula_core.study.uncertainty import is_quick_to_bootstrap
 from copula_core.tables import to_csv
 from pages.common.comparison import LEVEL, chosen_level, comparison_job
 from pages.common.editing import change_study
-from pages.sections import sum_bounds, sum_curves, sum_models, sum_settings, sum_uncertainty
+from pages.sections import (
+    sum_allocation,
+    sum_bounds,
+    sum_curves,
+    sum_exports,
+    sum_formula,
+    sum_models,
+    sum_settings,
+    sum_stress,
+    sum_tau,
+    sum_uncertainty,
+)
+from services.tasks import ESTIMATION_ERROR
 from services.visitor import Visitor
 
 dash.register_page(
     __name__, path="/sum", name="Sum of risks", title="Sum of risks · Copula Workbench", order=5
 )
 
+_FEW_ROWS = 200
 
 # Each is drawn, and starts its own work, only while its tab is open.
 TABS: dict[str, tuple[str, Callable[[], Any]]] = {
     "curves": ("Close-up", sum_curves.layout),
-    "bounds": ("Best and worst", sum_bounds.layout),
     "uncertainty": ("Uncertainty", sum_uncertainty.layout),
+    "formula": ("Square-root formula", sum_formula.layout),
+    "tau": ("VaR against tau", sum_tau.layout),
+    "bounds": ("Best and worst", sum_bounds.layout),
+    "tau": ("VaR against tau", sum_tau.layout),
+    "allocation": ("Allocation", sum_allocation.layout),
+    "stress": ("Stress tests", sum_stress.layout),
 }
 
 
@@ -39,6 +58,8 @@ class Id(StrEnum):
     RESULTS = "sum-results"
     FINDINGS = "sum-findings"
     LESS_MEAN = "sum-less-mean"
+    ESTIMATION_POLL = "sum-estimation-poll"
+    ESTIMATION_READY = "sum-estimation-ready"
     CSV = "sum-csv"
     DOWNLOAD = "sum-download"
     TAB = "sum-tab"
@@ -52,7 +73,9 @@ def layout(**_query: Any) -> Any:
         dmc.SegmentedControl(id=LEVEL, data=[]),
         align="center",
     )
-    exports = row(dmc.Button("Download CSV", id=Id.CSV, variant="default"))
+    exports = row(
+        sum_exports.layout(), dmc.Button("Download CSV", id=Id.CSV, variant="default"), align="flex-start"
+    )
     results = dmc.Paper(dmc.Stack([top, html.Div(id=Id.RESULTS), exports], gap="sm"), withBorder=True, p="md")
     tabs = dmc.Tabs(
         dmc.TabsList([dmc.TabsTab(label, value=key) for key, (label, _) in TABS.items()]),
@@ -67,6 +90,8 @@ def layout(**_query: Any) -> Any:
         sum_models.layout(),
         sum_settings.layout(),
         dcc.Download(id=Id.DOWNLOAD),
+        dcc.Interval(id=Id.ESTIMATION_POLL, interval=700, disabled=True),
+        dcc.Store(id=Id.ESTIMATION_READY),
     )
 
 
@@ -89,19 +114,43 @@ def list_levels(state: Any, shown: str | None) -> tuple:
     Output(Id.RESULTS, "children"),
     comparison_job.changed,
     Input(LEVEL, "value"),
+    Input(Id.ESTIMATION_READY, "data"),
 )
-def show_results(state: Any, shown: str | None) -> tuple:
-    _, comparison = comparison_job.current(state)
+def show_results(state: Any, shown: str | None, _estimation: int | None) -> tuple:
+    visitor, comparison = comparison_job.current(state)
     level = chosen_level(comparison.study, shown)
     view = LevelView(comparison, level)
+    estimation = _estimation_intervals(visitor, level)
     results = [
-        graph(headline_chart(comparison, level), 96 + 26 * len(comparison.models)),
+        graph(headline_chart(comparison, level, estimation), 96 + 26 * len(comparison.models)),
+        hint(estimation_aid(comparison, estimation), size="xs"),
         dmc.Text(" ".join(findings(view)), id=Id.FINDINGS),
         warnings(comparison.notes),
         comparison_table(comparison, level),
         hint(reading_aid(comparison)),
     ]
     return headline(view), dmc.Stack(results, gap="sm")
+
+
+def _estimation_intervals(visitor: Visitor, level: float) -> Intervals:
+    """With few rows the estimation error outweighs all else, so it is measured unasked and drawn when ready."""
+    study = visitor.study
+    if study.data is None or len(study.data) > _FEW_ROWS or not is_quick_to_bootstrap(study):
+        return {}
+    if (error := visitor.result(ESTIMATION_ERROR)) is None:
+        set_props(Id.ESTIMATION_POLL, {"disabled": False})
+        return {}
+    return {name: found for name in error.table["model"] if (found := error.interval(name, level))}
+
+
+@callback(Input(Id.ESTIMATION_POLL, "n_intervals"), prevent_initial_call=True)
+def await_estimation(polls: int) -> None:
+    visitor = Visitor()
+    job = visitor.request(ESTIMATION_ERROR) if is_quick_to_bootstrap(visitor.study) else None
+    if job is None or not job.pending:
+        set_props(Id.ESTIMATION_POLL, {"disabled": True})
+    if job is not None and job.status == "done":
+        set_props(Id.ESTIMATION_READY, {"data": polls})
 
 
 @callback(Output(Id.LESS_MEAN, "checked"), Input(Id.LESS_MEAN, "checked"), Input(ShellId.REVISION, "data"))

@@ -1,15 +1,21 @@
 """The risk of a sum: simulation and risk measures."""
 
 from copula_core.risk.aggregation import Aggregation, aggregate
+from copula_core.risk.allocation import Allocation, allocate
 from copula_core.risk.bounds import Bracket, VarBounds, var_bounds, worst_case_copula
+from copula_core.risk.exact import exact_cdf, exact_var
 from copula_core.risk.levels import DEFAULT_LEVELS
 
 __all__ = [
     "DEFAULT_LEVELS",
     "Aggregation",
+    "Allocation",
     "Bracket",
     "VarBounds",
     "aggregate",
+    "allocate",
+    "exact_cdf",
+    "exact_var",
     "var_bounds",
     "worst_case_copula",
 ]

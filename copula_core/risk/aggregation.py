@@ -10,10 +10,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from copula_core.copulas import Copula, make_copula
+from copula_core.copulas import Copula
 from copula_core.errors import InputError
-from copula_core.formatting import count, listing
-from copula_core.margins import Margin, make_margin
+from copula_core.formatting import listing
+from copula_core.margins import Margin
+from copula_core.risk.exact import ExactSum, checked_model, varying_risks
+from copula_core.risk.exact_landmarks import NotExactError
 from copula_core.risk.levels import (
     DEFAULT_LEVELS,
     check_levels,
@@ -30,6 +32,9 @@ from copula_core.types import Array, Progress, Spec, ignore_progress
 METHODS = ("auto", "simulation", "exact")
 _VAR_COLUMNS = ["level", "var", "var_low", "var_high"]
 _TABLE_COLUMNS = [*_VAR_COLUMNS, "es", "es_low", "es_high", "method"]
+# With more atoms than this, simulating is quicker than stepping over each of them.
+_MAX_AUTO_ATOMS = 400
+_CURVE_ACCURACY = 1e-4
 
 
 @dataclass(frozen=True)
@@ -71,59 +76,73 @@ def aggregate(
     *,
     names: Sequence[str] | None = None,
     progress: Progress = ignore_progress,
+    curve: bool = True,
 ) -> Aggregation:
     """VaR and expected shortfall of the sum of the risks.
 
     Parameters
     ----------
     margins, copula : objects or their specifications.
-    method : "auto" is exact where that is possible, and simulates otherwise.
+    method : "auto" is exact where that is possible, and simulates otherwise. "exact" raises
+        `InputError` instead. An exact result does not depend on `scenarios` or `seed`.
     executor : computes the blocks of scenarios; a thread per core by default. It never changes the result.
     names : what the notes call the risks.
+    curve : False leaves the quantile curve empty, which saves time.
     """
-    laws = [make_margin(margin) for margin in margins]
-    dependence = make_copula(copula)
+    laws, dependence = checked_model(margins, copula)
     checked_levels = check_levels(levels)
-    if len(laws) != dependence.dim:
-        raise InputError(
-            f"The copula joins {dependence.dim} risks, but there are {count(len(laws), 'margin')}. "
-            'Give one margin per risk, and the copula a matching "dim".'
-        )
     if method not in METHODS:
         raise InputError(f"The method must be one of {', '.join(METHODS)}, not {method!r}.")
-    has_exact_form = dependence.family == "comonotone"
-    if method == "exact" and not has_exact_form:
-        raise InputError(f"There is no exact method for the {dependence.name} copula. Use simulation.")
+    drawn_levels = curve_levels(checked_levels) if curve else ()
 
-    exact = has_exact_form and method != "simulation"
-    if exact:
-        table, curve = _comonotone_rows(laws, checked_levels)
-    else:
+    rows, notes = None, []
+    if method == "exact" or (method == "auto" and _may_be_exact(laws, dependence)):
+        try:
+            law = ExactSum(laws, dependence)
+            if method == "auto" and law.atom_count > _MAX_AUTO_ATOMS:
+                raise NotExactError(f"the margins have more than {_MAX_AUTO_ATOMS} separate values")
+            rows = _exact_rows(law, checked_levels, drawn_levels, progress)
+        except NotExactError as refusal:
+            if method == "exact":
+                raise
+            notes.append(
+                f"The sum under the {dependence.name} copula is simulated, because {refusal.reason}."
+            )
+    exact = rows is not None
+    if rows is None:
         blocks = split_into_blocks(check_scenarios(scenarios, checked_levels), check_seed(seed))
-        table, curve = _simulated_rows(laws, dependence, checked_levels, blocks, executor, progress)
+        rows = _simulated_rows(laws, dependence, checked_levels, drawn_levels, blocks, executor, progress)
     risk_names = names or [f"risk {number + 1}" for number in range(len(laws))]
     return Aggregation(
-        pd.DataFrame(table, columns=_TABLE_COLUMNS),
-        pd.DataFrame(curve, columns=_VAR_COLUMNS),
-        tuple(_tail_notes(laws, risk_names, exact)),
+        pd.DataFrame(rows[0], columns=_TABLE_COLUMNS),
+        pd.DataFrame(rows[1], columns=_VAR_COLUMNS),
+        (*_tail_notes(laws, risk_names, exact), *notes),
     )
 
 
-def _comonotone_rows(margins: list[Margin], levels: tuple[float, ...]) -> tuple[list[tuple], list[tuple]]:
-    def var(level: float) -> Estimate:
-        return Estimate.exact(sum(float(margin.ppf(level)) for margin in margins))
+def _may_be_exact(margins: list[Margin], copula: Copula) -> bool:
+    return copula.family == "comonotone" or len(varying_risks(margins)) <= 2
 
-    def es(level: float) -> Estimate:
-        return Estimate.exact(sum(margin.expected_shortfall(level) for margin in margins))
 
-    table = [(level, *var(level), *es(level), "exact") for level in levels]
-    return table, [(level, *var(level)) for level in curve_levels(levels)]
+def _exact_rows(
+    law: ExactSum, levels: tuple[float, ...], drawn_levels: tuple[float, ...], progress: Progress
+) -> tuple[list[tuple], list[tuple]]:
+    progress(0.0)
+    table = [
+        (level, *Estimate.exact(var), *Estimate.exact(law.es(level, var)), "exact")
+        for level, var in zip(levels, law.var(levels).tolist(), strict=True)
+    ]
+    drawn = law.var_where_verified(drawn_levels, _CURVE_ACCURACY).tolist() if drawn_levels else []
+    progress(1.0)
+    points = zip(drawn_levels, drawn, strict=True)
+    return table, [(level, *Estimate.exact(var)) for level, var in points if not math.isnan(var)]
 
 
 def _simulated_rows(
     margins: list[Margin],
     copula: Copula,
     levels: tuple[float, ...],
+    drawn_levels: tuple[float, ...],
     blocks: list[Block],
     executor: Executor | None,
     progress: Progress,
@@ -142,7 +161,7 @@ def _simulated_rows(
             else Estimate.exact(math.inf)
         )
         table.append((level, *var, *es, "simulation"))
-    reached = [level for level in curve_levels(levels) if scenarios_needed(level) <= len(totals)]
+    reached = [level for level in drawn_levels if scenarios_needed(level) <= len(totals)]
     return table, [(level, *value_at_risk(totals, level)) for level in reached]
 
 
