@@ -4,7 +4,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from copula_core.study import Comparison, Context, Study, fit_study, run_study
+from copula_core.study import (
+    Comparison,
+    Context,
+    StressResults,
+    Study,
+    StudyAllocation,
+    allocate_study,
+    fit_study,
+    run_stresses,
+    run_study,
+)
 from copula_core.study.analysis import Analysis, analyse
 from copula_core.study.context import cache_key
 from copula_core.study.formula import FormulaReview, review_formula
@@ -83,8 +93,31 @@ FORMULA: Task[FormulaReview] = Task(
     lambda study, context: review_formula(study, context).to_dict(),
     lambda stored, study: FormulaReview.from_dict(stored),
 )
+ALLOCATION: Task[StudyAllocation] = Task(
+    "allocation",
+    (*_FIT_FIELDS, "levels", "scenarios", "seed", "less_mean"),
+    lambda study, context: allocate_study(study, context).to_dict(),
+    lambda stored, study: StudyAllocation.from_dict(stored),
+)
+STRESSES: Task[StressResults] = Task(
+    "stresses",
+    (*ALLOCATION.fields, "stresses"),
+    lambda study, context: run_stresses(study, context).to_dict(),
+    lambda stored, study: StressResults.from_dict(stored),
+)
 
 TASKS: dict[str, Task[Any]] = {
     task.name: task
-    for task in (MARGINS, BOUNDS, ESTIMATION_ERROR, DEPENDENCE, ANALYSIS, FITTED_STUDY, COMPARISON, FORMULA)
+    for task in (
+        MARGINS,
+        BOUNDS,
+        ESTIMATION_ERROR,
+        DEPENDENCE,
+        ANALYSIS,
+        ALLOCATION,
+        STRESSES,
+        FITTED_STUDY,
+        COMPARISON,
+        FORMULA,
+    )
 }

@@ -1,12 +1,22 @@
 """The study document: editing, fitting, running and storing it."""
 
+from copula_core.study.allocation import StudyAllocation, allocate_study
 from copula_core.study.comparison import Comparison, ModelResult, fit_study, run_study
 from copula_core.study.context import Context
 from copula_core.study.dataset import Dataset
-from copula_core.study.document import CopulaChoice, DependenceChoice, MarginChoice, Model, Risk, Study
+from copula_core.study.document import (
+    CopulaChoice,
+    DependenceChoice,
+    MarginChoice,
+    Model,
+    Risk,
+    Stress,
+    Study,
+)
 from copula_core.study.edits import study_from_table
 from copula_core.study.examples import EXAMPLES, example_study
 from copula_core.study.files import load_study, save_study, study_to_json
+from copula_core.study.stress import StressResults, run_stresses
 from copula_core.study.uncertainty import EstimationError, estimation_error
 
 __all__ = [
@@ -21,11 +31,16 @@ __all__ = [
     "Model",
     "ModelResult",
     "Risk",
+    "Stress",
+    "StressResults",
     "Study",
+    "StudyAllocation",
+    "allocate_study",
     "estimation_error",
     "example_study",
     "fit_study",
     "load_study",
+    "run_stresses",
     "run_study",
     "save_study",
     "study_from_table",

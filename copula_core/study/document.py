@@ -17,7 +17,7 @@ from pydantic import (
 from copula_core.copulas import COPULA_FAMILIES, check_correlation, make_copula
 from copula_core.errors import InputError
 from copula_core.formatting import count
-from copula_core.limits import MAX_LEVELS, MAX_MODELS, MAX_REPLICATES, MAX_RISKS, MIN_REPLICATES
+from copula_core.limits import MAX_LEVELS, MAX_MODELS, MAX_REPLICATES, MAX_RISKS, MAX_STRESSES, MIN_REPLICATES
 from copula_core.margins import MARGIN_FAMILIES, make_margin
 from copula_core.risk.levels import DEFAULT_LEVELS, check_levels, check_scenarios, check_seed
 from copula_core.study.dataset import Dataset
@@ -125,6 +125,34 @@ class DependenceChoice(Part):
     ties: Literal["auto", "average", "interval"] = "auto"
 
 
+class Stress(Part):
+    """`size` is the factor on `risk`, the rise in Kendall's tau, or the N of the 1-in-N loss of `risk`."""
+
+    kind: Literal["scale", "dependence", "condition"]
+    risk: Name | None = None
+    size: float
+
+    @model_validator(mode="after")
+    def _is_possible(self) -> Self:
+        subject, low, high = {
+            "scale": ("The factor of a stress", 0, 10**6),
+            "dependence": ("The rise in tau", 0, 2),
+            "condition": ("The N of a 1-in-N loss", 1, 10**6),
+        }[self.kind]
+        if not low < self.size <= high:
+            raise InputError(f"{subject} must be above {low} and at most {high:,}, not {self.size:g}.")
+        if (self.risk is None) != (self.kind == "dependence"):
+            raise InputError(f"A {self.kind} stress {'takes no' if self.risk else 'needs a'} risk.")
+        return self
+
+    def describe(self) -> str:
+        return {
+            "scale": f"{self.risk} × {self.size:,.10g}",
+            "dependence": f"Tau up by {self.size:.10g}",
+            "condition": f"Given that {self.risk} exceeds its 1-in-{self.size:,.10g} loss",
+        }[self.kind]
+
+
 class Study(Part):
     """Risks, the models of their dependence, and what to compute. See docs/study-format.md."""
 
@@ -140,6 +168,7 @@ class Study(Part):
     seed: int = 1
     less_mean: bool = False
     replicates: int = Field(default=200, ge=MIN_REPLICATES, le=MAX_REPLICATES)
+    stresses: tuple[Stress, ...] = Field(default=(), max_length=MAX_STRESSES)
     data: Dataset | None = Field(default=None, exclude=True)
 
     @field_validator("data", mode="before")
@@ -154,6 +183,10 @@ class Study(Part):
         _check_distinct("risks are named", self.risk_names)
         _check_distinct("models are named", [model.name for model in self.models])
         _check_distinct("levels are", self.levels)
+        _check_distinct("stresses are", [stress.describe() for stress in self.stresses])
+        for stress in self.stresses:
+            if stress.risk not in (None, *self.risk_names):
+                raise InputError(f"The stress “{stress.describe()}” names a risk that the study lacks.")
         if self.correlation is not None:
             check_correlation(self.correlation, len(self.risks))
         for risk in self.risks:

@@ -8,7 +8,7 @@ from copula_core.errors import InputError
 from copula_core.formatting import listing
 from copula_core.limits import MAX_RISKS
 from copula_core.study.dataset import Dataset
-from copula_core.study.document import MarginChoice, Model, Risk, Study
+from copula_core.study.document import MarginChoice, Model, Risk, Stress, Study
 from copula_core.tables import Table
 from copula_core.types import Spec
 
@@ -76,7 +76,9 @@ def remove_risk(study: Study, name: str) -> Study:
 def rename_risk(study: Study, name: str, new_name: str) -> Study:
     if not new_name.strip():
         raise InputError("A risk needs a name.")
-    return study.replace(risks=_changed_risk(study, name, name=new_name.strip()))
+    new_name = new_name.strip()
+    stresses = [stress.replace(risk=new_name) if stress.risk == name else stress for stress in study.stresses]
+    return study.replace(risks=_changed_risk(study, name, name=new_name), stresses=stresses)
 
 
 def prepare(study: Study, names: Sequence[str], **changes: Any) -> Study:
@@ -113,6 +115,14 @@ def use_suggested_models(study: Study) -> Study:
     return study.replace(models=(), suggest_models=True)
 
 
+def add_stresses(study: Study, stresses: Sequence[Stress]) -> Study:
+    return study.replace(stresses=[*study.stresses, *stresses])
+
+
+def remove_stress(study: Study, description: str) -> Study:
+    return study.replace(stresses=[stress for stress in study.stresses if stress.describe() != description])
+
+
 def losses_between(before: Study, after: Study) -> list[str]:
     """What a change of the risks could not carry over, to tell the user."""
     kept = {model.name for model in after.models}
@@ -122,6 +132,9 @@ def losses_between(before: Study, after: Study) -> list[str]:
     notes = [f"These models do not apply to the new risks and were removed: {listing(lost)}."] if lost else []
     if before.correlation is not None and after.correlation is None:
         notes.append("The correlation matrix does not cover the new risks and was removed.")
+    if len(after.stresses) < len(before.stresses):
+        gone = [f"“{stress.describe()}”" for stress in before.stresses if stress not in after.stresses]
+        notes.append(f"These stresses do not apply to the new risks and were removed: {listing(gone)}.")
     earlier = {risk.name: (risk.kind, risk.weight) for risk in before.risks}
     prepared = [
         risk for risk in after.risks if earlier.get(risk.name) not in (None, (risk.kind, risk.weight))
@@ -165,7 +178,10 @@ def _with_risks(study: Study, risks: Sequence[Risk]) -> Study:
             models.extend([model] if can_fit else [])
         elif copula := _resized_copula(model.copula, positions):
             models.append(model.replace(copula=copula))
-    return study.replace(risks=risks, models=models, correlation=_submatrix(study.correlation, positions))
+    remaining = {None, *(risk.name for risk in risks)}
+    stresses = [stress for stress in study.stresses if stress.risk in remaining]
+    correlation = _submatrix(study.correlation, positions)
+    return study.replace(risks=risks, models=models, correlation=correlation, stresses=stresses)
 
 
 def _submatrix(matrix: Sequence[Sequence[float]] | None, positions: list[Any]) -> list[list[float]] | None:

@@ -1,0 +1,128 @@
+"""Euler allocation: the part of the sum's VaR and ES that each risk accounts for."""
+
+import math
+from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from copula_core.copulas import Copula, make_copula
+from copula_core.errors import InputError
+from copula_core.formatting import listing
+from copula_core.margins import Margin, make_margin
+from copula_core.risk.aggregation import Aggregation, aggregate
+from copula_core.risk.euler import Parts, simulated_parts
+from copula_core.risk.levels import DEFAULT_LEVELS, check_levels, check_scenarios, check_seed
+from copula_core.risk.simulation import split_into_blocks
+from copula_core.serialising import frame_from_json, frame_to_json
+from copula_core.types import Progress, Spec, ignore_progress, progress_step
+
+
+@dataclass(frozen=True)
+class Allocation:
+    """The parts of a sum's VaR and ES.
+
+    Attributes
+    ----------
+    table : a row per level and risk: level, risk, var, var_low, var_high, es, es_low, es_high.
+        Low and high are a 95% interval for the simulation error.
+    totals : the table of `aggregate`, which the parts add up to.
+    notes : what a reader of the figures has to know.
+    """
+
+    table: pd.DataFrame
+    totals: pd.DataFrame
+    notes: tuple[str, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        frames = {"table": frame_to_json(self.table), "totals": frame_to_json(self.totals)}
+        return frames | {"notes": list(self.notes)}
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> "Allocation":
+        return cls(
+            frame_from_json(stored["table"]), frame_from_json(stored["totals"]), tuple(stored["notes"])
+        )
+
+
+def allocate(
+    margins: Sequence[Margin | Spec],
+    copula: Copula | Spec,
+    levels: Iterable[float] | float = DEFAULT_LEVELS,
+    scenarios: int = 10**6,
+    seed: int = 1,
+    executor: Executor | None = None,
+    *,
+    names: Sequence[str] | None = None,
+    progress: Progress = ignore_progress,
+) -> Allocation:
+    """Each risk's mean loss when the sum is at its VaR, and when it is in the tail that ES averages.
+
+    The parts add up to the VaR and ES that `aggregate` gives for the same arguments.
+    """
+    if names is not None and len(names) != len(margins):
+        raise InputError(f"Give one name per margin: there are {len(names)} for {len(margins)}.")
+    run: dict[str, Any] = {"scenarios": scenarios, "seed": seed, "executor": executor, "names": names}
+    total = aggregate(margins, copula, check_levels(levels), **run, progress=progress_step(progress, 0, 2))
+    return allocate_total(total, margins, copula, **run, progress=progress_step(progress, 1, 2))
+
+
+def allocate_total(
+    total: Aggregation,
+    margins: Sequence[Margin | Spec],
+    copula: Copula | Spec,
+    scenarios: int,
+    seed: int,
+    executor: Executor | None,
+    names: Sequence[str] | None,
+    progress: Progress,
+) -> Allocation:
+    """Like `allocate`, where `aggregate` has been run with the same arguments already."""
+    laws, dependence = [make_margin(margin) for margin in margins], make_copula(copula)
+    names = list(names or [f"risk {number + 1}" for number in range(len(laws))])
+    levels = [float(level) for level in total.table["level"]]
+    is_exact = dependence.family == "comonotone"
+    if is_exact:
+        parts = list(map(partial(standalone_parts, laws), levels))
+    else:
+        blocks = split_into_blocks(check_scenarios(scenarios, levels), check_seed(seed))
+        parts = simulated_parts(laws, dependence, total.table, blocks, executor, progress)
+    frames = [_frame(level, names, part) for level, part in zip(levels, parts, strict=True)]
+    return Allocation(pd.concat(frames, ignore_index=True), total.table, _tail_notes(laws, names, is_exact))
+
+
+def standalone_parts(margins: Sequence[Margin], level: float) -> Parts:
+    """The risks' own VaR and ES, which are their parts when they are comonotone."""
+    var = np.array([margin.ppf(level) for margin in margins], dtype=float)
+    es = np.array([margin.expected_shortfall(level) for margin in margins])
+    return Parts(var, np.zeros_like(var), es, np.zeros_like(es))
+
+
+def _frame(level: float, names: list[str], parts: Parts) -> pd.DataFrame:
+    columns: dict[str, Any] = {"level": level, "risk": names}
+    for measure, value, error in (("var", parts.var, parts.var_error), ("es", parts.es, parts.es_error)):
+        columns |= {measure: value, f"{measure}_low": value - error, f"{measure}_high": value + error}
+    return pd.DataFrame(columns)
+
+
+def _tail_notes(margins: list[Margin], names: list[str], is_exact: bool) -> tuple[str, ...]:
+    def with_tail_index(low: float, high: float) -> str:
+        pairs = zip(names, margins, strict=True)
+        return listing([name for name, margin in pairs if low < margin.tail_index() <= high])
+
+    notes = []
+    if without_mean := with_tail_index(-math.inf, 1):
+        notes.append(
+            f"The ES part of {without_mean} is infinite, because the margin has no finite mean. "
+            "The parts of VaR are not affected."
+        )
+    if not is_exact and (without_variance := with_tail_index(1, 2)):
+        notes.append(
+            f"The margin of {without_variance} has infinite variance. Its far tail is added in closed "
+            "form, but read the intervals of the ES parts as approximate."
+        )
+    return tuple(notes)

@@ -1,0 +1,198 @@
+"""The risk of a sum under a stress: a scaled risk, stronger dependence, or one risk in its tail."""
+
+import math
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, cast
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from copula_core.copulas import Copula
+from copula_core.copulas.linked import Linked
+from copula_core.errors import InputError
+from copula_core.formatting import format_level, format_number
+from copula_core.margins import Margin
+from copula_core.risk.aggregation import aggregate
+from copula_core.risk.conditioning import Conditioned
+from copula_core.risk.levels import scenarios_needed
+from copula_core.risk.measures import Estimate, TailCaps, expected_shortfall, value_at_risk
+from copula_core.risk.simulation import Block, draw_losses, map_blocks, split_into_blocks
+from copula_core.risk.strengthening import ComonotoneMixture, raise_tau
+from copula_core.types import Array, Progress, ignore_progress
+
+FIGURES = ["var", "var_low", "var_high", "es", "es_low", "es_high"]
+
+_Z = float(special.ndtri(0.975))
+# Where conditional scenarios are dear: the random numbers spent per scenario of the study, and at most.
+_SPENT_PER_SCENARIO = 20
+_MOST_SPENT = 2e9
+_SMALLEST_TAIL = 1e-12
+
+
+@dataclass(frozen=True)
+class Stressed:
+    """`table` has the level and `FIGURES`. `mean` is that of a conditional sum."""
+
+    table: pd.DataFrame
+    how: str
+    mean: Estimate | None = None
+
+
+@dataclass(frozen=True)
+class StressBench:
+    """A sum of risks, and how it is computed. Each method applies one stress to it."""
+
+    margins: Sequence[Margin]
+    copula: Copula
+    levels: Sequence[float]
+    scenarios: int
+    seed: int
+    executor: Executor | None = None
+    progress: Progress = ignore_progress
+
+    def scale(self, index: int, factor: float) -> Stressed:
+        margins = list(self.margins)
+        margins[index] = _Scaled(margins[index], factor)
+        # Dividing by the factor can miss an atom by rounding, which only the exact method would mind.
+        simulate = margins[index].has_atoms and self.copula.family != "comonotone"
+        return Stressed(self._aggregate(margins, self.copula, simulate), "")
+
+    def raise_dependence(self, increase: float) -> Stressed:
+        copula, how = raise_tau(self.copula, increase)
+        is_mixture = isinstance(copula.base if isinstance(copula, Linked) else copula, ComonotoneMixture)
+        return Stressed(self._aggregate(self.margins, copula, is_mixture), how)
+
+    def condition(self, index: int, return_period: float) -> Stressed:
+        """Given that the risk is strictly above its 1-in-N loss, which is rarer than 1 in N at an atom."""
+        margin = self.margins[index]
+        loss = float(margin.ppf(1 - 1 / return_period))
+        threshold = float(margin.cdf(loss))
+        if 1 - threshold < _SMALLEST_TAIL:
+            raise InputError(
+                f"The risk never exceeds {format_number(loss)}, its 1-in-{return_period:,.10g} loss. "
+                "Choose a shorter return period or another risk."
+            )
+        law = Conditioned(self.copula, index, threshold)
+        scenarios, caps = self._affordable(law), self._conditional_caps(law)
+        work, blocks = (
+            partial(_conditional_totals, self.margins, law, caps),
+            split_into_blocks(scenarios, self.seed),
+        )
+        capped, excess, others = np.concatenate(
+            list(map_blocks(work, blocks, self.executor, self.progress)), axis=1
+        )
+        has_mean = all(each.tail_index() > 1 for each in self.margins)
+        totals, rows = np.sort(capped + excess), []
+        mean = es = Estimate.exact(math.inf)
+        for level in self.levels:
+            var = value_at_risk(totals, level)
+            if has_mean:
+                es = expected_shortfall(capped, excess, caps.mean_excess, var.value, level)
+            rows.append((level, *var, *es))
+        if has_mean:
+            value = margin.expected_shortfall(threshold) + float(others.mean())
+            error = _Z * float(others.std(ddof=1)) / math.sqrt(scenarios)
+            mean = Estimate(value, value - error, value + error)
+        how = f"Loss above {format_number(loss)}, a chance of {100 * (1 - threshold):.3g}%; {scenarios:,} scenarios"
+        return Stressed(pd.DataFrame(rows, columns=["level", *FIGURES]), how, mean)
+
+    def _aggregate(self, margins: Sequence[Margin], copula: Copula, simulate: bool) -> pd.DataFrame:
+        method = "simulation" if simulate else "auto"
+        result = aggregate(
+            margins,
+            copula,
+            self.levels,
+            self.scenarios,
+            self.seed,
+            method,
+            self.executor,
+            progress=self.progress,
+        )
+        return result.table[["level", *FIGURES]]
+
+    def _affordable(self, law: Conditioned) -> int:
+        hardest = max(self.levels, key=scenarios_needed)
+        needed, cost = scenarios_needed(hardest), max(law.cost, _SPENT_PER_SCENARIO)
+        if needed * law.cost > _MOST_SPENT:
+            raise InputError(
+                f"Under this copula the event is too rare to simulate at the level {format_level(hardest)}. "
+                "Choose a shorter return period or a lower level."
+            )
+        return max(needed, int(min(self.scenarios * _SPENT_PER_SCENARIO, _MOST_SPENT) / cost))
+
+    def _conditional_caps(self, law: Conditioned) -> TailCaps:
+        """Only the risk that is conditioned on has a known conditional tail."""
+        margin, caps = self.margins[law.index], np.full(len(self.margins), np.inf)
+        tail = (1 - law.threshold) * (1 - max(self.levels))
+        if tail < _SMALLEST_TAIL or margin.tail_index() <= 1:
+            return TailCaps(caps, 0.0)
+        caps[law.index] = margin.ppf(1 - tail)
+        return TailCaps(
+            caps, (1 - max(self.levels)) * (margin.expected_shortfall(1 - tail) - caps[law.index])
+        )
+
+
+def _conditional_totals(margins: Sequence[Margin], law: Conditioned, caps: TailCaps, block: Block) -> Array:
+    """Three rows: the capped total, the excess, and the total of the risks not conditioned on."""
+    pieces = [
+        np.vstack([caps.split(losses), np.delete(losses, law.index, axis=0).sum(axis=0)])
+        for losses in draw_losses(margins, cast(Copula, law), block)  # which only calls `sample`
+    ]
+    return np.concatenate(pieces, axis=1)
+
+
+class _Scaled(Margin):
+    """A margin's losses times a positive factor."""
+
+    family = "scaled"
+    label = "Scaled"
+    base: Margin
+    factor: float
+
+    def __init__(self, base: Margin, factor: float) -> None:
+        self.__dict__.update(base=base, factor=factor, discrete=base.discrete)
+
+    @property
+    def has_atoms(self) -> bool:
+        return self.base.has_atoms
+
+    def to_spec(self) -> dict[str, Any]:
+        return {"family": self.family, "base": self.base.to_spec(), "factor": self.factor}
+
+    def describe(self) -> str:
+        return f"{self.factor:g} × {self.base.describe()}"
+
+    def mean(self) -> float:
+        return self.factor * self.base.mean()
+
+    def variance(self) -> float:
+        return self.factor**2 * self.base.variance()
+
+    def support(self) -> tuple[float, float]:
+        low, high = self.base.support()
+        return self.factor * low, self.factor * high
+
+    def tail_index(self) -> float:
+        return self.base.tail_index()
+
+    def _cdf(self, x: Array) -> Array:
+        return self.base.cdf(x / self.factor)
+
+    def _sf(self, x: Array) -> Array:
+        return self.base.sf(x / self.factor)
+
+    def _logpdf(self, x: Array) -> Array:
+        return self.base.logpdf(x / self.factor) - (0 if self.discrete else math.log(self.factor))
+
+    def _ppf(self, p: Array) -> Array:
+        return self.factor * self.base.ppf(p)
+
+    def _isf(self, q: Array) -> Array:
+        return self.factor * self.base.isf(q)
+
+    def _shortfall(self, level: float) -> float:
+        return self.factor * self.base.expected_shortfall(level)

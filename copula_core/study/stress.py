@@ -1,0 +1,127 @@
+"""The stress tests of a study: before and after, under each of its models."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from copula_core.copulas import make_copula
+from copula_core.errors import InputError
+from copula_core.formatting import listing
+from copula_core.risk.stress import FIGURES, StressBench
+from copula_core.serialising import frame_from_json, frame_to_json
+from copula_core.study.capital import as_models, covered_models, deducted_means, fitted_margins
+from copula_core.study.comparison import run_study
+from copula_core.study.context import Context
+from copula_core.study.document import Model, Stress, Study
+from copula_core.types import Spec
+
+_MEAN = ["mean", "mean_low", "mean_high"]
+_BEFORE = [f"before_{figure}" for figure in FIGURES]
+_COLUMNS = ["stress", "model", "level", *_BEFORE, *FIGURES, "var_change", "es_change", *_MEAN, "how"]
+
+
+@dataclass(frozen=True)
+class StressResults:
+    """VaR and ES before and after each stress.
+
+    Attributes
+    ----------
+    table : a row per stress, model and level. var and es, with _low and _high, are the stressed figures,
+        and the same with before_ the unstressed; var_change and es_change are the differences. mean is the
+        conditional mean loss, for conditioning only. how says how the stress was applied.
+    less_mean : whether VaR and ES are less the mean. That mean is never the conditional one.
+    """
+
+    table: pd.DataFrame
+    models: tuple[Model, ...] = ()
+    less_mean: bool = False
+    notes: tuple[str, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "table": frame_to_json(self.table),
+            "models": [model.model_dump(mode="json") for model in self.models],
+            "less_mean": self.less_mean,
+            "notes": list(self.notes),
+        }
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> "StressResults":
+        models = tuple(Model(**model) for model in stored["models"])
+        return cls(frame_from_json(stored["table"]), models, stored["less_mean"], tuple(stored["notes"]))
+
+
+def run_stresses(study: Study, context: Context | None = None) -> StressResults:
+    """Apply each of the study's stresses on its own. One that cannot be applied gets a note and no rows."""
+    if not study.stresses:
+        return StressResults(pd.DataFrame(columns=_COLUMNS))
+    context = context or Context()
+    comparison = run_study(study, context.step(0, 2))
+    fitted = comparison.study
+    means, notes = deducted_means(fitted, study.less_mean)
+    cases = [(stress, model) for stress in study.stresses for model in covered_models(comparison)]
+    frames = []
+    for step, (stress, model) in enumerate(cases):
+        try:
+            frame = _stressed(fitted, model.copula, stress, context.step(1, 2).step(step, len(cases)))
+        except InputError as error:
+            notes.append(f"“{stress.describe()}” is left out where it cannot be applied. {error}")
+            continue
+        mean = sum(means.values())
+        added_mean = (stress.size - 1) * means.get(stress.risk or "", 0) if stress.kind == "scale" else 0
+        frame[_BEFORE] = model.aggregation.table[FIGURES].to_numpy() - mean
+        frame[FIGURES] -= mean + added_mean
+        for measure in ("var", "es"):
+            frame[f"{measure}_change"] = frame[measure] - frame[f"before_{measure}"]
+        frames.append(frame.assign(stress=stress.describe(), model=model.name)[_COLUMNS])
+    table = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=_COLUMNS)
+    notes.extend(_tail_notes(fitted))
+    return StressResults(table, as_models(comparison), bool(means), tuple(dict.fromkeys(notes)))
+
+
+def suggested_stresses(study: Study) -> list[Stress]:
+    """One stress of each kind, on the risk with the widest upper tail among those that have a margin."""
+    names = [risk.name for risk in study.risks if risk.margin is not None]
+    margins = dict(zip(names, fitted_margins(study), strict=True))
+    widths = {name: float(margin.ppf(0.995) - margin.ppf(0.5)) for name, margin in margins.items()}
+    risk = max(widths, key=widths.__getitem__, default=study.risk_names[0])
+    return [
+        Stress(kind="scale", risk=risk, size=1.25),
+        Stress(kind="dependence", size=0.1),
+        Stress(kind="condition", risk=risk, size=20),
+    ]
+
+
+def _stressed(study: Study, copula: Spec, stress: Stress, context: Context) -> pd.DataFrame:
+    settings = study.levels, study.scenarios, study.seed
+    index = 0 if stress.risk is None else study.risk_names.index(stress.risk)
+
+    def compute() -> dict[str, Any]:
+        bench = StressBench(
+            fitted_margins(study), make_copula(copula), *settings, context.executor, context.progress
+        )
+        if stress.kind == "dependence":
+            result = bench.raise_dependence(stress.size)
+        else:
+            result = (bench.scale if stress.kind == "scale" else bench.condition)(index, stress.size)
+        mean = dict(zip(_MEAN, result.mean or [math.nan] * 3, strict=True))
+        return frame_to_json(result.table.assign(**mean, how=result.how))
+
+    inputs = [[risk.margin for risk in study.risks], copula, settings, stress.kind, index, stress.size]
+    return frame_from_json(context.remember("stress", inputs, compute))
+
+
+def _tail_notes(study: Study) -> list[str]:
+    tails = dict(
+        zip(study.risk_names, (margin.tail_index() for margin in fitted_margins(study)), strict=True)
+    )
+    if without_mean := listing([name for name, index in tails.items() if index <= 1]):
+        return [f"ES and conditional means are shown as infinite, because {without_mean} has no finite mean."]
+    if without_variance := listing([name for name, index in tails.items() if index <= 2]):
+        return [
+            f"The margin of {without_variance} has infinite variance, so simulated intervals for ES and "
+            "conditional means are unreliable. Given another risk's loss, these figures tend to come out low."
+        ]
+    return []
