@@ -3,12 +3,16 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from components.colours import copula_colour, model_colours
+from components.colours import INK, MUTED, copula_colour, model_colours, translucent
 from components.graph import new_figure, plain
-from copula_core.formatting import format_estimate, format_level
+from copula_core.formatting import format_estimate, format_level, format_number
+from copula_core.risk.measures import Estimate
 from copula_core.study import Comparison
+from copula_core.study.findings import LevelView
 
 MEASURE_NAMES = {"var": "VaR", "es": "ES"}
+
+Intervals = dict[str, tuple[float, float]]
 
 
 def result_colours(comparison: Comparison) -> dict[str, str]:
@@ -16,44 +20,84 @@ def result_colours(comparison: Comparison) -> dict[str, str]:
     return model_colours(comparison.study.models) | references
 
 
-def rows_at(comparison: Comparison, level: float) -> list[dict]:
-    """The results at one level, from the lowest VaR to the highest."""
-    table = comparison.table
-    return list(table[table["level"] == level].sort_values("var", kind="stable").to_dict("records"))
-
-
 def dot_plot(comparison: Comparison, level: float, measure: str) -> go.Figure:
-    colours, rows = result_colours(comparison), rows_at(comparison, level)
-    figure = new_figure(
-        f"{MEASURE_NAMES[measure]} {format_level(level)} of the sum",
-        showlegend=False,
-        margin={"t": 8, "r": 30},
-    )
-    for position, row in enumerate(rows):
-        value, low, high = row[measure], row[f"{measure}_low"], row[f"{measure}_high"]
-        if not np.isfinite(value):
+    view, colours = LevelView(comparison, level), result_colours(comparison)
+    estimates = view.estimates(measure)
+    figure = _rows_figure(list(estimates), f"{view.label(MEASURE_NAMES[measure])} of the sum")
+    for position, (name, estimate) in enumerate(estimates.items()):
+        if np.isfinite(estimate.value):
+            _add_dot(figure, position, name, estimate, colours[name])
+        else:
             figure.add_annotation(x=0.5, xref="paper", y=position, text="infinite", showarrow=False)
             figure.update_xaxes(showticklabels=False, showgrid=False, zeroline=False)
-            continue
-        figure.add_scatter(
-            x=[value],
-            y=[position],
-            mode="markers",
-            marker={"color": colours[row["model"]], "size": 11},
-            error_x={
-                "array": [high - value],
-                "arrayminus": [value - low],
-                "width": 4,
-                "color": colours[row["model"]],
-            },
-            hovertext=["<br>".join([plain(row["model"]), *filter(None, format_estimate(value, low, high))])],
-            hoverinfo="text",
+    return figure
+
+
+def headline_chart(comparison: Comparison, level: float, estimation: Intervals | None = None) -> go.Figure:
+    """Every figure on one axis from the best to the worst VaR. `estimation` adds pale bars, by model."""
+    view, colours = LevelView(comparison, level), result_colours(comparison)
+    entries = [(name, estimate, colours[name], "circle") for name, estimate in view.estimates().items()]
+    if np.isfinite(formula := view.benchmark("square_root")):
+        entries.append(("Square-root formula", Estimate.exact(formula), INK, "diamond-open"))
+    entries.sort(key=lambda entry: entry[1].value)
+    figure = _rows_figure([entry[0] for entry in entries], f"{view.label()} of the sum")
+    for position, (name, estimate, colour, symbol) in enumerate(entries):
+        if estimation and name in estimation:
+            low, high = estimation[name]
+            figure.add_scatter(
+                x=[low, high],
+                y=[position, position],
+                mode="lines",
+                line={"color": translucent(colour, 0.25), "width": 12},
+                hovertext=f"Estimation error: {format_number(low, 3)} to {format_number(high, 3)}",
+                hoverinfo="text",
+            )
+        _add_dot(figure, position, name, estimate, colour, symbol)
+        label = format_estimate(*estimate)[0]
+        figure.add_annotation(
+            x=estimate.high, y=position, text=label, showarrow=False, xanchor="left", xshift=8
         )
-    return figure.update_yaxes(
-        tickvals=list(range(len(rows))),
-        ticktext=[plain(row["model"]) for row in rows],
-        range=[len(rows) - 0.5, -0.5],
+    best, worst = view.benchmark("best_var"), view.benchmark("worst_var")
+    figure.add_vrect(
+        best, worst, fillcolor=translucent(MUTED, 0.08), line={"color": MUTED, "width": 1}, layer="below"
+    )
+    for name, value, anchor in (("Best", best, "right"), ("Worst", worst, "left")):
+        text = f"{name} possible<br>{format_number(value)}"
+        figure.add_annotation(
+            x=value, y=1, yref="paper", text=text, showarrow=False, xanchor=anchor, yanchor="top"
+        )
+    ends = [best, worst, *(entry[1].value for entry in entries), *np.ravel(list((estimation or {}).values()))]
+    margin = 0.13 * (np.ptp(ends) or 1)
+    return figure.update_xaxes(range=[min(ends) - margin, max(ends) + margin], zeroline=False)
+
+
+def _rows_figure(names: list[str], x_title: str) -> go.Figure:
+    return new_figure(x_title, showlegend=False, margin={"t": 8, "r": 30}).update_yaxes(
+        tickvals=list(range(len(names))),
+        ticktext=[f"{plain(name)} " for name in names],
+        range=[len(names) - 0.5, -0.5],
         zeroline=False,
+    )
+
+
+def _add_dot(
+    figure: go.Figure, position: int, name: str, estimate: Estimate, colour: str, symbol: str = "circle"
+) -> None:
+    value, low, high = estimate
+    figure.add_scatter(
+        x=[value],
+        y=[position],
+        mode="markers",
+        marker={"color": colour, "size": 11, "symbol": symbol},
+        error_x={
+            "array": [high - value],
+            "arrayminus": [value - low],
+            "width": 4,
+            "color": colour,
+            "visible": low < high,
+        },
+        hovertext=["<br>".join([plain(name), *filter(None, format_estimate(*estimate))])],
+        hoverinfo="text",
     )
 
 

@@ -1,33 +1,36 @@
-"""The comparison as a table and in a sentence."""
+"""The comparison as a table."""
 
 from dash import html
 
 from components.blocks import swatch, table
-from components.sum_figures import result_colours, rows_at
-from copula_core.formatting import format_estimate, format_level, format_number, format_share
+from components.sum_figures import Intervals, result_colours
+from copula_core.formatting import format_estimate, format_number, format_share
 from copula_core.study import Comparison
+from copula_core.study.findings import LevelView
 
 
 def comparison_table(comparison: Comparison, level: float) -> html.Div:
-    colours, standalone = result_colours(comparison), comparison.standalone_sums[level]
+    view, colours = LevelView(comparison, level), result_colours(comparison)
+    standalone, shortfalls = view.benchmark("standalone_sum"), view.estimates("es")
+    methods = comparison.table.set_index(["model", "level"])["method"]
     rows = [
         [
-            swatch(colours[row["model"]], row["model"]),
-            *format_estimate(row["var"], row["var_low"], row["var_high"]),
-            *format_estimate(row["es"], row["es_low"], row["es_high"]),
-            format_estimate(*(standalone - row[key] for key in ("var", "var_high", "var_low")))[0],
-            format_share(row["diversification"]),
-            row["method"].capitalize(),
+            swatch(colours[name], name),
+            *format_estimate(*var),
+            *format_estimate(*shortfalls[name]),
+            _benefit(standalone, *var),
+            format_share(1 - var.value / standalone if standalone > 0 else None),
+            methods[name, level].capitalize(),
         ]
-        for row in rows_at(comparison, level)
+        for name, var in view.estimates().items()
     ]
-    at = format_level(level)
+    interval = "95% interval"
     headers = [
         "Model",
-        f"VaR {at}",
-        "95% interval",
-        f"ES {at}",
-        "95% interval",
+        view.label(),
+        interval,
+        view.label("ES"),
+        interval,
         "Diversification benefit",
         "As a share",
         "Method",
@@ -35,17 +38,30 @@ def comparison_table(comparison: Comparison, level: float) -> html.Div:
     return table(headers, rows, numeric=range(1, 7))
 
 
-def headline(comparison: Comparison, level: float) -> str:
-    chosen = {model.name for model in comparison.models if not model.reference}
-    rows = [row for row in rows_at(comparison, level) if row["model"] in chosen]
-    standalone = (
-        f"The stand-alone VaRs add up to {format_number(comparison.standalone_sums[level], digits=6)}."
+def _benefit(standalone: float, value: float, low: float, high: float) -> str:
+    # An exact figure has six digits, so a difference of two has no more than they leave.
+    error = (high - low) / 2 or 1e-4 * abs(standalone)
+    return format_number(standalone - value, error=error)
+
+
+def estimation_aid(comparison: Comparison, estimation: Intervals | None) -> str:
+    """What the headline chart shows of the error in the fitted parameters."""
+    if estimation:
+        return "The pale bars are the 95% range of the estimation error: what limited data leave open."
+    if comparison.study.data is None:
+        return ""
+    return "The chart leaves out the error of fitting to limited data; see Uncertainty."
+
+
+def reading_aid(comparison: Comparison) -> str:
+    simulated = (comparison.table["method"] == "simulation").any()
+    return (
+        "Amounts are in the unit of the losses. "
+        + (
+            f"Intervals show the error of simulating {comparison.study.scenarios:,} scenarios. "
+            if simulated
+            else ""
+        )
+        + "The margins and copulas are taken as given. ES is the mean VaR beyond the level. The diversification "
+        "benefit is the sum of the stand-alone figures less that of the sum; it can be negative."
     )
-    if not rows:
-        return f"No model is chosen yet. {standalone}"
-    lowest, highest = (
-        f"{format_estimate(row['var'], row['var_low'], row['var_high'])[0]} ({row['model']})"
-        for row in (rows[0], rows[-1])
-    )
-    span = f"is {lowest}" if len(rows) == 1 else f"runs from {lowest} to {highest}"
-    return f"VaR {format_level(level)} of the sum {span}. {standalone}"

@@ -8,6 +8,8 @@ import pandas as pd
 
 from copula_core.errors import InputError
 from copula_core.risk import Aggregation, aggregate
+from copula_core.serialising import frame_from_json, frame_to_json
+from copula_core.study.benchmarks import study_benchmarks
 from copula_core.study.cautions import study_cautions
 from copula_core.study.context import Context
 from copula_core.study.copula_fitting import fit_models
@@ -31,11 +33,15 @@ class ModelResult:
 
 @dataclass(frozen=True)
 class Comparison:
-    """The results of a study. `study` holds the margins and copulas that they were computed with."""
+    """The results of a study. `study` holds the margins and copulas that they were computed with.
+
+    `benchmarks` has a row per level: standalone_sum, square_root, best_var, worst_var and the mean.
+    """
 
     study: Study
     models: tuple[ModelResult, ...]
     notes: tuple[str, ...]
+    benchmarks: pd.DataFrame
 
     @property
     def comonotone(self) -> ModelResult:
@@ -44,33 +50,38 @@ class Comparison:
     @property
     def standalone_sums(self) -> pd.Series:
         """The sum of the risks' own VaRs by level, which is the comonotone VaR."""
-        return self.comonotone.aggregation.table.set_index("level")["var"]
+        return self.benchmarks.set_index("level")["standalone_sum"]
 
     @property
     def table(self) -> pd.DataFrame:
-        """A row per model and level. `diversification` is the share of the stand-alone VaRs that is saved."""
+        """A row per model and level. `diversification` is the share of the stand-alone VaRs that is saved.
+
+        If the study asks for it, `capital` is VaR less the mean.
+        """
         tables = {model.name: model.aggregation.table for model in self.models}
         table = pd.concat(tables, names=["model"]).reset_index("model").reset_index(drop=True)
+        if self.study.less_mean:
+            mean = self.benchmarks["mean"].iloc[0]
+            table = table.assign(capital=table["var"] - (mean if math.isfinite(mean) else math.nan))
         standalone = table["level"].map(self.standalone_sums)
         return table.assign(diversification=1 - table["var"] / standalone.where(standalone > 0))
 
     def summary(self) -> dict[str, Any]:
         """The strict JSON that `copula-workbench run --json` prints."""
-        results = [
-            {
-                key: None if isinstance(value, float) and not math.isfinite(value) else value
-                for key, value in row.items()
-            }
-            for row in self.table.drop(columns="diversification").to_dict("records")
-        ]
-        benchmarks = [
-            {"level": level, "standalone_sum": total} for level, total in self.standalone_sums.items()
-        ]
-        return {"results": results, "benchmarks": benchmarks, "notes": list(self.notes)}
+        return {
+            "results": _records(self.table.drop(columns="diversification")),
+            "benchmarks": _records(self.benchmarks),
+            "notes": list(self.notes),
+        }
 
     def to_dict(self) -> dict[str, Any]:
         models = [vars(model) | {"aggregation": model.aggregation.to_dict()} for model in self.models]
-        return {"study": self.study.to_dict(with_data=False), "models": models, "notes": list(self.notes)}
+        return {
+            "study": self.study.to_dict(with_data=False),
+            "models": models,
+            "notes": list(self.notes),
+            "benchmarks": frame_to_json(self.benchmarks),
+        }
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any], study: Study) -> "Comparison":
@@ -83,7 +94,18 @@ class Comparison:
             Study(**(stored["study"] | {"title": study.title}), data=study.data),
             models,
             tuple(stored["notes"]),
+            frame_from_json(stored["benchmarks"]),
         )
+
+
+def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    return [
+        {
+            key: None if isinstance(value, float) and not math.isfinite(value) else value
+            for key, value in row.items()
+        }
+        for row in table.to_dict("records")
+    ]
 
 
 def fit_study(study: Study, context: Context | None = None) -> tuple[Study, list[str]]:
@@ -106,10 +128,13 @@ def run_study(study: Study, context: Context | None = None) -> Comparison:
     results = []
     for step, model in enumerate(models):
         assert model.copula is not None
-        aggregation = _aggregate(fitted, model.copula, context.step(1, 2).step(step, len(models)))
+        aggregation = _aggregate(fitted, model.copula, context.step(1, 2).step(step, len(models) + 1))
         results.append(ModelResult(model.name, model.copula, aggregation, reference=step >= len(chosen)))
         notes.extend(aggregation.notes)
-    return Comparison(fitted, tuple(results), tuple(dict.fromkeys(notes)))
+    benchmarks, on_benchmarks = study_benchmarks(
+        fitted, context.step(1, 2).step(len(models), len(models) + 1)
+    )
+    return Comparison(fitted, tuple(results), tuple(dict.fromkeys([*notes, *on_benchmarks])), benchmarks)
 
 
 def _is_plain(copula: Spec | None, family: str) -> bool:

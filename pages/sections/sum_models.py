@@ -13,7 +13,7 @@ from copula_core.copulas import make_copula
 from copula_core.study import Model, edits
 from pages.common.comparison import comparison_job
 from pages.common.editing import change_models, change_study, clicked
-from pages.sections import model_form
+from pages.sections import model_form, sum_calibration
 from services.visitor import Visitor
 
 
@@ -29,6 +29,7 @@ def layout() -> Any:
         "Models",
         html.Div(id=Id.LIST),
         html.Div(id=Id.MESSAGE),
+        sum_calibration.layout(),
         model_form.layout(),
         about="Independence and comonotonicity are always shown beside these.",
         controls=row(

@@ -1,0 +1,111 @@
+"""What a comparison shows at one level, in plain sentences."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+from copula_core.formatting import format_estimate, format_level, format_number, format_share
+from copula_core.risk.measures import Estimate
+from copula_core.study.comparison import Comparison
+
+
+@dataclass(frozen=True)
+class LevelView:
+    """A comparison at one level, in the measure that its study asks for: VaR, or VaR less the mean."""
+
+    comparison: Comparison
+    level: float
+
+    @property
+    def offset(self) -> float:
+        """What is taken off every VaR and ES."""
+        mean = float(self.comparison.benchmarks["mean"].iloc[0])
+        return mean if self.comparison.study.less_mean and math.isfinite(mean) else 0.0
+
+    def label(self, measure: str = "VaR") -> str:
+        return f"{measure} {format_level(self.level)}{' less the mean' if self.offset else ''}"
+
+    def benchmark(self, name: str) -> float:
+        return float(self.comparison.benchmarks.set_index("level").loc[self.level, name]) - self.offset
+
+    def estimates(self, measure: str = "var") -> dict[str, Estimate]:
+        """Each model's figure, from the lowest VaR to the highest."""
+        table = self.comparison.table
+        rows = table[table["level"] == self.level].sort_values("var", kind="stable").set_index("model")
+        figures = rows[[measure, f"{measure}_low", f"{measure}_high"]] - self.offset
+        return {name: Estimate(*values) for name, *values in figures.itertuples()}
+
+    def chosen(self) -> list[tuple[str, Estimate]]:
+        """The study's own models, without the references."""
+        references = {model.name for model in self.comparison.models if model.reference}
+        return [(name, estimate) for name, estimate in self.estimates().items() if name not in references]
+
+
+def differ_beyond_noise(first: Estimate, second: Estimate) -> bool:
+    """Whether the gap exceeds its own 95% simulation error, taking the two errors as independent."""
+    error = math.hypot(first.high - first.low, second.high - second.low) / 2
+    return abs(first.value - second.value) > max(error, 2e-6 * abs(first.value))
+
+
+def headline(view: LevelView) -> str:
+    shown = [f"{format_estimate(*estimate)[0]} ({name})" for name, estimate in view.chosen()]
+    if not shown:
+        return "No model is chosen yet: only independence and comonotonicity are shown."
+    span = f"is {shown[0]}" if len(shown) == 1 else f"runs from {shown[0]} to {shown[-1]}"
+    return f"{view.label()} of the sum {span}."
+
+
+def findings(view: LevelView) -> list[str]:
+    return [
+        sentence
+        for sentence in (_between_models(view), _on_the_formula(view), _on_the_bounds(view))
+        if sentence
+    ]
+
+
+def _relative(amount: float, base: float) -> str:
+    return format_share(abs(amount) / base) if base > 0 else format_number(abs(amount))
+
+
+def _between_models(view: LevelView) -> str:
+    chosen = view.chosen()
+    if len(chosen) < 2:
+        return ""
+    (lowest_name, lowest), (highest_name, highest) = chosen[0], chosen[-1]
+    is_exact = all(estimate.low == estimate.high for _, estimate in chosen)
+    if not differ_beyond_noise(lowest, highest):
+        if is_exact:
+            return "The models give the same figure."
+        return "The models differ by no more than simulation noise; more scenarios would tell them apart."
+    gap = f"{highest_name} is {_relative(highest.value - lowest.value, lowest.value)} above {lowest_name}"
+    if is_exact:
+        return f"{gap}; the figures are exact, so none of that is simulation noise."
+    alike = [(a, b) for (a, first), (b, second) in pairwise(chosen) if not differ_beyond_noise(first, second)]
+    exception = f", but {alike[-1][0]} and {alike[-1][1]} cannot be told apart" if alike else ""
+    return f"{gap}, which is more than simulation noise{exception}."
+
+
+def _on_the_formula(view: LevelView) -> str:
+    formula, chosen = view.benchmark("square_root"), view.chosen()
+    if not math.isfinite(formula) or not chosen:
+        return ""
+    name, highest = chosen[-1]
+    above = sum(
+        estimate.value > formula and differ_beyond_noise(estimate, Estimate.exact(formula))
+        for _, estimate in chosen
+    )
+    start = f"The square-root formula gives {format_number(formula)}"
+    if above:
+        others = f", and {above} of the {len(chosen)} models need more than it" if len(chosen) > 1 else ""
+        return f"{start}: {_relative(highest.value - formula, highest.value)} less than {name}{others}."
+    return f"{start}, and no model needs clearly more."
+
+
+def _on_the_bounds(view: LevelView) -> str:
+    best, worst, standalone = (
+        format_number(view.benchmark(name)) for name in ("best_var", "worst_var", "standalone_sum")
+    )
+    return (
+        f"With these margins and no assumption on dependence, anything from {best} to {worst} is possible; "
+        f"simply adding the risks' own figures gives {standalone}."
+    )
