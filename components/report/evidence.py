@@ -48,7 +48,7 @@ def evidence_sections(analysis: Analysis) -> dict[str, list[Any]]:
 def chart_rows(charts: list[tuple[str, str, go.Figure]], height: int, across: int = 3) -> list[html.Div]:
     """Charts side by side, each under its title and caption."""
     cells: list[Any] = [
-        html.Div([html.H3(title), html.Small(caption), figure.update_layout(height=height)])  # type: ignore[arg-type]
+        html.Div([html.H3(title), html.Small(caption), figure.update_layout(height=height)])
         for title, caption, figure in charts
     ]
     kind = "charts halves" if across == 2 else "charts"

@@ -10,6 +10,7 @@ MOST_ROWS = 40
 MOST_COLUMNS = 12
 
 _CHART_HEIGHT = 300
+_TALLEST_CHART = 800
 _TAGS = {"table", "thead", "tbody", "tr", "th", "td", "div", "span", "small", "p", "b", "strong", "em", "i"}
 _TAGS |= {"sub", "sup", "code", "pre", "ul", "li", "h3"}
 
@@ -27,14 +28,20 @@ def _node(node: Any) -> Markup:
         return Markup().join(map(_node, node))
     if isinstance(node, go.Figure):
         return Markup('<div class="chart" style="height:{}px" data-figure="{}"></div>').format(
-            node.layout.height or _CHART_HEIGHT, node.to_json()
+            _height(node), node.to_json()
         )
     if not isinstance(node, Component):
-        return escape(node)
+        return escape(str(node).replace(" ± ", " ±\N{NO-BREAK SPACE}"))
     name = type(node).__name__.lower()
     if name == "table":
         return _table(node)
     return _element(name if name in _TAGS else "div", node, _node(getattr(node, "children", None)))
+
+
+def _height(figure: go.Figure) -> int:
+    """Room for each labelled row, but never more than a page has."""
+    rows = 0 if figure.layout.yaxis.ticktext is None else len(figure.layout.yaxis.ticktext)
+    return int(min(figure.layout.height or max(_CHART_HEIGHT, 80 + 22 * rows), _TALLEST_CHART))
 
 
 def _element(tag: str, node: Any, content: Markup) -> Markup:

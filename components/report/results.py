@@ -1,17 +1,25 @@
 """The report's first half: the answer, and how far it can be trusted."""
 
 from collections.abc import Callable
+from itertools import takewhile
 from typing import Any
 
 from dash import html
 
-from components import uncertainty_figures
+from components import (
+    allocation_figures,
+    bounds_figures,
+    formula_tables,
+    stress_figures,
+    sum_report,
+    uncertainty_figures,
+)
 from components.blocks import table
-from components.sum_figures import quantile_curves, rows_at
-from components.sum_tables import comparison_table, headline
+from components.sum_figures import Intervals, quantile_curves
 from copula_core.formatting import format_estimate, format_level
 from copula_core.study import Comparison
 from copula_core.study.analysis import Analysis
+from copula_core.study.findings import LevelView
 
 _MOST_WARNINGS = 20
 
@@ -23,19 +31,37 @@ def result_sections(analysis: Analysis, level: float) -> dict[str, list[Any]]:
         result = getattr(analysis, name)
         return [] if result is None else items(result, level)
 
+    comparison = sum_report.report_items(analysis.comparison, level, _estimation_intervals(analysis, level))
+    # The warnings stand between the answer and the first table.
+    answer = list(takewhile(lambda item: not isinstance(item, html.Div), comparison))
+    meaning = (
+        f"VaR {format_level(level)} is the loss that is exceeded with probability {format_level(1 - level)}."
+    )
     return {
-        "The answer": [headline(analysis.comparison, level), *_estimation_caveat(analysis, level)],
+        "The answer": [*answer, *_estimation_caveat(analysis, level), html.P(meaning, className="hint")],
         "Warnings": _warnings(analysis),
-        "The models compared": _comparison(analysis, level),
+        "The models compared": [*comparison[len(answer) :], *_other_levels(analysis.comparison, level)],
+        "The square-root formula": part("formula", formula_tables.report_items),
+        "Best and worst VaR": part("bounds", bounds_figures.report_items),
         "How sure the figures are": part("uncertainty", uncertainty_figures.report_items),
+        "Allocation to the risks": part("allocation", allocation_figures.report_items),
+        "Stress tests": part("stresses", stress_figures.report_items),
     }
+
+
+def _estimation_intervals(analysis: Analysis, level: float) -> Intervals:
+    result = analysis.uncertainty
+    if result is None:
+        return {}
+    intervals = {model.name: result.interval(model.name, level) for model in analysis.comparison.models}
+    return {name: interval for name, interval in intervals.items() if interval}
 
 
 def _estimation_caveat(analysis: Analysis, level: float) -> list[str]:
     """The error of the fits often dwarfs the rest, so a reader of the first page alone must meet it."""
     if "uncertainty" in analysis.omissions:
         return ["These figures take the fitted parameters as true. This report does not measure their error."]
-    if analysis.uncertainty is None or not analysis.uncertainty.rows:
+    if analysis.uncertainty is None or not _estimation_intervals(analysis, level):
         return []
     return uncertainty_figures.uncertainty_sentences(analysis.uncertainty, level)[:1]
 
@@ -47,28 +73,18 @@ def _warnings(analysis: Analysis) -> list[Any]:
     return [html.Ul([html.Li(note) for note in notes], className="warnings")] if notes else []
 
 
-def _levels_table(comparison: Comparison, level: float) -> html.Div:
-    levels, results = sorted(comparison.study.levels), comparison.table.set_index(["model", "level"])
-    estimates = results[["var", "var_low", "var_high"]]
-    rows = [
-        [row["model"], *(format_estimate(*estimates.loc[row["model"], each])[0] for each in levels)]
-        for row in rows_at(comparison, level)
-    ]
-    return table(["Model", *map(format_level, levels)], rows, numeric=range(1, len(levels) + 1))
-
-
-def _comparison(analysis: Analysis, level: float) -> list[Any]:
-    comparison = analysis.comparison
-    items: list[Any] = [
-        f"VaR is the loss that is exceeded with probability {format_level(1 - level)}, and ES is the mean VaR "
-        "beyond that level. The intervals show the error of simulation only. The diversification benefit is the "
-        "sum of the stand-alone VaRs less the VaR of the sum; it can be negative.",
-        comparison_table(comparison, level),
-    ]
-    if len(analysis.study.levels) > 1:
-        items += [html.H3("VaR at each level"), _levels_table(comparison, level)]
-    return [
-        *items,
+def _other_levels(comparison: Comparison, level: float) -> list[Any]:
+    curves = [
         "VaR of the sum at every level. Models that agree in the body can part in the tail.",
-        quantile_curves(comparison, level, relative=False),
+        quantile_curves(comparison, level, relative=False).update_layout(height=270),
     ]
+    views = [LevelView(comparison, each) for each in sorted(comparison.study.levels)]
+    if len(views) == 1:
+        return curves
+    columns = [view.estimates() for view in views]
+    rows = [
+        [name, *(format_estimate(*column[name])[0] for column in columns)]
+        for name in LevelView(comparison, level).estimates()
+    ]
+    headers = ["Model", *(view.label() for view in views)]
+    return [html.H3("At each level"), table(headers, rows, numeric=range(1, len(headers))), *curves]

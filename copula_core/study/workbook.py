@@ -17,20 +17,29 @@ _HEADERS = {
     "es_high": "ES, 95% high",
     "standalone_sum": "Stand-alone sum",
     "square_root": "Square-root formula",
+    "gap": "Formula less VaR",
+    "share": "Gap as a share of VaR",
+    "capital": "VaR less the mean",
     "loglik": "Log-likelihood",
     "aic": "AIC",
     "bic": "BIC",
 }
-_SHARES = ("Level", "Diversification")
+_SHARES = ("Level", "Diversification", "Gap as a share of VaR")
 
 
 def workbook(analysis: Analysis) -> bytes:
     comparison, review = analysis.comparison, analysis.dependence
+    formula, allocation, stresses = analysis.formula, analysis.allocation, analysis.stresses
     copulas = [(model.name, make_copula(model.copula).describe()) for model in comparison.models]
     fits = review.ranking.fits if review and review.ranking else ()
     tables = {
         "Comparison": comparison.table,
         "Notes": _notes(analysis),
+        "Benchmarks": comparison.benchmarks,
+        "Formula": formula and _in_measure(formula.gaps, formula.less_mean),
+        "Correlation checks": formula and formula.checks,
+        "Allocation": allocation and _in_measure(allocation.table, allocation.less_mean),
+        "Stresses": stresses and _in_measure(stresses.table, stresses.less_mean),
         "Estimation error": _estimation_error(analysis),
         "Margins": _margins(analysis.study),
         "Models": pd.DataFrame(copulas, columns=["model", "copula"]),
@@ -53,12 +62,17 @@ def _header(name: str) -> str:
     return _HEADERS.get(name) or " ".join([words[0][0].upper() + words[0][1:], *words[1:]])
 
 
+def _in_measure(table: pd.DataFrame, less_mean: bool) -> pd.DataFrame:
+    return table.assign(basis="Less the mean") if less_mean else table
+
+
 def _notes(analysis: Analysis) -> pd.DataFrame:
     notes = [
         (name.capitalize(), note)
         for name, part in vars(analysis).items()
         for note in getattr(part, "notes", ())
     ]
+    notes += [("Formula", analysis.formula.origin)] if analysis.formula and analysis.formula.origin else []
     notes += [(name.capitalize(), reason) for name, reason in analysis.omissions.items()]
     return pd.DataFrame(notes, columns=["on", "note"])
 

@@ -65,7 +65,7 @@ def layout() -> Any:
         dmc.Stack(form, gap="sm"),
         id=Id.DIALOG,
         title="Scenarios as CSV",
-        closeButtonProps={"aria-label": "Close"},  # type: ignore[arg-type]
+        closeButtonProps={"aria-label": "Close"},
     )
     return html.Div(
         [dmc.Stack([buttons, html.Div(id=Id.WORK)], gap="xs"), dialog, dcc.Download(id=Id.DOWNLOAD)]
