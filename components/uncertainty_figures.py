@@ -117,7 +117,7 @@ def uncertainty_sentences(result: EstimationError, level: float) -> list[str]:
             f"With {count(result.rows, 'row')} of data, {_measure(result, level)} under {typical['model']}"
         )
         if width:
-            answer += f" is estimated at {_value(typical)}, but could be anywhere from {span}."
+            answer += f" is estimated at {_value(typical)}, but its 95% interval runs from {span}."
         else:
             answer += f" is {_value(typical)} in nearly every replicate."
     else:

@@ -111,7 +111,12 @@ class Bootstrap:
         )
 
     def _simulate(self, subject: Subject, rng: np.random.Generator) -> Outcome:
-        uniforms = subject.copula.sample(len(self.table), rng).T
+        copula = subject.copula
+        # From the same uniforms the models get similar data, so their intervals differ little by chance.
+        if copula.has_density:
+            uniforms = copula.inverse_rosenblatt(rng.uniform(_NUDGE, 1 - _NUDGE, self.table.shape)).T
+        else:
+            uniforms = copula.sample(len(self.table), rng).T
         table = np.column_stack([margin.ppf(u) for margin, u in zip(self.margins, uniforms, strict=True)])
         table[np.isnan(self.table)] = np.nan
         return self._refit(table, [subject], np.ones_like(table))[0]
@@ -149,7 +154,7 @@ class Bootstrap:
 
     def _sample(self, table: Array, margins: Sequence[Margin], nudges: Array) -> Sample:
         assert self.links is not None
-        cells = np.ix_(np.flatnonzero(~np.isnan(table).any(axis=1)), self.links.distinct)
+        cells = np.ix_(np.flatnonzero(~np.isnan(table).any(axis=1)), np.array(self.links.distinct))
         if self.estimator["margins"] == "ranks":
             u = pseudo_observations(pseudo_observations(table[cells]) * nudges[cells])
         else:

@@ -1,6 +1,7 @@
 """Estimation error: how far VaR could be off because margins and copulas are fitted to limited data."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -59,7 +60,8 @@ class EstimationError:
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> "EstimationError":
-        return cls(**(stored | {"table": frame_from_json(stored["table"]), "notes": tuple(stored["notes"])}))
+        table = frame_from_json(stored["table"])
+        return cls(table, stored["rows"], stored["less_mean"], stored["method"], tuple(stored["notes"]))
 
 
 def is_quick_to_bootstrap(study: Study) -> bool:
@@ -128,10 +130,15 @@ def _run(bootstrap: Bootstrap, replicates: int, context: Context) -> list[tuple[
     """The outcomes of each model."""
     starts = range(0, replicates, BATCH)
     blocks = [Block(bootstrap.seed, k, min(BATCH, replicates - start)) for k, start in enumerate(starts)]
-    batches = map_blocks(
-        bootstrap.batch, blocks, context.executor, lambda share: context.progress(0.1 + 0.9 * share)
-    )
-    return list(zip(*(replicate for batch in batches for replicate in batch), strict=True))
+    # Fitting is mostly Python, where more threads only get in each other's way.
+    with ThreadPoolExecutor(1) as thread:
+        batches = map_blocks(
+            bootstrap.batch,
+            blocks,
+            context.executor or thread,
+            lambda share: context.progress(0.1 + 0.9 * share),
+        )
+        return list(zip(*(replicate for batch in batches for replicate in batch), strict=True))
 
 
 def _unmeasured(model: ModelResult, offset: float) -> pd.DataFrame:

@@ -51,7 +51,7 @@ def layout() -> Any:
             dmc.TextInput(
                 id=Id.REPLICATES,
                 label="Replicates",
-                description=f"{MIN_REPLICATES} to {MAX_REPLICATES:,}. More steady the intervals' ends.",
+                description=f"{MIN_REPLICATES} to {MAX_REPLICATES:,}. More give steadier intervals.",
                 w=280,
             ),
             dmc.Button("Apply", id=Id.APPLY, variant="light"),
