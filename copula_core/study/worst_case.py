@@ -43,7 +43,7 @@ class BoundsReview:
     def model(self, level: float) -> Model:
         """The worst case as a model, named after the level and the margins that it belongs to."""
         return Model(
-            name=f"Worst case {format_level(level)}, margins {self.tag}", copula=self.at(level).copula
+            name=f"Worst case {format_level(level)} for margins {self.tag}", copula=self.at(level).copula
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -56,7 +56,7 @@ class BoundsReview:
             WorstCaseLevel(**(each | {"bounds": VarBounds.from_dict(each["bounds"])}))
             for each in stored["levels"]
         ]
-        return cls(**(stored | {"levels": levels}))
+        return cls(stored["names"], stored["tag"], stored["offset"], levels)
 
 
 def review_bounds(study: Study, context: Context | None = None) -> BoundsReview:
