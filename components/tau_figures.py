@@ -83,7 +83,7 @@ def tau_summary(result: TauCurves) -> str:
 
 def reading_aid(result: TauCurves) -> str:
     return (
-        f"Each line is the exact VaR of {' + '.join(result.risks)} alone in one family, and the points are your "
+        f"Each line is the exact VaR of {' + '.join(result.risks)} under one family, and the points are your "
         "models. The gap between lines at one tau is what a correlation figure leaves open."
     )
 

@@ -59,7 +59,8 @@ class TauCurves:
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> "TauCurves":
         read: dict[str, Any] = {key: frame_from_json(stored[key]) for key in ("curves", "models")}
-        return cls(**(stored | read | {key: tuple(stored[key]) for key in ("risks", "notes")}))
+        read.update({key: tuple(stored[key]) for key in ("risks", "notes")})
+        return cls(**(stored | read))
 
 
 @cache
