@@ -17,10 +17,10 @@ from copula_core.margins import Margin, make_margin
 from copula_core.risk.attainable import STEP, StandardisedMargins
 from copula_core.types import Array, Spec
 
-# Beyond a score of 7, rounding swamps a copula's cdf.
-_EDGES = np.arange(-7, 7 + STEP / 2, STEP)
+# Beyond a score of 7.5, rounding swamps a copula's cdf.
+_EDGES = np.arange(-7.5, 7.5 + STEP / 2, STEP)
 _LEVELS = ndtr(_EDGES)
-_LARGEST_DOUBT = 0.002
+_LARGEST_DOUBT = 0.0005
 _ANGLES = np.linspace(-np.pi / 2, np.pi / 2, 25)
 
 
@@ -153,6 +153,6 @@ def _excess_over_independence(copula: Copula) -> Array:
 def _check_doubt(doubt: float) -> None:
     if doubt > _LARGEST_DOUBT:
         raise InputError(
-            "The tails are so heavy that the Pearson correlation rests on losses rarer than one in 10¹², "
+            "The tails are so heavy that the Pearson correlation rests on losses rarer than one in 10¹³, "
             "and cannot be computed reliably. Use Kendall's tau or Spearman's rho instead."
         )

@@ -72,7 +72,7 @@ def layout() -> Any:
             row(
                 dmc.Button("Use this matrix", id=Id.APPLY),
                 dmc.Button("Remove the matrix", id=Id.RESET, variant="default"),
-                dmc.TextInput(id=Id.COMMON, label="One value for all pairs", value="0.25", w=170, ml="lg"),
+                dmc.TextInput(id=Id.COMMON, label="One value for all pairs", value="0.25", w=200, ml="lg"),
                 dmc.Button("Set all pairs", id=Id.EQUAL, variant="default"),
             ),
             html.Div(id=Id.MESSAGE),
