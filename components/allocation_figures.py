@@ -59,10 +59,7 @@ def allocation_headline(result: StudyAllocation, level: float, measure: str) -> 
     low, high = (format_share(v, 0) if is_share else format_number(v) for v in (values.min(), values.max()))
     if len(values) == 1 or low == high:
         return f"{risk} has the largest part of {title}: {low}."
-    return (
-        f"Averaged over the models, {risk} has the largest part of {title}: "
-        f"from {low} ({values.idxmin()}) to {high} ({values.idxmax()})."
-    )
+    return f"{risk} has the largest part of {title} on average: {low} to {high}, depending on the model."
 
 
 def allocation_chart(result: StudyAllocation, level: float, measure: str) -> go.Figure:
