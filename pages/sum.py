@@ -45,7 +45,6 @@ TABS: dict[str, tuple[str, Callable[[], Any]]] = {
     "curves": ("Close-up", sum_curves.layout),
     "uncertainty": ("Uncertainty", sum_uncertainty.layout),
     "formula": ("Square-root formula", sum_formula.layout),
-    "tau": ("VaR against tau", sum_tau.layout),
     "bounds": ("Best and worst", sum_bounds.layout),
     "tau": ("VaR against tau", sum_tau.layout),
     "allocation": ("Allocation", sum_allocation.layout),
