@@ -35,7 +35,11 @@ def comparison_table(comparison: Comparison, level: float) -> html.Div:
         "As a share",
         "Method",
     ]
-    return table(headers, rows, numeric=range(1, 7))
+    if (methods == "exact").all():  # no intervals to show
+        headers, *rows = (
+            [cell for i, cell in enumerate(line) if i not in (2, 4)] for line in [headers, *rows]
+        )
+    return table(headers, rows, numeric=range(1, len(headers) - 1))
 
 
 def _benefit(standalone: float, value: float, low: float, high: float) -> str:

@@ -73,7 +73,9 @@ def layout(**_query: Any) -> Any:
         align="center",
     )
     exports = row(
-        sum_exports.layout(), dmc.Button("Download CSV", id=Id.CSV, variant="default"), align="flex-start"
+        sum_exports.layout(),
+        dmc.Button("Download CSV", id=Id.CSV, variant="default", size="xs"),
+        align="flex-start",
     )
     results = dmc.Paper(dmc.Stack([top, html.Div(id=Id.RESULTS), exports], gap="sm"), withBorder=True, p="md")
     tabs = dmc.Tabs(

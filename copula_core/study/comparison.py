@@ -77,7 +77,7 @@ class Comparison:
     def to_dict(self) -> dict[str, Any]:
         models = [vars(model) | {"aggregation": model.aggregation.to_dict()} for model in self.models]
         return {
-            "study": self.study.to_dict(with_data=False),
+            "study": self.study.model_dump(mode="json", include={"risks", "models"}),
             "models": models,
             "notes": list(self.notes),
             "benchmarks": frame_to_json(self.benchmarks),
@@ -85,13 +85,13 @@ class Comparison:
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any], study: Study) -> "Comparison":
-        """`study` is the one that was run; it supplies the data."""
+        """`study` is the one that was run; only its fitted risks and models are stored."""
         models = tuple(
             ModelResult(**(model | {"aggregation": Aggregation.from_dict(model["aggregation"])}))
             for model in stored["models"]
         )
         return cls(
-            Study(**(stored["study"] | {"title": study.title}), data=study.data),
+            study.replace(**stored["study"]),
             models,
             tuple(stored["notes"]),
             frame_from_json(stored["benchmarks"]),

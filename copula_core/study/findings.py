@@ -96,7 +96,7 @@ def _on_the_formula(view: LevelView) -> str:
     )
     start = f"The square-root formula gives {format_number(formula)}"
     if above:
-        others = f", and {above} of the {len(chosen)} models need more than it" if len(chosen) > 1 else ""
+        others = f", and {above} of the {len(chosen)} models need more" if len(chosen) > 1 else ""
         return f"{start}: {_relative(highest.value - formula, highest.value)} less than {name}{others}."
     return f"{start}, and no model needs clearly more."
 
