@@ -1,5 +1,7 @@
 """The comparison as a table."""
 
+from typing import Any
+
 from dash import html
 
 from components.blocks import swatch, table
@@ -13,7 +15,7 @@ def comparison_table(comparison: Comparison, level: float) -> html.Div:
     view, colours = LevelView(comparison, level), result_colours(comparison)
     standalone, shortfalls = view.benchmark("standalone_sum"), view.estimates("es")
     methods = comparison.table.set_index(["model", "level"])["method"]
-    rows = [
+    rows: list[list[Any]] = [
         [
             swatch(colours[name], name),
             *format_estimate(*var),
@@ -25,7 +27,7 @@ def comparison_table(comparison: Comparison, level: float) -> html.Div:
         for name, var in view.estimates().items()
     ]
     interval = "95% interval"
-    headers = [
+    headers: list[Any] = [
         "Model",
         view.label(),
         interval,

@@ -71,6 +71,11 @@ class Copula(ABC):
         return (0, 90, 180, 270) if dim == 2 else (0, 180)
 
     @classmethod
+    def variant(cls, spec: Spec) -> type["Copula"]:
+        """The class that builds `spec`, for a family that has several forms."""
+        return cls
+
+    @classmethod
     def check_dim(cls, dim: object) -> int:
         """Return `dim` as an int, or say why the family cannot have it."""
         number = _checks.whole_number(dim, f"{cls.label} copula: dim", 2)

@@ -65,4 +65,4 @@ def make_copula(spec: Spec | Copula) -> Copula:
     if "self" in spec:  # Python would take it for the constructor's own first argument.
         raise InputError(f"{family.label} copula: unknown key 'self'.")
     keys = {key: value for key, value in spec.items() if key not in ("family", "rotation")}
-    return rotate(family(**keys), spec.get("rotation", 0))
+    return rotate(family.variant(spec)(**keys), spec.get("rotation", 0))

@@ -22,7 +22,8 @@ def study_benchmarks(study: Study, context: Context) -> tuple[pd.DataFrame, list
     margins = [make_margin(risk.margin) for risk in study.risks if risk.margin is not None]
     correlation, origin = formula_correlation(study)
     mean = sum(margin.mean() for margin in margins)
-    rows, notes = [], []
+    rows: list[dict[str, float]] = []
+    notes: list[str] = []
     for step, level in enumerate(study.levels):
         bounds = _bounds(margins, level, context.step(step, len(study.levels)))
         notes.extend(f"At {format_level(level)}: {note}" for note in bounds.notes)
