@@ -38,6 +38,9 @@ class Copula(ABC):
     standalone: ClassVar[bool] = True
     """Whether its scalar parameters alone specify it. If not, menus and the ranking do not offer it."""
 
+    data_driven: ClassVar[bool] = False
+    """Whether it is built from the ranks of observations, so that it must be judged on other rows."""
+
     rotation: int = 0
 
     def __init__(self, dim: int = 2, **values: Any) -> None:
