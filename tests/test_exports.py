@@ -73,7 +73,7 @@ def test_a_workbook_keeps_text_as_text():
 
 def test_the_scenarios_are_those_behind_the_simulated_var():
     assert main(["run", "study.json", "--scenarios-csv", "all.csv", "--model", "Gauss"]) == 0
-    written = pd.read_csv("all.csv", float_precision="round_trip")
+    written = pd.read_csv("all.csv")
     assert list(written) == ["Premium", "Catastrophe", "Sum"]
     drawn = np.vstack(list(cc.simulate_scenarios(MARGINS, GAUSS, 70_000, seed=1)))
     np.testing.assert_array_equal(written.iloc[:, :2], drawn)
@@ -81,7 +81,7 @@ def test_the_scenarios_are_those_behind_the_simulated_var():
     assert np.sort(written["Sum"])[69_650 - 1] == pytest.approx(var, rel=1e-12)
 
     start = "".join(scenarios_csv(cc.run_study(cc.load_study("study.json")), "Gauss", rows=7))
-    assert pd.read_csv(io.StringIO(start), float_precision="round_trip").equals(written[:7])
+    assert pd.read_csv(io.StringIO(start)).equals(written[:7])
 
 
 @pytest.mark.parametrize(

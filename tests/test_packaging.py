@@ -1,5 +1,6 @@
 """The wheel, the pinned requirements and the launcher."""
 
+import json
 import os
 import re
 import socket
@@ -19,6 +20,7 @@ from packaging.utils import canonicalize_name
 from copula_core.errors import InputError
 from copula_workbench.launcher import serve
 from tests.browser.server import CHECKOUT, Server
+from tests.samples import SOLVENCY_STUDY
 
 
 def run(*command, cwd):
@@ -107,6 +109,10 @@ def test_the_installed_wheel_works_outside_the_checkout(tmp_path):
     header, *lines = run(command, "read", "losses.csv", cwd=elsewhere).splitlines()
     assert header == "fire,flood"
     assert [[float(cell) for cell in line.split(",")] for line in lines] == rows
+
+    (elsewhere / "study.json").write_text(json.dumps(SOLVENCY_STUDY | {"scenarios": 20_000}))
+    run(command, "run", "study.json", "--report", "report.html", cwd=elsewhere)
+    assert "<h1>Untitled study</h1>" in (elsewhere / "report.html").read_text(encoding="utf-8")
 
     with Server(tmp_path, lambda port: [command, "serve", "--port", str(port)], cwd=elsewhere) as server:
         assert b"Copula Workbench" in server.get("/")

@@ -21,7 +21,7 @@ from copula_core.study import Comparison
 from copula_core.study.analysis import Analysis
 from copula_core.study.findings import LevelView
 
-_MOST_WARNINGS = 20
+_MOST_WARNINGS = 16
 
 
 def result_sections(analysis: Analysis, level: float) -> dict[str, list[Any]]:
@@ -69,7 +69,9 @@ def _estimation_caveat(analysis: Analysis, level: float) -> list[str]:
 def _warnings(analysis: Analysis) -> list[Any]:
     notes = list(analysis.comparison.notes)
     if len(notes) > _MOST_WARNINGS:
-        notes[_MOST_WARNINGS:] = [f"The Excel export lists {len(notes) - _MOST_WARNINGS} more."]
+        # Doubts on the data come first and those on the sum last; the many on single risks lie between.
+        left_out, end = len(notes) - _MOST_WARNINGS, _MOST_WARNINGS // 2
+        notes = [*notes[:end], *notes[-end:], f"The Excel export lists {left_out} more."]
     return [html.Ul([html.Li(note) for note in notes], className="warnings")] if notes else []
 
 

@@ -3,11 +3,19 @@ import shutil
 import pandas as pd
 from playwright.sync_api import expect
 
-from tests.browser.steps import download, open_example, press, results, visit
+from copula_core.study import study_to_json
+from tests.browser.steps import choose_file, download, open_example, press, results, visit
+from tests.samples import data_study
 
 
 def test_the_exports_follow_the_study_and_the_report_opens_offline(page, browser, tmp_path):
-    page.goto("/sum")
+    study = data_study(rows=40).replace(
+        models=[{"name": "Gumbel", "fit": {"family": "gumbel"}}], levels=[0.99], replicates=50
+    )
+    page.goto("/")
+    choose_file(page, "study-open", "study.json", study_to_json(study).encode())
+    expect(page.locator("#study-title")).to_have_text("losses.csv")
+    visit(page, "Sum of risks")
     results(page)
     report = shutil.copy(download(page, "Report"), tmp_path / "report.html")
 
@@ -30,7 +38,7 @@ def test_the_exports_follow_the_study_and_the_report_opens_offline(page, browser
         reader.on("console", lambda message: message.type == "error" and errors.append(message.text))
         reader.on("pageerror", lambda error: errors.append(str(error)))
         reader.goto(report.as_uri())
-        expect(reader.get_by_role("heading", level=1)).to_have_text("Twenty years of two losses")
+        expect(reader.get_by_role("heading", level=1)).to_have_text("losses.csv")
         charts = reader.locator(".chart").count()
         assert charts >= 7
         expect(reader.locator(".chart:has(.cartesianlayer .trace)")).to_have_count(charts)
