@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 
 from components.colours import ACCENT, CONTRAST, DATA, MUTED
 from components.graph import new_figure, plain
+from copula_core.inference.clustering import clustered_order
 from copula_core.types import Array
 
 MEASURE_LABELS = {"kendall": "Kendall's tau", "spearman": "Spearman's rho", "pearson": "Pearson"}
@@ -23,6 +24,10 @@ def thinned_rows(rows: int) -> np.ndarray:
 
 
 def heat_map(matrix: Array, names: Sequence[str], measure: str) -> go.Figure:
+    """With many risks, those that move together are put next to each other."""
+    if len(names) > _LABELLED_RISKS:
+        order = clustered_order(matrix)
+        matrix, names = matrix[np.ix_(order, order)], [names[index] for index in order]
     labels = [plain(name) for name in names]
     figure = new_figure(margin={"t": 8})
     figure.add_heatmap(

@@ -1,19 +1,16 @@
 """Tables of margins and of their fits."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
-import dash_mantine_components as dmc
 from dash import html
 
 from components.blocks import table
-from copula_core.formatting import count, format_fixed, format_number, format_share
+from copula_core.formatting import format_fixed, format_number, format_share
 from copula_core.margins import Margin, MarginFit, MarginRanking
 from copula_core.margins.spliced import Spliced
 from copula_core.margins.zero_inflated import ZeroInflated
-from copula_core.study import Risk, Study
-from copula_core.study.observations import observed_losses
-from copula_core.study.reviews import MarginReview
+from copula_core.study import Risk
 
 ONE_IN_200 = 0.995
 METHOD_LABELS = {"mle": "Maximum likelihood", "qq": "Q-Q regression"}
@@ -44,30 +41,6 @@ def origin(risk: Risk) -> str:
     if risk.fit is None:
         return "Typed"
     return f"{'Suggested' if risk.fit.family == 'auto' else 'Chosen'}, {METHOD_LABELS[risk.fit.method]}"
-
-
-def overview_table(study: Study, reviews: Sequence[MarginReview], opener: Callable[[Risk], Any]) -> html.Div:
-    rows = []
-    for risk, review in zip(study.risks, reviews, strict=True):
-        values = observed_losses(study, risk)
-        largest = format_number(values.max() if len(values) else None)
-        if review.margin is None:
-            rows.append([opener(risk), "No margin yet", origin(risk), "–", "–", largest, review.problem])
-        else:
-            figures = format_number(review.margin.mean()), one_in_200(review.margin), largest
-            rows.append([opener(risk), review.margin.describe(), origin(risk), *figures, _cautions(review)])
-    headers = ["Risk", "Margin", "Origin", "Mean", "1-in-200 loss", "Largest observed", "Cautions"]
-    return table(headers, rows, numeric=range(3, 6))
-
-
-def _cautions(review: MarginReview) -> Any:
-    if not review.cautions:
-        return "None"
-    flag = dmc.Badge(count(len(review.cautions), "caution"), color="yellow", autoContrast=True, tt="none")
-    return html.Details(
-        [html.Summary(flag, style={"whiteSpace": "nowrap"}), *map(html.Small, review.cautions)],
-        style={"maxWidth": 360},
-    )
 
 
 def ranking_table(

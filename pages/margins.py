@@ -5,19 +5,19 @@ from typing import Any
 
 import dash
 import dash_mantine_components as dmc
-from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update, set_props
+from dash import Input, Output, State, callback, ctx, dcc, html, no_update
 
-from components.blocks import card, hint, key_figure, page, problem, row, select, small_button, warnings
-from components.margin_tables import one_in_200, origin, overview_table, short_name
+from components.blocks import hint, key_figure, page, problem, row, select, warnings
+from components.margin_overview import overview_rows, overview_style
+from components.margin_tables import one_in_200, origin, short_name
 from copula_core.formatting import count, format_number
 from copula_core.histogram import suits_log_scale
 from copula_core.study import Risk
 from copula_core.study.observations import observed_losses
 from copula_core.study.reviews import MarginReview
 from copula_core.types import Array
-from pages.common.editing import clicked
 from pages.common.jobs import JobView
-from pages.sections import margin_choice, margin_evidence
+from pages.sections import margin_choice, margin_evidence, margin_overview
 from pages.sections.margin_choice import Id as ChoiceId
 from pages.sections.margin_evidence import Id as EvidenceId
 from pages.sections.margin_tail import tail_card
@@ -27,8 +27,6 @@ dash.register_page(__name__, path="/margins", name="Margins", title="Margins · 
 
 
 class Id(StrEnum):
-    OPEN = "margins-open"
-    OVERVIEW = "margins-overview"
     HEADLINE = "margins-headline"
     LOG_SCALE = "margins-log-scale"
     ALL_CANDIDATES = "margins-all-candidates"
@@ -56,6 +54,7 @@ def layout(**_query: Any) -> Any:
         align="center",
     )
     content = [
+        margin_overview.layout(),
         dmc.Paper(
             dmc.Stack([controls, html.Div(id=Id.CAUTIONS), margin_choice.layout()], gap="sm"),
             withBorder=True,
@@ -64,7 +63,6 @@ def layout(**_query: Any) -> Any:
         html.Div(id=Id.EVIDENCE),
         html.Div(id=Id.TAIL),
         dcc.Store(id=EvidenceId.CHOICES),
-        card("All risks", html.Div(id=Id.OVERVIEW)),
         dcc.Store(id=Id.SHOWN),
     ]
     return page("Margins", "Which distribution fits each risk?", *job.layout(dmc.Stack(content)))
@@ -73,22 +71,16 @@ def layout(**_query: Any) -> Any:
 @callback(
     Output(ChoiceId.RISK, "data"),
     Output(ChoiceId.RISK, "value"),
-    Output(Id.OVERVIEW, "children"),
+    Output(margin_overview.Id.GRID, "rowData"),
+    Output(margin_overview.Id.GRID, "style"),
     job.changed,
     State(ChoiceId.RISK, "value"),
 )
 def list_risks(state: Any, chosen: str | None) -> tuple:
     visitor, reviews = job.current(state)
     names = visitor.study.risk_names
-    overview = overview_table(
-        visitor.study, reviews, lambda risk: small_button(risk.name, {"type": Id.OPEN, "name": risk.name})
-    )
-    return names, chosen if chosen in names else names[0], overview
-
-
-@callback(Input({"type": Id.OPEN, "name": ALL}, "n_clicks"), prevent_initial_call=True)
-def open_risk(_clicks: list[int]) -> None:
-    set_props(ChoiceId.RISK, {"value": clicked()["name"]})
+    rows = overview_rows(visitor.study, reviews)
+    return names, chosen if chosen in names else names[0], rows, overview_style(len(rows))
 
 
 @callback(

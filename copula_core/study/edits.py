@@ -95,6 +95,12 @@ def choose_margin(study: Study, name: str, choice: MarginChoice) -> Study:
     return _with_margins(study, _changed_risk(study, name, fit=choice, margin=None))
 
 
+def choose_all_margins(study: Study, choice: MarginChoice) -> Study:
+    """Fit every risk that has data in this way."""
+    risks = [risk if risk.column is None else risk.replace(fit=choice, margin=None) for risk in study.risks]
+    return _with_margins(study, risks)
+
+
 def type_margin(study: Study, name: str, margin: Spec) -> Study:
     return _with_margins(study, _changed_risk(study, name, fit=None, margin=margin))
 

@@ -19,6 +19,7 @@ _TWENTY_YEARS = (
     (0.966, 2.679, 0.897, 2.249, 0.956, 1.141, 1.707, 1.008, 1.065, 1.162,
      0.918, 1.336, 0.933, 1.077, 1.041, 0.899, 0.710, 1.118, 0.894, 0.837),
 )  # fmt: skip
+_PERILS = {"Storm": 1.0, "Flood": 1.1, "Hail": 0.8, "Frost": 0.6, "Fire": 0.5, "Drought": 0.7}
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,25 @@ def _stocks() -> Study:
     )
 
 
+def _regions() -> Study:
+    """Lognormal losses. A peril hits neighbouring regions alike, and a bad year raises all perils at once."""
+    rng = np.random.default_rng(2026)
+    years, regions = 20, np.arange(19)
+    neighbours = np.linalg.cholesky(0.8 ** np.abs(regions[:, None] - regions))
+    exposure, bad_year = rng.normal(2, 0.5, len(regions)), rng.normal(size=(years, 1))
+    columns, losses = [], []
+    for peril, sigma in _PERILS.items():
+        own = 0.6 * rng.normal(size=(years, 1)) + 0.7 * rng.normal(size=(years, len(regions))) @ neighbours.T
+        losses.append(np.exp(exposure + sigma * (0.4 * bad_year + own)).round(3))
+        columns += [f"{peril} {region + 1}" for region in regions]
+    return Study(
+        data=Dataset(tuple(columns), np.hstack(losses), "simulated, not real losses"),
+        risks=[Risk(name=name, column=name, fit=MarginChoice()) for name in columns],
+        suggest_models=True,
+        scenarios=100_000,
+    )
+
+
 EXAMPLES = {
     "twenty-years": Example(
         "Twenty years of two losses",
@@ -88,6 +108,11 @@ EXAMPLES = {
         "Market risk of six shares",
         "Weekly prices turned into the losses on a position of 100,000 in each share.",
         _stocks,
+    ),
+    "regions": Example(
+        "19 regions × 6 perils, simulated",
+        "Twenty simulated years of 114 risks: far more risks than observations.",
+        _regions,
     ),
 }
 

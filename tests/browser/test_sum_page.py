@@ -22,5 +22,5 @@ def test_the_capital_analysis_of_the_solvency_example(page):
         page.get_by_role("tab", name=tab).click()
         expect(page.locator("#sum-tab-body")).to_contain_text(text, ignore_case=True)
 
-    page.get_by_text("Less the mean", exact=True).click()
+    page.get_by_role("switch", name="Less the mean").click()
     expect(results(page)).to_contain_text("448.031")

@@ -56,5 +56,13 @@ def test_models_of_one_family_get_different_colours():
     assert len(set(model_colours(models).values())) == 3
 
 
+def test_a_large_heat_map_groups_the_risks_that_move_together():
+    groups = np.arange(12) % 3
+    figure = heat_map(
+        np.where(groups[:, None] == groups, 0.8, 0.1) + 0.2 * np.eye(12), list(map(str, range(12))), "kendall"
+    )
+    assert np.count_nonzero(np.diff([int(name) % 3 for name in figure.data[0].x])) == 2
+
+
 def test_many_points_are_thinned():
     assert len(set(thinned_rows(10**6))) == 1500
