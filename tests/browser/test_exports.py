@@ -41,7 +41,7 @@ def test_the_exports_follow_the_study_and_the_report_opens_offline(page, browser
         expect(reader.get_by_role("heading", level=1)).to_have_text("losses.csv")
         charts = reader.locator(".chart").count()
         assert charts >= 7
-        expect(reader.locator(".chart:has(.cartesianlayer .trace)")).to_have_count(charts)
+        expect(reader.locator(".chart:has(.trace, .hm image)")).to_have_count(charts)
         with reader.expect_download() as started:
             reader.locator("#study").click()
         assert b'"risks"' in started.value.path().read_bytes()
