@@ -61,13 +61,21 @@ def headline_chart(comparison: Comparison, level: float, estimation: Intervals |
     figure.add_vrect(
         best, worst, fillcolor=translucent(MUTED, 0.08), line={"color": MUTED, "width": 1}, layer="below"
     )
-    for name, value, anchor in (("Best", best, "right"), ("Worst", worst, "left")):
-        text = f"{name} possible<br>{format_number(value)}"
+    for name, value, anchor, shift in (("Best", best, "right", 20), ("Worst", worst, "left", -20)):
+        text = f"{name} possible: {format_number(value)}"
         figure.add_annotation(
-            x=value, y=1, yref="paper", text=text, showarrow=False, xanchor=anchor, yanchor="top"
+            x=value,
+            y=1,
+            yref="paper",
+            text=text,
+            showarrow=False,
+            xanchor=anchor,
+            xshift=shift,
+            yanchor="bottom",
         )
     ends = [best, worst, *(entry[1].value for entry in entries), *np.ravel(list((estimation or {}).values()))]
     margin = 0.13 * (np.ptp(ends) or 1)
+    figure.update_layout(margin={"t": 24})
     return figure.update_xaxes(range=[min(ends) - margin, max(ends) + margin], zeroline=False)
 
 

@@ -56,7 +56,7 @@ def estimation_aid(comparison: Comparison, estimation: Intervals | None) -> str:
         return "The pale bars are the 95% range of the estimation error: what limited data leave open."
     if comparison.study.data is None:
         return ""
-    return "The chart leaves out the error of fitting to limited data; see Uncertainty."
+    return "The chart leaves out the error of fitting to limited data, which is measured on its own."
 
 
 def reading_aid(comparison: Comparison) -> str:

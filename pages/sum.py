@@ -72,11 +72,7 @@ def layout(**_query: Any) -> Any:
         dmc.SegmentedControl(id=LEVEL, data=[]),
         align="center",
     )
-    exports = row(
-        sum_exports.layout(),
-        dmc.Button("Download CSV", id=Id.CSV, variant="default", size="xs"),
-        align="flex-start",
-    )
+    exports = sum_exports.layout(dmc.Button("Download CSV", id=Id.CSV, variant="default", size="xs"))
     results = dmc.Paper(dmc.Stack([top, html.Div(id=Id.RESULTS), exports], gap="sm"), withBorder=True, p="md")
     tabs = dmc.Tabs(
         dmc.TabsList([dmc.TabsTab(label, value=key) for key, (label, _) in TABS.items()]),

@@ -14,6 +14,8 @@ from copula_core.types import Array
 RETURN_PERIOD = 200
 # AIC differences below this are no clear evidence against the simpler assumption.
 NEAR_EQUAL_AIC = 6
+# In a small sample so narrow a lead is chance, and following it would swing the 1-in-200 loss severalfold.
+_TIED_AIC = 2
 # An end of the support placed on an extreme observation flatters the likelihood more than AIC charges for.
 _EDGE_ADVANTAGE = 4
 # Up to this tail index the mean is infinite, or so nearly that the expected shortfall is arbitrary.
@@ -43,6 +45,11 @@ def suggest(fits: Sequence[MarginFit], x: Array, rows: int) -> tuple[MarginFit |
         return None, f"No single family fits well ({leader})" if fits else "No family suits these data"
     place = objections.index(None)
     label = fits[place].margin.label
+    for fit, objection in zip(fits[place + 1 :], objections[place + 1 :], strict=True):
+        is_tied = objection is None and fit.n < RETURN_PERIOD and fit.aic < fits[place].aic + _TIED_AIC
+        if is_tied and fit.margin.family == "lognormal":
+            tie = f"data cannot tell {label} from Lognormal, which is the customary choice for losses"
+            return fit, f"{leader}; the {tie}" if place else f"The {tie}"
     if place:
         return fits[place], f"{leader}; {label} is the best of the fits with no such fault"
     return fits[0], f"{label} has the lowest AIC, and the data do not clearly contradict its 1-in-200 loss"

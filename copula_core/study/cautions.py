@@ -7,18 +7,33 @@ from copula_core.study.copula_fitting import dependence_notes
 from copula_core.study.document import Study
 from copula_core.study.reviews import review_margins
 
+_MOST_CAUTIONS = 8
+
 
 def study_cautions(study: Study, context: Context) -> list[str]:
     """The gravest first: doubts on how the file was read, on what the columns are, then on the fits."""
     if study.data is None:
         return []
-    risks_by_caution: dict[str, list[str]] = {}
-    for name, review in zip(study.risk_names, review_margins(study, context, max(study.levels)), strict=True):
-        for caution in review.cautions:
-            risks_by_caution.setdefault(caution, []).append(name)
     return [
         *study.data.doubts,
         *(advice.text for advice in data_advice(study)),
         *(dependence_notes(study) if study.has_observations else []),
-        *(f"{listing(names)}: {caution}" for caution, names in risks_by_caution.items()),
+        *_margin_cautions(study, context),
     ]
+
+
+def _margin_cautions(study: Study, context: Context) -> list[str]:
+    """The largest risks first. A caution that several risks share stands once."""
+    level = max(study.levels)
+    reviews = dict(zip(study.risk_names, review_margins(study, context, level), strict=True))
+    sizes = {name: float(review.margin.ppf(level)) for name, review in reviews.items() if review.margin}
+    risks_by_caution: dict[str, list[str]] = {}
+    for name in sorted(sizes, key=lambda name: -sizes[name]):
+        for caution in reviews[name].cautions:
+            risks_by_caution.setdefault(caution, []).append(name)
+    notes = [f"{listing(names)}: {caution}" for caution, names in risks_by_caution.items()]
+    if len(notes) > _MOST_CAUTIONS + 1:
+        notes[_MOST_CAUTIONS:] = [
+            f"The Margins page has {len(notes) - _MOST_CAUTIONS} more cautions, on smaller risks."
+        ]
+    return notes

@@ -1,6 +1,5 @@
 """The header's controls: undo, and opening and downloading the study."""
 
-import re
 from typing import Any
 
 from dash import Input, Output, callback, dcc, set_props
@@ -11,6 +10,7 @@ from components.shell import ShellId
 from components.uploads import uploaded_bytes
 from copula_core.errors import InputError
 from copula_core.study import load_study, study_to_json
+from copula_core.study.analysis import file_stem
 from pages.common.editing import announce, change_study
 from services.visitor import Visitor
 
@@ -48,5 +48,4 @@ def open_study(contents: str | None) -> None:
 @callback(Output(ShellId.DOWNLOAD, "data"), Input(ShellId.SAVE, "n_clicks"), prevent_initial_call=True)
 def download_study(_clicks: int) -> Any:
     study = Visitor().fitted_study()
-    stem = re.sub(r"\W+", "-", re.sub(r"\.\w{2,4}$", "", study.title)).strip("-")[:60].lower()
-    return dcc.send_string(study_to_json(study), f"{stem or 'untitled'}.study.json")
+    return dcc.send_string(study_to_json(study), f"{file_stem(study.title)}.study.json")

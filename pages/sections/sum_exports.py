@@ -44,11 +44,11 @@ class Id(StrEnum):
 job = JobView("exports", ANALYSIS, "Gathering every result")
 
 
-def layout() -> Any:
+def layout(table_button: Any) -> Any:
     buttons = row(
-        hint("Download"),
         dmc.Button("Report", id=Id.REPORT, size="xs"),
         dmc.Button("Excel", id=Id.EXCEL, size="xs", variant="default"),
+        table_button,
         dmc.Button("Scenarios…", id=Id.SCENARIOS, size="xs", variant="default"),
         hint("The report opens offline, and holds the study with its data.", size="xs"),
         align="center",

@@ -102,3 +102,10 @@ def test_awkward_columns_still_get_a_usable_suggestion(x, method):
 
 def test_a_constant_column_is_a_constant():
     assert rank_margins([3.0] * 20).suggested.margin.to_spec() == {"family": "constant", "value": 3}
+
+
+def test_a_chance_lead_in_a_small_sample_does_not_displace_the_lognormal():
+    samples = np.random.default_rng(1).lognormal(size=(20, 20))
+    rankings = [rank_margins(x) for x in samples]
+    assert sum(ranking.fits[0].margin.family == "lognormal" for ranking in rankings) < 12
+    assert sum(ranking.suggested.margin.family == "lognormal" for ranking in rankings) > 15
