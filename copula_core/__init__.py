@@ -7,6 +7,8 @@ from copula_core.copulas import (
     make_copula,
     nearest_correlation,
 )
+from copula_core.copulas.partitions.approximation import approximate_copula, approximation_error
+from copula_core.copulas.partitions.repair import repair_table
 from copula_core.errors import InputError
 from copula_core.inference import (
     dependence_matrix,
@@ -20,6 +22,7 @@ from copula_core.margins import MARGIN_FAMILIES, Margin, fit_margin, make_margin
 from copula_core.risk import aggregate, allocate, exact_cdf, exact_var, var_bounds, worst_case_copula
 from copula_core.risk.attainable import attainable_correlation
 from copula_core.risk.pearson import pearson_correlation
+from copula_core.risk.reordering import reorder
 from copula_core.risk.scenarios import simulate_scenarios
 from copula_core.risk.square_root import square_root_var
 from copula_core.study import (
@@ -55,6 +58,8 @@ __all__ = [
     "aggregate",
     "allocate",
     "allocate_study",
+    "approximate_copula",
+    "approximation_error",
     "attainable_correlation",
     "calibrate_copula",
     "calibrate_models",
@@ -77,6 +82,8 @@ __all__ = [
     "rank_copulas",
     "rank_margins",
     "read_table",
+    "repair_table",
+    "reorder",
     "review_formula",
     "run_stresses",
     "run_study",

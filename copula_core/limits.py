@@ -8,6 +8,10 @@ MAX_STRESSES = 12
 MIN_REPLICATES = 50
 MAX_REPLICATES = 10_000
 
+# A table of probabilities that is repaired, or into which a copula is tabulated.
+MAX_GRID_CELLS = 1_000_000
+MAX_GRID_SIDE = 1_000
+
 MAX_FILE_BYTES = 100 * 2**20
 MAX_ROWS = 1_000_000
 # Rows times columns, the empty cells inside the table included.
