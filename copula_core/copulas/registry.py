@@ -4,6 +4,8 @@ from collections.abc import Mapping
 
 from copula_core.copulas.amh import Amh
 from copula_core.copulas.base import Copula
+from copula_core.copulas.bernstein import Bernstein
+from copula_core.copulas.checkerboard import Checkerboard
 from copula_core.copulas.clayton import Clayton
 from copula_core.copulas.comonotone import Comonotone
 from copula_core.copulas.countermonotone import Countermonotone
@@ -14,6 +16,8 @@ from copula_core.copulas.gumbel_barnett import GumbelBarnett
 from copula_core.copulas.independence import Independence
 from copula_core.copulas.joe import Joe
 from copula_core.copulas.linked import Linked
+from copula_core.copulas.negative_binomial import NegativeBinomial
+from copula_core.copulas.poisson import Poisson
 from copula_core.copulas.rotation import rotate
 from copula_core.copulas.student_t import StudentT
 from copula_core.copulas.worst_case import WorstCase
@@ -32,6 +36,10 @@ _FAMILIES: tuple[type[Copula], ...] = (
     Joe,
     Amh,
     GumbelBarnett,
+    NegativeBinomial,
+    Poisson,
+    Checkerboard,
+    Bernstein,
     Linked,
     WorstCase,
 )
