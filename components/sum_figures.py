@@ -61,8 +61,8 @@ def headline_chart(comparison: Comparison, level: float, estimation: Intervals |
     figure.add_vrect(
         best, worst, fillcolor=translucent(MUTED, 0.08), line={"color": MUTED, "width": 1}, layer="below"
     )
-    for name, value, anchor, shift in (("Best", best, "right", 20), ("Worst", worst, "left", -20)):
-        text = f"{name} possible: {format_number(value)}"
+    for name, value, anchor, shift in (("Best", best, "right", 35), ("Worst", worst, "left", -35)):
+        text = f"{name} possible<br>{format_number(value)}"
         figure.add_annotation(
             x=value,
             y=1,
@@ -75,7 +75,7 @@ def headline_chart(comparison: Comparison, level: float, estimation: Intervals |
         )
     ends = [best, worst, *(entry[1].value for entry in entries), *np.ravel(list((estimation or {}).values()))]
     margin = 0.13 * (np.ptp(ends) or 1)
-    figure.update_layout(margin={"t": 24})
+    figure.update_layout(margin={"t": 40})
     return figure.update_xaxes(range=[min(ends) - margin, max(ends) + margin], zeroline=False)
 
 

@@ -119,7 +119,7 @@ def show_results(state: Any, shown: str | None, _estimation: int | None) -> tupl
     view = LevelView(comparison, level)
     estimation = _estimation_intervals(visitor, level)
     results = [
-        graph(headline_chart(comparison, level, estimation), 96 + 26 * len(comparison.models)),
+        graph(headline_chart(comparison, level, estimation), 128 + 26 * len(comparison.models)),
         hint(estimation_aid(comparison, estimation), size="xs"),
         dmc.Text(" ".join(findings(view)), id=Id.FINDINGS),
         warnings(comparison.notes),
