@@ -4,7 +4,7 @@ import argparse
 import json
 import os
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
@@ -16,8 +16,8 @@ from copula_core.study.files import write_file
 from copula_core.study.scenarios import scenarios_csv
 from copula_core.study.workbook import workbook
 from copula_core.tables import READ_OPTIONS, Table, parse_typed_number, to_csv
-from copula_workbench import exports, launcher
-from copula_workbench.printing import comparison_text, fit_text
+from copula_workbench import exports, joining, launcher
+from copula_workbench.printing import comparison_text, fit_text, print_notes, stress_summary, stress_text
 
 DEFAULT_HOST, DEFAULT_PORT = "127.0.0.1", 8050
 
@@ -79,6 +79,10 @@ def build_parser() -> argparse.ArgumentParser:
     run.add_argument("--scenarios-csv", metavar="FILE", help="write all the scenarios of one model")
     run.add_argument("--model", metavar="NAME", help="the model of --scenarios-csv (default: the first)")
     run.set_defaults(command=_run)
+
+    join = commands.add_parser("join", help="reorder the outputs of separate models to follow a copula")
+    joining.add_arguments(join)
+    _add_reading_options(join)
     return parser
 
 
@@ -87,6 +91,10 @@ def _add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--columns", metavar="A,B", help="the risk columns, in place of those that are recognised"
     )
+    _add_reading_options(parser)
+
+
+def _add_reading_options(parser: argparse.ArgumentParser) -> None:
     for option in READ_OPTIONS:
         metavar = "{" + ",".join(option.choices) + "}" if option.choices else None
         parser.add_argument(f"--{option.name.replace('_', '-')}", metavar=metavar, help=option.help)
@@ -113,11 +121,6 @@ def _fail(message: str) -> int:
     return 1
 
 
-def _print_notes(notes: Iterable[str]) -> None:
-    for note in notes:
-        print(f"Note: {note}", file=sys.stderr)
-
-
 def _serve(arguments: argparse.Namespace) -> None:
     launcher.serve(arguments.host, arguments.port)
 
@@ -133,7 +136,7 @@ def _table(arguments: argparse.Namespace) -> Table:
 
 def _read(arguments: argparse.Namespace) -> None:
     table = _table(arguments)
-    _print_notes(table.notes)
+    print_notes(table.notes)
     sys.stdout.write(to_csv(table.data))
 
 
@@ -143,7 +146,7 @@ def _fit(arguments: argparse.Namespace) -> None:
     study = _prepared(cc.study_from_table(table, Path(arguments.file).name), arguments)
     study, notes = cc.fit_study(study, context)
     cc.save_study(study, arguments.output)
-    _print_notes(dict.fromkeys([*table.notes, *notes, *study_cautions(study, context)]))
+    print_notes(dict.fromkeys([*table.notes, *notes, *study_cautions(study, context)]))
     print(fit_text(study))
 
 
@@ -182,16 +185,17 @@ def _run(arguments: argparse.Namespace) -> None:
     comparison = cc.run_study(study, context)
     if arguments.scenarios_csv:
         exports.stream_to_file(arguments.scenarios_csv, scenarios_csv(comparison, arguments.model))
-        _print_notes([f"The scenarios are those of “{arguments.model or comparison.models[0].name}”."])
+        print_notes([f"The scenarios are those of “{arguments.model or comparison.models[0].name}”."])
     if arguments.report or arguments.xlsx:
         analysis = analyse(study, context, arguments.bootstrap)
-        _print_notes(analysis.omissions.values())
+        print_notes(analysis.omissions.values())
         if arguments.report:
             exports.write_report(analysis, arguments.report, level)
         if arguments.xlsx:
             write_file(arguments.xlsx, workbook(analysis))
-    print(
-        json.dumps(comparison.summary(), indent=2, allow_nan=False)
-        if arguments.json
-        else comparison_text(comparison)
-    )
+    stresses = cc.run_stresses(study, context) if study.stresses else None
+    if arguments.json:
+        summary = comparison.summary() | ({"stresses": stress_summary(stresses)} if stresses else {})
+        print(json.dumps(summary, indent=2, allow_nan=False))
+    else:
+        print(comparison_text(comparison) + (f"\n\n{stress_text(stresses)}" if stresses else ""))

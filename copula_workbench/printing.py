@@ -1,11 +1,21 @@
 """Studies and their results as text for a terminal."""
 
-from collections.abc import Sequence
+import math
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
 
 from copula_core import Study, make_copula, make_margin
 from copula_core.formatting import format_estimate, format_level, format_share
-from copula_core.study import Comparison
+from copula_core.study import Comparison, StressResults
 from copula_core.study.findings import LevelView, findings, headline
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        print(f"Note: {note}", file=sys.stderr)
 
 
 def fit_text(study: Study) -> str:
@@ -23,8 +33,8 @@ def comparison_text(comparison: Comparison) -> str:
         rows = [
             (
                 row["model"],
-                *format_estimate(row["var"], row["var_low"], row["var_high"]),
-                *format_estimate(row["es"], row["es_low"], row["es_high"]),
+                *_estimate(row, "var"),
+                *_estimate(row, "es"),
                 format_share(row["diversification"]),
                 row["method"],
             )
@@ -34,6 +44,56 @@ def comparison_text(comparison: Comparison) -> str:
         sentences = "\n".join([headline(view), *findings(view)])
         sections.append(f"Level {format_level(level)}\n{_aligned([header, *rows], 1)}\n{sentences}")
     return "\n\n".join([*sections, *(f"Note: {note}" for note in comparison.notes)])
+
+
+def stress_text(results: StressResults) -> str:
+    header = ("Level", "Model", "VaR before", "After", "95% interval", "ES before", "After", "95% interval")
+    sections = []
+    for stress, figures in results.table.groupby("stress", sort=False):
+        rows = [
+            (
+                format_level(row["level"]),
+                row["model"],
+                _estimate(row, "before_var")[0],
+                *_estimate(row, "var"),
+                _estimate(row, "before_es")[0],
+                *_estimate(row, "es"),
+            )
+            for row in figures.sort_values("level", kind="stable").to_dict("records")
+        ]
+        ways = figures.groupby("how", sort=False)["model"].unique()
+        lines = [
+            f"Stress test: {stress}{' (VaR and ES less the mean)' * results.less_mean}",
+            _aligned([header, *rows], 2),
+            *(f"{', '.join(models)}: {how}" for how, models in ways.items() if how),
+        ]
+        sections.append("\n".join(lines))
+    return "\n\n".join([*sections, *(f"Note: {note}" for note in results.notes)])
+
+
+def stress_summary(results: StressResults) -> dict[str, Any]:
+    """As strict JSON, with null for an infinite or undefined figure."""
+    rows = [
+        {
+            key: None if isinstance(value, float) and not math.isfinite(value) else value
+            for key, value in row.items()
+        }
+        for row in results.table.to_dict("records")
+    ]
+    return {"less_mean": results.less_mean, "results": rows, "notes": list(results.notes)}
+
+
+def join_text(table: pd.DataFrame) -> str:
+    header = ("Level", "Order of the rows", "VaR", "95% interval", "ES", "95% interval")
+    rows = [
+        (format_level(row["level"]), row["order"], *_estimate(row, "var"), *_estimate(row, "es"))
+        for row in table.sort_values("level", kind="stable").to_dict("records")
+    ]
+    return _aligned([header, *rows], 2)
+
+
+def _estimate(row: Mapping[Any, Any], figure: str) -> tuple[str, str]:
+    return format_estimate(row[figure], row[f"{figure}_low"], row[f"{figure}_high"])
 
 
 def _aligned(rows: Sequence[Sequence[str]], text_columns: int) -> str:

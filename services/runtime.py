@@ -11,6 +11,7 @@ from services.blobs import Blobs
 from services.cache import ResultCache
 from services.database import Database
 from services.jobs import JobRunner
+from services.joins import JOIN, Join
 from services.settings import Settings
 from services.snapshots import Snapshots
 from services.tasks import TASKS
@@ -31,7 +32,11 @@ class Runtime:
         self, owner: str, task: str, payload: dict[str, Any], progress: Callable[[float], None]
     ) -> Any:
         study = self.snapshots.restore(owner, payload)
-        return TASKS[task].run(study, Context(self.cache, progress=progress))
+        context = Context(self.cache, progress=progress)
+        if task == JOIN.name:
+            join = Join.from_dict(payload["join"])
+            return JOIN.run(join.columns(self.blobs, owner), join.setup, study, context)
+        return TASKS[task].run(study, context)
 
 
 @cache

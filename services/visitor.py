@@ -3,10 +3,13 @@
 from collections.abc import Callable
 from typing import Any
 
+import pandas as pd
+
 from copula_core.errors import InputError
 from copula_core.study import Study, example_study
 from services.identity import current_owner
 from services.jobs import JobState
+from services.joins import Join, JoinFile, JoinTask, read_join_file
 from services.runtime import Runtime, runtime
 from services.snapshots import Snapshot, Upload, blobs_of
 from services.tasks import FITTED_STUDY, Result, Task
@@ -18,7 +21,7 @@ _FIT_SECONDS = 10.0
 
 
 class Visitor:
-    """One request's view of a workspace: the study as it stands, and the snapshots before it."""
+    """One request's view of a workspace: the study as it stands, the snapshots before it, and the join."""
 
     def __init__(self, owner: str | None = None, services: Runtime | None = None) -> None:
         self._owner = owner or current_owner()
@@ -33,6 +36,7 @@ class Visitor:
         else:
             self._snapshots = stored.document["snapshots"]
             self.study = self._services.snapshots.restore(self._owner, self._snapshots[-1])
+        self.join = Join.from_dict({} if stored is None else stored.document.get("join", {}))
         self.revision = 0 if stored is None else stored.revision
 
     @property
@@ -45,7 +49,7 @@ class Visitor:
         return self._snapshots[-1].get("upload")
 
     def keep_upload(self, content: bytes, name: str) -> Upload:
-        """Store a file. It is dropped after some minutes unless a `change` names it."""
+        """Store a file. It is dropped after some minutes unless a change names it."""
         return {
             "digest": self._services.blobs.put(self._owner, content),
             "name": name,
@@ -67,40 +71,59 @@ class Visitor:
             if changed == self.study and source == self.upload:
                 return False
             snapshot = self._services.snapshots.take(self._owner, changed, self._snapshots[-1])
-            if self._save([*self._snapshots[-UNDO_STEPS:], snapshot | {"upload": source}]):
+            if self._save([*self._snapshots[-UNDO_STEPS:], snapshot | {"upload": source}], self.join):
                 return True
         raise InputError("The study is being changed in another tab. Try again.")
 
     def undo(self) -> None:
-        if self.can_undo and not self._save(self._snapshots[:-1]):
+        if self.can_undo and not self._save(self._snapshots[:-1], self.join):
             raise InputError("The study has just been changed in another tab, so nothing was undone.")
 
-    def _save(self, snapshots: list[Snapshot]) -> bool:
+    def change_join(self, edit: Callable[[Join], Join]) -> bool:
+        """Like `change`, for the files and settings of the Join page. It is no step for Undo."""
+        for _ in range(_SAVE_ATTEMPTS):
+            changed = edit(self.join)
+            if changed == self.join:
+                return False
+            if self._save(self._snapshots, changed):
+                return True
+        raise InputError("Your work is being changed in another tab. Try again.")
+
+    def read_join_file(self, upload: Upload) -> JoinFile:
+        return read_join_file(upload, self._services.blobs, self._owner)
+
+    def join_columns(self) -> pd.DataFrame:
+        return self.join.columns(self._services.blobs, self._owner)
+
+    def _save(self, snapshots: list[Snapshot], join: Join) -> bool:
+        document = {"snapshots": snapshots, "join": join.to_dict()}
         try:
-            self._services.workspaces.save(self._owner, {"snapshots": snapshots}, self.revision)
+            self._services.workspaces.save(self._owner, document, self.revision)
         except Conflict:
             return False
         finally:
             self._load()
-        self._services.blobs.keep_only(self._owner, blobs_of(self._snapshots))
+        self._services.blobs.keep_only(self._owner, blobs_of(self._snapshots) | self.join.blobs())
         return True
 
-    def request(self, task: Task[Any], wait: float = 0.0) -> JobState:
-        """Start the task unless it is cached or under way, and say how far it is."""
-        return self._services.jobs.request(
-            self._owner, task.key(self.study), task.name, self._snapshots[-1], wait
-        )
+    def _key(self, task: Task[Any] | JoinTask[Any]) -> str:
+        return task.key(self.study, self.join) if isinstance(task, JoinTask) else task.key(self.study)
 
-    def result(self, task: Task[Result], wait: float = 0.0) -> Result | None:
+    def request(self, task: Task[Any] | JoinTask[Any], wait: float = 0.0) -> JobState:
+        """Start the task unless it is cached or under way, and say how far it is."""
+        payload = self._snapshots[-1] | ({"join": self.join.to_dict()} if isinstance(task, JoinTask) else {})
+        return self._services.jobs.request(self._owner, self._key(task), task.name, payload, wait)
+
+    def result(self, task: Task[Result] | JoinTask[Result], wait: float = 0.0) -> Result | None:
         """The result for the study as it stands; never that of an earlier study."""
         state = self.request(task, wait)
         return task.read(state.result, self.study) if state.status == "done" else None
 
-    def cancel(self, task: Task[Any]) -> None:
-        self._services.jobs.cancel(self._owner, task.key(self.study))
+    def cancel(self, task: Task[Any] | JoinTask[Any]) -> None:
+        self._services.jobs.cancel(self._owner, self._key(task))
 
-    def retry(self, task: Task[Any]) -> None:
-        self._services.jobs.retry(self._owner, task.key(self.study))
+    def retry(self, task: Task[Any] | JoinTask[Any]) -> None:
+        self._services.jobs.retry(self._owner, self._key(task))
 
     def fitted_study(self) -> Study:
         """The study with every fit carried out, or as it stands if that fails or takes long."""

@@ -9,6 +9,7 @@ from components.blocks import problem, warnings
 from components.job_status import JobIds, job_status
 from components.shell import ShellId
 from services.jobs import JobState
+from services.joins import JoinTask
 from services.tasks import Result, Task
 from services.visitor import Visitor
 
@@ -23,7 +24,9 @@ class JobView(Generic[Result]):
     `layout`, which hides it while the study and the result disagree.
     """
 
-    def __init__(self, prefix: str, task: Task[Result], activity: str, quiet: bool = False) -> None:
+    def __init__(
+        self, prefix: str, task: Task[Result] | JoinTask[Result], activity: str, quiet: bool = False
+    ) -> None:
         """`quiet` shows no progress, for a task whose progress stands elsewhere on the page."""
         self._ids = ids = JobIds(prefix)
         self._task, self._activity, self._quiet = task, activity, quiet

@@ -1,0 +1,79 @@
+"""The `join` command."""
+
+import argparse
+import json
+from pathlib import Path
+
+import copula_core as cc
+from copula_core.risk import DEFAULT_LEVELS
+from copula_core.study import Context, Dataset, joining
+from copula_core.tables import READ_OPTIONS
+from copula_core.tables.typed import parse_typed_levels
+from copula_workbench.exports import stream_to_file
+from copula_workbench.printing import join_text, print_notes
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", nargs="+", metavar="FILE")
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument("--copula", metavar="JSON", help='such as {"family": "gumbel", "theta": 2}')
+    source.add_argument("--study", metavar="STUDY", help="take the copula from a model of this study")
+    parser.add_argument("--model", metavar="NAME", help="the model of --study (default: the first)")
+    parser.add_argument("-o", "--output", required=True, metavar="OUT.csv", help="the CSV file to write")
+    parser.add_argument("--seed", type=int, default=1, help="of the copula's sample (default: %(default)s)")
+    parser.add_argument("--levels", metavar="'99 99.5'", help="default: the study's, or 95, 99 and 99.5%%")
+    parser.set_defaults(command=_join)
+
+
+def _join(arguments: argparse.Namespace) -> None:
+    if arguments.model is not None and arguments.study is None:
+        raise cc.InputError("--model applies only with --study.")
+    inputs = filter(None, [*arguments.files, arguments.study])
+    if Path(arguments.output).resolve() in {Path(path).resolve() for path in inputs}:
+        raise cc.InputError("The output needs a file name of its own.")
+    study = None if arguments.study is None else cc.load_study(arguments.study)
+    usual_levels = study.levels if study else DEFAULT_LEVELS
+    levels = usual_levels if arguments.levels is None else parse_typed_levels(arguments.levels)
+    outputs = [_read(path, arguments) for path in arguments.files]
+    print_notes(joining.column_names([(output.source, output.columns) for output in outputs])[1])
+    columns = joining.side_by_side(outputs)
+    order = list(columns)
+    if study is None:
+        copula = _typed_copula(arguments.copula, len(order))
+    else:
+        taken = joining.match_risks(order, study.risk_names)
+        order = joining.coordinate_order(taken, study.risk_names)
+        name, copula = joining.model_copula(study, arguments.model, Context())
+        print_notes([f"The copula is that of the model “{name}”."])
+        print_notes(
+            f"“{column}” takes the study's risk “{risk}”." for column, risk in taken.items() if column != risk
+        )
+    joined = joining.join(columns, copula, order, arguments.seed)
+    table, notes = joining.compare_orders(columns, joined, levels, arguments.seed)
+    stream_to_file(arguments.output, joining.joined_csv(joined))
+    print_notes([*notes, *copula.notes])
+    print(f"{len(joined):,} rows of {len(order)} columns, joined by {copula.describe()}.")
+    if len(table):
+        print(f"\n{join_text(table)}\n\n{joining.INTERVAL_CAUTION}")
+
+
+def _read(path: str, arguments: argparse.Namespace) -> Dataset:
+    try:
+        table = cc.read_table(
+            path, **{option.name: getattr(arguments, option.name) for option in READ_OPTIONS}
+        )
+    except cc.InputError as error:
+        raise cc.InputError(f"{path}: {error}") from None
+    print_notes(f"{path}: {note}" for note in table.notes)
+    return joining.output_of(table, Path(path).name)
+
+
+def _typed_copula(text: str, dim: int) -> cc.Copula:
+    try:
+        spec = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise cc.InputError(
+            f"--copula is not JSON from character {error.pos + 1} on. "
+            """Write it as '{"family": "gumbel", "theta": 2}'."""
+        ) from None
+    return cc.make_copula({"dim": dim} | spec if isinstance(spec, dict) else spec)

@@ -1,0 +1,98 @@
+"""The files and the settings of the Join page, which a workspace keeps beside its study."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Generic, TypeAlias
+
+import pandas as pd
+
+from copula_core.errors import InputError
+from copula_core.limits import MAX_CELLS, MAX_RISKS
+from copula_core.study import Context, Dataset, Study
+from copula_core.study.context import cache_key
+from copula_core.study.join_setup import JoinResult, JoinSetup, run_join
+from copula_core.study.joining import column_names, output_of, sample_output, side_by_side
+from copula_core.tables import read_table
+from services.blobs import Blobs
+from services.snapshots import Upload
+from services.tasks import FITTED_STUDY, Result
+
+JoinFile: TypeAlias = dict[str, Any]
+"""An `Upload` with either a `problem`, or the digest of its `data` and their `columns`, `rows`, `notes` and
+`doubts`. `numbers` are the columns that can be chosen."""
+
+
+@dataclass(frozen=True)
+class Join:
+    """Without files, the simulated sample is joined."""
+
+    files: list[JoinFile]
+    setup: JoinSetup
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"files": self.files, "setup": self.setup.model_dump()}
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> "Join":
+        return cls(stored.get("files", []), JoinSetup(**stored.get("setup", {})))
+
+    def blobs(self) -> set[str]:
+        return {file[key] for file in self.files for key in ("digest", "data") if key in file}
+
+    def names(self) -> tuple[list[str], list[str]]:
+        """The names of the columns, and notes on those that had to change."""
+        if not self.files:
+            return list(sample_output().columns), []
+        return column_names([(file["name"], file.get("columns", [])) for file in self.files])
+
+    def columns(self, blobs: Blobs, owner: str) -> pd.DataFrame:
+        for file in self.files:
+            if "problem" in file:
+                raise InputError(f"{file['name']} was not read. Change how it is read, or remove it.")
+        cells = sum(file["rows"] * len(file["columns"]) for file in self.files)
+        if cells > MAX_CELLS or len(self.names()[0]) > MAX_RISKS:
+            raise InputError(
+                f"This page joins up to {MAX_RISKS} columns and {MAX_CELLS:,} values. "
+                "Remove a file, or use copula-workbench join."
+            )
+        outputs = [Dataset.from_bytes(blobs.get(owner, file["data"])) for file in self.files]
+        return side_by_side(outputs or [sample_output()])
+
+
+def read_join_file(upload: Upload, blobs: Blobs, owner: str) -> JoinFile:
+    """A file that cannot be read is kept too, since a reading option may be the cure."""
+    file = {key: upload[key] for key in ("digest", "name", "options", "sheets")}
+    try:
+        table = read_table(blobs.get(owner, file["digest"]), **file["options"])
+        output = output_of(table, file["name"])
+    except InputError as error:
+        return file | {"problem": str(error)}
+    return file | {
+        "data": blobs.put(owner, output.to_bytes()),
+        "sheets": table.sheets,
+        "numbers": list(table.numbers),
+        "columns": list(output.columns),
+        "rows": len(output),
+        "notes": list(output.notes),
+        "doubts": list(output.doubts),
+    }
+
+
+@dataclass(frozen=True)
+class JoinTask(Generic[Result]):
+    """Like a `Task`, for work on the columns of a `Join`."""
+
+    name: str
+    run: Callable[[pd.DataFrame, JoinSetup, Study, Context], Any]
+    read: Callable[[Any, Study], Result]
+
+    def key(self, study: Study, join: Join) -> str:
+        models = FITTED_STUDY.key(study) if join.setup.source == "study" else None
+        return cache_key(f"task {self.name}", [join.to_dict(), models])
+
+
+JOIN: JoinTask[JoinResult] = JoinTask(
+    "join",
+    lambda columns, setup, study, context: run_join(columns, setup, study, context).to_dict(),
+    lambda stored, study: JoinResult.from_dict(stored),
+)
