@@ -7,9 +7,12 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import html
 
-from copula_core.copulas import Copula, make_copula, measure_range
+from copula_core.copulas import Copula, calibrate_copula, make_copula, measure_range
+from copula_core.errors import InputError
 from copula_core.formatting import format_fixed
 from copula_core.parameters import Parameter
+
+TABLE_FAMILIES = {"checkerboard": "Checkerboard", "bernstein": "Bernstein"}
 
 _STRONGEST_TAU = 0.95
 
@@ -19,7 +22,17 @@ def tau_parameter(copula: Copula) -> Parameter | None:
     low, high = measure_range(copula.to_spec(), "tau")
     low = max(math.ceil(round(100 * low, 6)) / 100, -_STRONGEST_TAU)
     high = min(math.floor(round(100 * high, 6)) / 100, _STRONGEST_TAU)
+    if 0 in (low, high) and low < high and not _reaches_zero_tau(copula):
+        low, high = low or 0.01, high or -0.01
     return Parameter("tau", "Kendall's τ", (low, high), low) if low < high else None
+
+
+def _reaches_zero_tau(copula: Copula) -> bool:
+    try:
+        calibrate_copula(copula.to_spec(), tau=0)
+    except InputError:
+        return False
+    return True
 
 
 def slider_position(parameter: Parameter, value: float) -> float:
@@ -61,6 +74,11 @@ def number_control(
     )
     heading = dmc.Group([dmc.Text(parameter.symbol, size="sm", fw=500), field], justify="space-between")
     return html.Div([heading, slider, control_message(ids["message"])], className="number-control")
+
+
+def labelled(label: str, control: Any) -> html.Div:
+    accessible: Any = {"role": "group", "aria-label": label}
+    return html.Div([dmc.Text(label, size="sm", fw=500), control], **accessible)
 
 
 def control_message(component_id: Any, text: str | None = None) -> html.Div:

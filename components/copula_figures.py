@@ -12,7 +12,7 @@ from components.colours import ACCENT, DATA, MUTED, translucent
 from components.graph import new_figure, plain
 from copula_core import grids
 from copula_core.copulas import Copula
-from copula_core.grids import DensityGrid, Grid, Scale
+from copula_core.grids import CellGrid, DensityGrid, Grid, Scale
 from copula_core.types import Array
 
 SAMPLE_SIZE = 1000
@@ -45,8 +45,8 @@ def density_figures(
     scale: Scale = "uniform",
     axis_names: tuple[str, str] = _AXIS_NAMES,
 ) -> list[go.Figure]:
-    """Contours of the joint density on uniform or on standard normal margins."""
-    densities = [_drawable_density(copula, scale) for copula in copulas]
+    """The joint density on uniform or standard normal margins: contours, or cells where it has steps."""
+    densities = [_drawable_cells(copula, scale) or _drawable_density(copula, scale) for copula in copulas]
     levels = grids.density_levels([grid for grid in densities if grid])
     return [
         _density_contours(grid, levels, colour, axis_names)
@@ -86,6 +86,10 @@ def sample_figure(copula: Copula, scale: Scale = "uniform", colour: str = ACCENT
     return _captioned(figure, f"{SAMPLE_SIZE:,} simulated pairs")
 
 
+def _drawable_cells(copula: Copula, scale: Scale) -> DensityGrid | None:
+    return grids.cell_grid(copula, scale) if copula.has_density else None
+
+
 def _drawable_density(copula: Copula, scale: Scale, **options: int) -> DensityGrid | None:
     if not copula.has_density:
         return None
@@ -105,12 +109,16 @@ def _density_contours(
         return _captioned(figure, "The density is 1 everywhere: the risks are independent.")
     # Plotly spaces contours evenly, so it draws positions among the levels; the key and hover give densities.
     positions = grids.level_positions(grid.values, levels)
-    return _with_key_title(figure, "Density").add_contour(
-        **_filled_contours(grid, positions, colour, "Density", range(len(levels)), levels),
-        contours={"start": 0, "end": len(levels) - 1, "size": 1},
-        customdata=grid.values.astype(np.float32),
-        hovertemplate="Density %{customdata:.4~g} at (%{x:.3f}, %{y:.3f})<extra></extra>",
-    )
+    trace = _filled_contours(grid, positions, colour, "Density", range(len(levels)), levels) | {
+        "customdata": grid.values.astype(np.float32),
+        "hovertemplate": "Density %{customdata:.4~g} at (%{x:.3f}, %{y:.3f})<extra></extra>",
+    }
+    figure = _with_key_title(figure, "Density")
+    if isinstance(grid, CellGrid):
+        del trace["line"]
+        edges = {"x": grid.axis, "y": grid.v_axis}
+        return figure.add_heatmap(**(trace | edges), zmin=-0.5, zmax=len(levels) - 0.5)
+    return figure.add_contour(**trace, contours={"start": 0, "end": len(levels) - 1, "size": 1})
 
 
 def _filled_contours(

@@ -29,6 +29,9 @@ _FLAT_DEPARTURE = 1e-9
 _FINEST_STEP = 1e-4
 # Beyond this the ridge is about as narrow as a cell, and contours would show the grid.
 _RESOLVED_DEPARTURE = 0.93
+# Narrower cells would be about one pixel wide.
+_MOST_CELLS_ACROSS = 250
+_NORMAL_CELL_STEPS = 140
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,17 @@ class DensityGrid(Grid):
         return self.departure < _RESOLVED_DEPARTURE
 
 
+@dataclass(frozen=True)
+class CellGrid(DensityGrid):
+    """A density with jumps. ``values[j, i]`` fills the cell between `axis` i, i + 1 and `v_axis` j, j + 1."""
+
+    v_axis: Array
+
+    @property
+    def is_resolved(self) -> bool:
+        return True
+
+
 def on_scale(u: ArrayLike, scale: Scale) -> Array:
     """Probabilities as they are, or as standard normal quantiles."""
     u = np.asarray(u, dtype=float)
@@ -76,6 +90,26 @@ def density_grid(copula: Copula, scale: Scale = "uniform", size: int = 90) -> De
     # The shortfall below 1 equals the excess above it, and is bounded.
     departure = float(widths @ np.maximum(1 - density, 0) @ widths)
     return DensityGrid(axis, density * np.outer(margin, margin), scale, departure)
+
+
+def cell_grid(copula: Copula, scale: Scale = "uniform") -> CellGrid | None:
+    """The density cell by cell if it is constant between the copula's `breakpoints`, else None."""
+    edges = [np.union1d(breaks, [0.0, 1.0]) for breaks in getattr(copula, "breakpoints", ((), ()))]
+    if not 2 < max(map(len, edges)) <= _MOST_CELLS_ACROSS + 1:
+        return None
+    density = _density_in_cells(copula, edges, 0.5)
+    if not np.allclose(density, _density_in_cells(copula, edges, 0.3)):
+        return None
+    departure = float(np.diff(edges[1]) @ np.maximum(1 - density, 0) @ np.diff(edges[0]))
+    if _is_normal(scale):
+        # The normal margins vary within a cell, so it is cut finer; its own edges stay sharp.
+        steps = np.linspace(-NORMAL_LIMIT, NORMAL_LIMIT, _NORMAL_CELL_STEPS + 1)
+        fine = [np.union1d(steps.round(9), ndtri(each[1:-1]).round(9)) for each in edges]
+        x, y = ((each[1:] + each[:-1]) / 2 for each in fine)
+        columns, rows = (np.searchsorted(each, ndtr(z)) - 1 for each, z in zip(edges, (x, y), strict=True))
+        density = density[np.ix_(rows, columns)] * np.exp(-np.add.outer(y**2, x**2) / 2) / (2 * math.pi)
+        edges = fine
+    return CellGrid(edges[0], density, scale, departure, edges[1])
 
 
 def cdf_grid(copula: Copula, size: int = 61) -> Grid:
@@ -130,6 +164,11 @@ def _is_normal(scale: str) -> bool:
 
 def _pairs(u: Array) -> Array:
     return np.column_stack([np.tile(u, len(u)), np.repeat(u, len(u))])
+
+
+def _density_in_cells(copula: Copula, edges: Sequence[Array], share: float) -> Array:
+    u, v = np.meshgrid(*(each[:-1] + share * np.diff(each) for each in edges))
+    return copula.pdf(np.column_stack([u.ravel(), v.ravel()])).reshape(u.shape)
 
 
 def _round_down(value: float) -> float:

@@ -1,214 +1,47 @@
 """What does this copula look like?"""
 
-from dataclasses import asdict
+from collections.abc import Callable
+from enum import StrEnum
 from typing import Any
 
 import dash
 import dash_mantine_components as dmc
-import plotly.graph_objects as go
-from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
+from dash import Input, Output, callback, html
 
-from components.blocks import hint, notes, page, problem, segments, select, swatch, warnings
-from components.colours import model_colours
-from components.copula_controls import measures, summary
-from components.copula_figures import cdf_figure, density_figures, sample_figure, surface_figures
-from components.graph import graph
-from copula_core.copulas import Copula
-from copula_core.errors import InputError
-from copula_core.study import Model
-from pages.common.editing import add_model
-from pages.sections.copula_choice import (
-    FIRST,
-    SECOND,
-    SIDES,
-    Choice,
-    in_dimension,
-    offered_families,
-    opening_choice,
-)
-from pages.sections.copula_form import Id, control_values, needs_new_settings, settings
-from pages.sections.copula_relay import answer, relay_changes
-from services.visitor import Visitor
+from components.blocks import page
+from pages.sections import copula_approximation, copula_families, copula_table
 
 dash.register_page(__name__, path="/copulas", name="Copulas", title="Copulas · Copula Workbench", order=4)
 
-VIEWS = {
-    "uniform": (
-        "Density",
-        "U and V are the risks' ranks. Above 1, a pair is likelier than under independence.",
-    ),
-    "normal": ("Normal margins", "The density with standard normal margins, which spreads out the tails."),
-    "surface": ("Surface", "The density in three dimensions. Independence is flat at height 1."),
-    "cdf": ("Cdf", "The chance that U ≤ u and V ≤ v."),
-    "sample": ("Sample", "Both samples use the same random numbers, so only the copula differs."),
+# Each is drawn only while its tab is open.
+TABS: dict[str, tuple[str, Callable[[], Any]]] = {
+    "families": ("Families", copula_families.layout),
+    "table": ("From a table", copula_table.layout),
+    "approximation": ("Approximation", copula_approximation.layout),
 }
-PANEL_OUTPUTS = {
-    "hidden": (Id.PANEL, "hidden"),
-    "title": (Id.TITLE, "children"),
-    "summary": (Id.SUMMARY, "children"),
-    "notice": (Id.NOTICE, "children"),
-    "blank": (Id.PICTURE, "hidden"),
-    "figure": (Id.GRAPH, "figure"),
-    "measures": (Id.MEASURES, "children"),
-    "settings": (Id.SETTINGS, "children"),
-}
+_OPENING_TAB = "families"
+
+
+class Id(StrEnum):
+    TAB = "copulas-tab"
+    TAB_BODY = "copulas-tab-body"
 
 
 def layout(**_query: str) -> dmc.Stack:
-    choice = opening_choice()
-    views = segments(
-        [(key, name) for key, (name, _) in VIEWS.items()], choice.view, id=Id.CONTROL.keyed("view")
-    )
-    pictures = dmc.Stack(
-        [
-            dmc.Group([views, hint("", id=Id.VIEW_HINT, flex="1 1 260px")], className="copula-views"),
-            html.Div([_panel(side) for side in SIDES], className="copula-panels"),
-        ],
-        gap="xs",
+    tabs = dmc.Tabs(
+        dmc.TabsList([dmc.TabsTab(label, value=key) for key, (label, _) in TABS.items()]),
+        id=Id.TAB,
+        value=_OPENING_TAB,
+        mt=-8,
     )
     return page(
         "Copulas",
-        "What does this copula look like? Move a slider, and see how two families differ at the same τ.",
-        html.Div([_sidebar(choice), pictures], className="copula-page"),
-        dcc.Store(id=Id.CHOICE, data=asdict(choice)),
-        dcc.Store(id=Id.REQUEST, data={"changes": []}),
-        dcc.Store(id=Id.ANSWER, data=answer(control_values(choice), opening=True)),
+        "What does this copula look like? Compare two families at the same τ, or make a copula of your own.",
+        tabs,
+        html.Div(open_tab(_OPENING_TAB), id=Id.TAB_BODY),
     )
 
 
-def _sidebar(choice: Choice) -> dmc.Paper:
-    def controls(side: str, label: str) -> list[Any]:
-        family = choice.chosen(side).family
-        return [
-            select(
-                label,
-                offered_families(),
-                family,
-                id=Id.CONTROL.keyed(f"{side}.family"),
-                maxDropdownHeight=400,
-            ),
-            dmc.Stack(settings(choice, side), id=Id.SETTINGS.of(side), gap="sm"),
-        ]
-
-    compare = dmc.Switch(label="Compare at equal τ", checked=choice.compare, id=Id.SWITCH.keyed("compare"))
-    second = html.Div(dmc.Stack(controls(SECOND, "Second family"), gap="sm"), id=Id.SECOND_CONTROLS)
-    content = dmc.Stack([*controls(FIRST, "Family"), dmc.Divider(), compare, second], gap="sm")
-    return dmc.Paper(content, withBorder=True, p="md")
-
-
-def _panel(side: str) -> html.Section:
-    add = dmc.Button("Add to comparison", id=Id.BUTTON.keyed(f"{side}.add"), variant="light", size="xs", px=8)
-    footer = html.Div([html.Div(id=Id.MEASURES.of(side)), add], className="copula-footer")
-    return html.Section(
-        [
-            dmc.Title(id=Id.TITLE.of(side), order=2, size="h4"),
-            dmc.Text(id=Id.SUMMARY.of(side), size="sm", className="hint copula-summary"),
-            html.Div(id=Id.NOTICE.of(side), role="status"),
-            html.Div([graph(id=Id.GRAPH.of(side), className="copula-graph"), footer], id=Id.PICTURE.of(side)),
-        ],
-        id=Id.PANEL.of(side),
-        className="copula-panel",
-    )
-
-
-relay_changes(
-    Id.REQUEST,
-    Id.ANSWER,
-    Input(Id.CONTROL.keyed(ALL), "value"),
-    Input(Id.SWITCH.keyed(ALL), "checked"),
-    Input(Id.BUTTON.keyed(ALL), "n_clicks"),
-)
-
-
-@callback(
-    output={
-        "choice": Output(Id.CHOICE, "data"),
-        "answer": Output(Id.ANSWER, "data"),
-        "messages": Output(Id.MESSAGE.keyed(ALL), "children"),
-        "view_hint": Output(Id.VIEW_HINT, "children"),
-        "alone": Output(Id.SECOND_CONTROLS, "hidden"),
-        "panels": {
-            side: {name: Output(part.of(side), prop) for name, (part, prop) in PANEL_OUTPUTS.items()}
-            for side in SIDES
-        },
-    },
-    inputs={"request": Input(Id.REQUEST, "data"), "stored": State(Id.CHOICE, "data")},
-)
-def show(request: dict[str, Any], stored: dict[str, Any]) -> dict[str, Any]:
-    before = choice = Choice(**stored)
-    refused, messages, notices = {}, {}, {}
-    for key, value in request["changes"]:
-        subject, _, control = key.rpartition(".")
-        if control == "add":
-            notices[subject] = _add(choice, subject)
-            continue
-        try:
-            choice = choice.edited(key, value)
-        except InputError as error:
-            refused[key], messages[subject] = value, str(error)
-    panels = _panels(choice)
-    for side in SIDES:
-        panels[side]["notice"] = notices.get(side) or panels[side]["notice"]
-        if needs_new_settings(before, choice, side):
-            panels[side]["settings"] = settings(choice, side)
-    return {
-        "choice": asdict(choice),
-        "answer": answer(control_values(choice) | refused),
-        "messages": [messages.get(output["id"]["key"]) for output in ctx.outputs_grouping["messages"]],
-        "view_hint": VIEWS[choice.view][1],
-        "alone": not choice.compare,
-        "panels": panels,
-    }
-
-
-def _panels(choice: Choice) -> dict[str, dict[str, Any]]:
-    panels: dict[str, dict[str, Any]] = {side: dict.fromkeys(PANEL_OUTPUTS, no_update) for side in SIDES}
-    panels[SECOND] |= {"hidden": not choice.compare, "notice": None}
-    copulas = {FIRST: choice.drawn(FIRST)}
-    if choice.compare:
-        try:
-            copulas[SECOND] = choice.drawn(SECOND)
-        except InputError as error:
-            name = choice.chosen(SECOND).name
-            notice = warnings([f"{name} cannot match the τ of {copulas[FIRST].describe()}.", str(error)])
-            panels[SECOND] |= {"title": name, "summary": "", "notice": notice, "blank": True}
-    colours = model_colours([Model(name=side, copula=copula.to_spec()) for side, copula in copulas.items()])
-    figures = _figures(choice.view, list(copulas.values()), list(colours.values()))
-    for (side, copula), figure in zip(copulas.items(), figures, strict=True):
-        panels[side] |= {
-            "title": swatch(colours[side], copula.describe()),
-            "summary": summary(copula),
-            "notice": None,
-            "blank": False,
-            "figure": figure,
-            "measures": measures(copula),
-        }
-    return panels
-
-
-def _figures(view: str, copulas: list[Copula], colours: list[str]) -> list[go.Figure]:
-    if view == "surface":
-        return surface_figures(copulas, colours)
-    if view in ("cdf", "sample"):
-        draw: Any = cdf_figure if view == "cdf" else sample_figure
-        return [draw(copula, colour=colour) for copula, colour in zip(copulas, colours, strict=True)]
-    return density_figures(copulas, colours, "normal" if view == "normal" else "uniform")
-
-
-def _add(choice: Choice, side: str) -> Any:
-    """Add one side's copula to the study, and say what came of it."""
-    study = Visitor().study
-    risks = len(study.risks)
-    try:
-        copula = in_dimension(choice.drawn(side), risks)
-    except InputError as error:
-        return problem(error)
-    for model in study.models:
-        if model.copula == copula.to_spec():
-            return notes([f"The comparison already holds this copula, as “{model.name}”."])
-    refusal = add_model(Model(name=copula.describe(), copula=copula.to_spec()))
-    if refusal is not None:
-        return refusal
-    pairs = f", for every pair of the {risks} risks" if risks > 2 else ""
-    link = dmc.Anchor("Sum of risks", href=dash.get_relative_path("/sum"), size="sm", underline="always")
-    return dmc.Alert([f"Added to the comparison{pairs}. See it under ", link, "."], color="green", py="xs")
+@callback(Output(Id.TAB_BODY, "children"), Input(Id.TAB, "value"), prevent_initial_call=True)
+def open_tab(key: str) -> Any:
+    return html.Div(TABS[key][1](), key=key)

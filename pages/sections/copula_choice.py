@@ -1,4 +1,4 @@
-"""What the Copulas page shows, and how each control changes it.
+"""What the Families tab shows, and how each control changes it.
 
 A control's key is "view", "compare", or "SIDE.PART" where PART is "family", "rotation", "add",
 "NAME.slider" or "NAME.field", and NAME is a parameter's name or "tau".
@@ -24,6 +24,8 @@ def offered_families() -> list[tuple[str, str]]:
     """The (name, label) of each family whose declared parameters are enough for a bivariate copula."""
     offered = []
     for name, family in COPULA_FAMILIES.items():
+        if not family.standalone:
+            continue
         try:
             make_copula(default_spec(name))
         except InputError:

@@ -11,7 +11,17 @@ from copula_core.parameters import Parameter
 from pages.sections.copula_choice import FIRST, SIDES, Choice
 
 
-class Id(StrEnum):
+class PartId(StrEnum):
+    """The id of a part that a tab has once for each side or key."""
+
+    def of(self, side: str) -> str:
+        return f"{self}-{side}"
+
+    def keyed(self, key: Any) -> dict[str, Any]:
+        return {"type": self.value, "key": key}
+
+
+class Id(PartId):
     REQUEST = "copulas-request"
     ANSWER = "copulas-answer"
     CHOICE = "copulas-choice"
@@ -30,14 +40,10 @@ class Id(StrEnum):
     GRAPH = "copulas-graph"
     MEASURES = "copulas-measures"
 
-    def of(self, side: str) -> str:
-        return f"{self}-{side}"
 
-    def keyed(self, key: Any) -> dict[str, Any]:
-        return {"type": self.value, "key": key}
-
-
-def settings(choice: Choice, side: str) -> list[Any]:
+def settings(
+    choice: Choice, side: str, control: PartId = Id.CONTROL, message: PartId = Id.MESSAGE
+) -> list[Any]:
     """The controls that depend on one side's family."""
     copula = choice.chosen(side)
     controls: list[Any] = []
@@ -45,16 +51,16 @@ def settings(choice: Choice, side: str) -> list[Any]:
         rotations = segments(
             [(str(angle), f"{angle}°") for angle in copula.rotations()],
             str(copula.rotation),
-            id=Id.CONTROL.keyed(f"{side}.rotation"),
+            id=control.keyed(f"{side}.rotation"),
             size="xs",
             flex=1,
         )
         controls.append(dmc.Group([dmc.Text("Rotation", size="sm", fw=500), rotations], gap="sm"))
     for parameter, value in _numbers(choice, side):
         key = f"{side}.{parameter.name}"
-        ids = {part: Id.CONTROL.keyed(f"{key}.{part}") for part in ("slider", "field")}
+        ids = {part: control.keyed(f"{key}.{part}") for part in ("slider", "field")}
         label = parameter.symbol if side == FIRST else f"{parameter.symbol} of the second copula"
-        controls.append(number_control(parameter, value, ids | {"message": Id.MESSAGE.keyed(key)}, label))
+        controls.append(number_control(parameter, value, ids | {"message": message.keyed(key)}, label))
     return controls
 
 

@@ -15,7 +15,7 @@ _RELAY = """
 function (answer) {
     const {callback_context, set_props} = window.dash_clientside;
     const PATIENCE_MILLISECONDS = 5000;
-    const relay = (window.copulaRelay ??= {known: new Map(), waiting: new Map()});
+    const relay = ((window.copulaRelays ??= {})["REQUEST_ID"] ??= {known: new Map(), waiting: new Map()});
     const answered = answer.token !== relay.token;
     if (answered) {
         Object.assign(relay, {token: answer.token, sentAt: 0});

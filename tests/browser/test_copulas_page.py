@@ -3,6 +3,8 @@ import json
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.steps import download, pick, press
+
 
 @pytest.fixture
 def copulas(page, server_url):
@@ -20,9 +22,8 @@ def enter(page, name, text):
     field(page, name).press("Enter")
 
 
-def choose(page, label, family):
-    page.get_by_label(label, exact=True).first.click()
-    page.get_by_role("option", name=family, exact=True).click()
+def last_added(page):
+    return json.loads(download(page, "Download study").read_text(encoding="utf-8"))["models"][-1]["copula"]
 
 
 def test_a_drag_redraws_before_the_thumb_is_let_go(copulas):
@@ -36,7 +37,7 @@ def test_a_drag_redraws_before_the_thumb_is_let_go(copulas):
     expect(copulas.locator("#copulas-measures-second")).to_contain_text("0.950")
 
 
-def test_a_typed_value_is_understood_or_refused_at_its_field(copulas):
+def test_a_typed_value_is_understood_or_refused_and_the_latest_is_added(copulas):
     enter(copulas, "Kendall's τ", "0,75")
     expect(field(copulas, "θ")).to_have_value("4")
     enter(copulas, "θ", "0,5")
@@ -46,12 +47,16 @@ def test_a_typed_value_is_understood_or_refused_at_its_field(copulas):
     enter(copulas, "θ", "5")
     expect(field(copulas, "Kendall's τ")).to_have_value("0.8")
     expect(copulas.get_by_text("at least 1")).to_have_count(0)
+    field(copulas, "θ").fill("3")
+    copulas.get_by_role("button", name="Add to comparison").first.click()
+    expect(copulas.locator("#copulas-notice-first")).to_contain_text("Added")
+    assert last_added(copulas) == {"family": "gumbel", "theta": 3}
 
 
 def test_the_second_copula_says_when_it_cannot_reach_the_tau(copulas):
-    choose(copulas, "Second family", "Clayton")
+    pick(copulas, "Second family", "Clayton")
     expect(copulas.locator("#copulas-title-second")).to_have_text("Clayton (θ = 2)")
-    choose(copulas, "Second family", "Joe")
+    pick(copulas, "Second family", "Joe")
     copulas.locator("#copulas-settings-first").get_by_text("90°").click()
     expect(copulas.locator("#copulas-notice-second")).to_contain_text("Joe cannot match")
     expect(copulas.locator("#copulas-graph-second")).to_be_hidden()
@@ -69,11 +74,21 @@ def test_each_view_draws_its_own_kind_of_chart(copulas):
         expect(copulas.locator(f"#copulas-graph-second {mark}").first).to_be_visible()
 
 
-def test_a_value_still_in_its_field_is_the_one_added(copulas):
-    field(copulas, "θ").fill("3")
-    copulas.get_by_role("button", name="Add to comparison").first.click()
-    expect(copulas.locator("#copulas-notice-first")).to_contain_text("Added")
-    with copulas.expect_download() as download:
-        copulas.get_by_role("button", name="Download study").click()
-    added = json.loads(download.value.path().read_text(encoding="utf-8"))["models"][-1]
-    assert added["copula"] == {"family": "gumbel", "theta": 3}
+def test_a_typed_table_becomes_a_model_that_can_be_approximated(copulas):
+    copulas.get_by_role("tab", name="From a table").click()
+    copulas.locator("#table-text").fill("1 -2\n3 4")
+    expect(copulas.get_by_text("-2 in row 1, column 2")).to_be_visible()
+    copulas.locator("#table-text").fill("6 2 2\n4 5 1\n0 3 7")
+    expect(copulas.locator("#table-results")).to_contain_text(f"{22 / 45:.3f}")
+    press(copulas, "Add to comparison")
+    expect(copulas.locator("#table-notice")).to_contain_text("Added")
+    assert last_added(copulas)["table"][1][0] == pytest.approx(4 / 30)
+
+    copulas.get_by_role("tab", name="Approximation").click()
+    copulas.get_by_role("combobox", name="Family, or model of the study").click()
+    copulas.get_by_role("option", name="Model: Checkerboard").click()
+    enter(copulas, "m", "6")
+    expect(copulas.locator("#approximation-gap")).to_contain_text(
+        "At m = 6 the largest gap between the two cdfs is about 0."
+    )
+    expect(copulas.locator("#approximation-measures-second")).to_contain_text(f"{22 / 45:.3f}")

@@ -74,3 +74,16 @@ def test_the_summary_is_qualified_where_it_would_mislead():
     assert summary(GUMBEL) == GUMBEL.summary
     assert summary(make_copula(GUMBEL.to_spec() | {"rotation": 180})) != GUMBEL.summary
     assert summary(make_copula({"family": "clayton", "theta": -0.5})).startswith("With positive τ")
+
+
+def test_a_checkerboard_is_drawn_cell_by_cell():
+    table = np.array([[6, 2, 2], [4, 5, 1], [0, 3, 7]]) / 30
+    copula = make_copula({"family": "checkerboard", "table": table.tolist()})
+    [cells] = figures.density_figure(copula).data
+    assert cells.type == "heatmap"
+    np.testing.assert_allclose(cells.x, [0, 1 / 3, 2 / 3, 1])
+    np.testing.assert_allclose(cells.customdata, 9 * table.T, rtol=1e-6)
+    [normal] = figures.density_figure(copula, "normal").data
+    masses = normal.customdata * np.outer(np.diff(normal.y), np.diff(normal.x))
+    low_u, high_v = np.array(normal.x[1:]) < -0.43, np.array(normal.y[:-1]) > 0.43
+    assert masses[np.ix_(high_v, low_u)].sum() == pytest.approx(table[0, 2], abs=1e-3)

@@ -109,15 +109,15 @@ def _nearest(table: Array) -> Array:
 
     The solution is the positive part of the table after a shift of each slice.
     """
-    shifted = table
+    shifted: Array = table
     for _ in range(_NEWTON_STEPS):
         excess = _excess(np.maximum(shifted, 0))
         largest = np.abs(excess).max()
         if largest <= _MARGIN_TOLERANCE:
             return np.maximum(shifted, 0)
         # The shifts are not unique and a slice may be empty, so the Hessian is singular.
-        hessian = _shared_cells(shifted > 0) + max(largest, 1e-6) * np.eye(len(excess))
-        shifts = np.linalg.solve(hessian, -excess)
+        hessian = _shared_cells((shifted > 0).astype(float)) + max(largest, 1e-6) * np.eye(len(excess))
+        shifts = np.linalg.solve(hessian, -excess).astype(float)
         step = _spread(shifts, table.shape)
         shifted = shifted + _step_length(shifted, step, shifts) * step
     raise InputError("The exact repair did not converge for this table. Use the closed form.")
