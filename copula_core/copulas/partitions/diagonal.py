@@ -109,14 +109,14 @@ class DiagonalCopula(PartitionFamily):
     def _logpdf_from_logs(self, log_u: Array) -> Array:
         if self.table is None:
             return self._series.logpdf(log_u)
+
+        def log_density(i: Array, column: Array) -> Array:
+            position, _ = self._series.position(column)
+            return self._series.log_terms(i, position[:, None], 1) - np.log(self._basis.weight(i))
+
         # Adding the block to the rest of the diagonal, unlike correcting the whole, never cancels.
-        i = np.arange(len(self.table))
-        logs = [
-            self._series.log_terms(i, self._series.position(column[:, None])[0][:, None], 1)
-            - np.log(self._basis.weight(i))
-            for column in log_u.T
-        ]
-        return np.logaddexp(log_contract(self.table, logs), self._series.logpdf(log_u, first=len(i)))
+        block = log_contract(self.table, [log_density] * 2, log_u)
+        return np.logaddexp(block, self._series.logpdf(log_u, first=len(self.table)))
 
     def _rosenblatt(self, u: Array) -> Array:
         later = (self._series.conditional_cdf(u[:, : k + 1]) for k in range(2, self.dim))

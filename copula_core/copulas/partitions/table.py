@@ -36,15 +36,24 @@ def contract(table: Array, factors: Sequence[Array]) -> Array:
     return partial[:, 0]
 
 
-def log_contract(table: Array, logs: Sequence[Array]) -> Array:
-    """The logarithm of `contract` from those of the factors, also where the sum underflows."""
-    peaks = [each.max(axis=1) for each in logs]
-    total = contract(table, [np.exp(each - peak[:, None]) for each, peak in zip(logs, peaks, strict=True)])
-    result = np.log(total) + sum(peaks)
+def log_contract(table: Array, functions: Sequence[Callable[[Array, Array], Array]], u: Array) -> Array:
+    """The logarithm of `contract`, also where the sum underflows; `functions` give the factors' logarithms."""
+    factors, scale = [], np.zeros(len(u))
+    for function, side, column in zip(functions, table.shape, u.T, strict=True):
+        distinct, inverse = np.unique(column, return_inverse=True)
+        logs = function(np.arange(side), distinct[:, None])
+        peaks = logs.max(axis=1)
+        factors.append(np.exp(logs - peaks[:, None])[inverse])
+        scale += peaks[inverse]
+    total = contract(table, factors)
+    result = np.log(total) + scale
     if (lost := np.flatnonzero(total < _UNDERFLOW)).size:
         cells = np.nonzero(table)
-        for rows in np.array_split(lost, 1 + len(lost) * len(cells[0]) // _CHUNK_VALUES):
-            terms = sum(each[rows][:, i] for each, i in zip(logs, cells, strict=True))
+        for rows in np.array_split(lost, min(len(lost), 1 + len(lost) * len(cells[0]) // _CHUNK_VALUES)):
+            terms = sum(
+                by_index(function, side, column)[:, i]
+                for function, side, column, i in zip(functions, table.shape, u[rows].T, cells, strict=True)
+            )
             result[rows] = logsumexp(np.log(table[cells]) + terms, axis=1)
     return result
 
@@ -123,7 +132,8 @@ class TableCopula(PartitionFamily):
         return self._in_chunks(lambda rows: contract(self.table, self._factors("cdf", rows)), u)
 
     def _logpdf(self, u: Array) -> Array:
-        return self._in_chunks(lambda rows: log_contract(self.table, self._factors("log_density", rows)), u)
+        densities = [basis.log_density for basis in self._bases]
+        return self._in_chunks(lambda rows: log_contract(self.table, densities, rows), u)
 
     def _index_law(self, given: Array) -> Array:
         """The probabilities of the next index, given the first coordinates; even where those cannot occur."""
