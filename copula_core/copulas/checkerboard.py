@@ -1,5 +1,7 @@
 """The checkerboard copula of a table."""
 
+from typing import Any
+
 import numpy as np
 
 from copula_core.copulas.partitions import bases
@@ -27,7 +29,7 @@ class Checkerboard(TableCopula):
         return np.tri(side) - np.eye(side) / 2
 
     def _logpdf(self, u: Array) -> Array:
-        cells = tuple(basis.index(column) for basis, column in zip(self._bases, u.T, strict=True))
+        cells: Any = tuple(basis.index(column) for basis, column in zip(self._bases, u.T, strict=True))
         return np.log(self.table[cells] * self.table.size)
 
     def _index_law(self, given: Array) -> Array:

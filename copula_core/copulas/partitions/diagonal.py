@@ -80,7 +80,7 @@ class DiagonalCopula(PartitionFamily):
         return super()._described_settings() + block
 
     def _pair(self, i: int, j: int) -> Copula:
-        return type(self)(table=None if self.table is None else self.table.T, **self.values)
+        return type(self)(2, None if self.table is None else self.table.T, **self.values)
 
     def _change(self, table: Array) -> Array:
         """What the table adds to the diagonal weights."""

@@ -21,7 +21,7 @@ _MAX_EXAMPLE_DIM = 6
 _UNDERFLOW = 1e-280
 
 
-def by_index(function: Callable[[Array, Array], Array], size: int, u: Array) -> Array:
+def by_index(function: Callable[[Any, Array], Array], size: int, u: Array) -> Array:
     """`function(i, u)` with a row per u and a column per index. The points of a grid repeat their values."""
     distinct, inverse = np.unique(u, return_inverse=True)
     return function(np.arange(size), distinct[:, None])[inverse]
@@ -36,7 +36,7 @@ def contract(table: Array, factors: Sequence[Array]) -> Array:
     return partial[:, 0]
 
 
-def log_contract(table: Array, functions: Sequence[Callable[[Array, Array], Array]], u: Array) -> Array:
+def log_contract(table: Array, functions: Sequence[Callable[[Any, Array], Array]], u: Array) -> Array:
     """The logarithm of `contract`, also where the sum underflows; `functions` give the factors' logarithms."""
     factors, scale = [], np.zeros(len(u))
     for function, side, column in zip(functions, table.shape, u.T, strict=True):
