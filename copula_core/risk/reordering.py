@@ -1,7 +1,7 @@
 """Rearranging the outputs of separate simulations, so that their ranks follow a copula."""
 
 from collections.abc import Sequence
-from typing import Any, overload
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,16 +16,12 @@ from copula_core.types import Array, Progress, Spec, ignore_progress
 _CELLS_AT_ONCE = 2**19
 
 
-@overload
 def reorder(
-    columns: pd.DataFrame, copula: Copula | Spec, seed: int = 1, *, progress: Progress = ignore_progress
-) -> pd.DataFrame: ...
-@overload
-def reorder(
-    columns: ArrayLike, copula: Copula | Spec, seed: int = 1, *, progress: Progress = ignore_progress
-) -> Any: ...
-def reorder(
-    columns: Any, copula: Copula | Spec, seed: int = 1, *, progress: Progress = ignore_progress
+    columns: pd.DataFrame | ArrayLike,
+    copula: Copula | Spec,
+    seed: int = 1,
+    *,
+    progress: Progress = ignore_progress,
 ) -> Any:
     """Rearrange each column to the ranks of a sample from the copula. Every column keeps exactly its values.
 

@@ -115,7 +115,6 @@ def _options_form(file: JoinFile) -> Any:
             data=file.get("numbers", chosen),
             value=chosen,
             placeholder="" if chosen else "Detect",
-            w="100%",
             **props("columns"),
         )
     ]
@@ -130,7 +129,7 @@ def _options_form(file: JoinFile) -> Any:
     button = dmc.Button(
         "Read again", id={"type": Id.READ_AGAIN, "file": file["name"]}, variant="light", size="xs"
     )
-    return folded("Change how the file is read", row(*fields, button))
+    return folded("Change how the file is read", fields[0], row(*fields[1:], button))
 
 
 clientside_callback(
