@@ -11,6 +11,7 @@ from copula_core.copulas.partitions.approximation import approximate_copula, app
 from copula_core.copulas.partitions.repair import repair_table
 from copula_core.errors import InputError
 from copula_core.inference import (
+    cross_validate_copulas,
     dependence_matrix,
     fit_copula,
     has_heavy_ties,
@@ -63,6 +64,7 @@ __all__ = [
     "attainable_correlation",
     "calibrate_copula",
     "calibrate_models",
+    "cross_validate_copulas",
     "dependence_matrix",
     "estimation_error",
     "exact_cdf",
@@ -82,8 +84,8 @@ __all__ = [
     "rank_copulas",
     "rank_margins",
     "read_table",
-    "repair_table",
     "reorder",
+    "repair_table",
     "review_formula",
     "run_stresses",
     "run_study",

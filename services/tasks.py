@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
+from copula_core.inference import CrossValidation
 from copula_core.study import (
     Comparison,
     Context,
@@ -17,6 +18,7 @@ from copula_core.study import (
 )
 from copula_core.study.analysis import Analysis, analyse
 from copula_core.study.context import cache_key
+from copula_core.study.copula_fitting import CopulaFitter
 from copula_core.study.formula import FormulaReview, review_formula
 from copula_core.study.reviews import DependenceReview, MarginReview, review_dependence, review_margins
 from copula_core.study.uncertainty import EstimationError, estimation_error
@@ -56,6 +58,12 @@ DEPENDENCE: Task[DependenceReview] = Task(
     ("risks", "dependence"),
     lambda study, context: review_dependence(study, context).to_dict(),
     lambda stored, study: DependenceReview.from_dict(stored),
+)
+CROSS_VALIDATION: Task[CrossValidation] = Task(
+    "cross-validation",
+    DEPENDENCE.fields,
+    lambda study, context: CopulaFitter(study, context).cross_validation(context).to_dict(),
+    lambda stored, study: CrossValidation.from_dict(stored),
 )
 FITTED_STUDY: Task[Study] = Task(
     "fitted study",
@@ -113,6 +121,7 @@ TASKS: dict[str, Task[Any]] = {
         BOUNDS,
         ESTIMATION_ERROR,
         DEPENDENCE,
+        CROSS_VALIDATION,
         ANALYSIS,
         ALLOCATION,
         STRESSES,

@@ -1,5 +1,6 @@
 """Ranks, dependence measures on data, and the estimation and selection of copulas."""
 
+from copula_core.inference.cross_validation import CopulaScore, CrossValidation, cross_validate_copulas
 from copula_core.inference.fitting import fit_copula
 from copula_core.inference.measures import dependence_matrix, tail_concentration
 from copula_core.inference.observations import margin_observations, pseudo_observations
@@ -10,7 +11,10 @@ from copula_core.inference.ties import has_heavy_ties
 __all__ = [
     "CopulaFit",
     "CopulaRanking",
+    "CopulaScore",
+    "CrossValidation",
     "Unsuitable",
+    "cross_validate_copulas",
     "dependence_matrix",
     "fit_copula",
     "has_heavy_ties",

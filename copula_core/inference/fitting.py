@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from copula_core.copulas import COPULA_FAMILIES, Copula, make_copula
 from copula_core.errors import InputError
+from copula_core.inference.data_driven import fit_empirical, fit_smoothed
 from copula_core.inference.elliptical import fit_elliptical
 from copula_core.inference.elliptical_interval import fit_elliptical_by_intervals
 from copula_core.inference.generic import fit_generic
@@ -18,7 +19,9 @@ from copula_core.types import Spec
 
 _METHODS = ("mle", "tau", "rho")
 
-# Any family that is not listed gets the generic estimator.
+_DIAGONAL = {"driver": "diagonal"}
+
+# Any parametric family that is not listed gets the generic estimator.
 _ESTIMATORS: dict[str, Callable[[Sample, Spec, str], CopulaFit]] = {
     "gaussian": fit_elliptical,
     "t": fit_elliptical,
@@ -52,6 +55,11 @@ def fit_copula(
         likelihood whatever the `method`, and above dimension 2 by its sum over the pairs of columns.
     **options : parameters to hold fixed, such as ``df=4``.
 
+    "checkerboard", "bernstein", "negative_binomial", "poisson" and "empirical" are built from the ranks of
+    `u`. The first four take `driver` and their `m`, `beta` or `gamma`, which is chosen by cross-validated
+    likelihood if left out; the first two also `block`. With ``driver="diagonal"``, "negative_binomial" and
+    "poisson" are parametric families.
+
     Raises
     ------
     InputError
@@ -76,6 +84,24 @@ def default_copula(spec: Spec) -> Copula:
 def fit_sample(sample: Sample, family: str, rotation: int, method: str, options: Spec) -> CopulaFit:
     if not isinstance(family, str) or family not in COPULA_FAMILIES:
         raise InputError(f"Unknown copula family {family!r}. Choose one of: {', '.join(COPULA_FAMILIES)}.")
+    return _FITTERS.get(family, _fit_parametric)(sample, family, rotation, method, options)
+
+
+def parametric_options(family: str) -> Spec:
+    """The options that ask for the parametric form of a family."""
+    return dict(_DIAGONAL) if _FITTERS.get(family) is _fit_by_driver else {}
+
+
+def _fit_by_driver(sample: Sample, family: str, rotation: int, method: str, options: Spec) -> CopulaFit:
+    if options.get("driver") != _DIAGONAL["driver"]:
+        return fit_smoothed(sample, family, rotation, method, options)
+    fixed = {name: value for name, value in options.items() if name not in _DIAGONAL}
+    fit = _fit_parametric(sample, family, rotation, method, fixed)
+    return replace(fit, choice=fit.choice | {"options": dict(options)})
+
+
+def _fit_parametric(sample: Sample, family: str, rotation: int, method: str, options: Spec) -> CopulaFit:
+    sample.check_not_perfect()
     kind = COPULA_FAMILIES[family]
     if not kind.supports_dim(sample.dim):
         raise InputError(f"The {kind.label} copula does not exist for {sample.dim} risks.")
@@ -99,4 +125,19 @@ def fit_sample(sample: Sample, family: str, rotation: int, method: str, options:
         fit = _INTERVAL_ESTIMATORS.get(family, fit_by_intervals)(sample, spec)
         if method != "mle":
             notes += (f"Ties distort {MEASURE_NAMES[method]}, so the fit maximises the likelihood instead.",)
-    return replace(fit, ties=sample.ties, notes=fit.notes + (notes if fit.parameter_count else ()))
+    return replace(
+        fit,
+        ties=sample.ties,
+        notes=fit.notes + (notes if fit.parameter_count else ()),
+        choice={"family": family, "rotation": rotation, "options": dict(options)},
+    )
+
+
+# Families that are more than their scalar parameters. Each fitter checks its options and sets `choice`.
+_FITTERS: dict[str, Callable[[Sample, str, int, str, Spec], CopulaFit]] = {
+    "checkerboard": fit_smoothed,
+    "bernstein": fit_smoothed,
+    "negative_binomial": _fit_by_driver,
+    "poisson": _fit_by_driver,
+    "empirical": fit_empirical,
+}

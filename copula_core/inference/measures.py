@@ -10,6 +10,10 @@ from copula_core.errors import InputError
 from copula_core.inference.observations import as_table
 from copula_core.types import Array
 
+# Up to these, all pairs of rows cost less than a sort for every pair of columns.
+_FEW_ROWS = 1000
+_ROWS_PER_COLUMN = 30
+
 
 def _pearson(table: Array) -> Array:
     # Scaling first keeps the squares finite in any unit.
@@ -23,7 +27,20 @@ def _spearman(table: Array) -> Array:
     return _pearson(rankdata(table, axis=0))
 
 
+def _kendall_by_signs(table: Array) -> Array:
+    """Tau-b is the cosine between two columns' signs of differences, over all pairs of rows."""
+    ranks = rankdata(table, axis=0)
+    products = np.zeros((table.shape[1],) * 2)
+    for row in range(1, len(ranks)):
+        signs = np.sign(ranks[:row] - ranks[row])
+        products += signs.T @ signs
+    untied = np.diag(products)
+    return products / np.sqrt(np.outer(untied, untied))
+
+
 def _kendall(table: Array) -> Array:
+    if len(table) <= min(_FEW_ROWS, _ROWS_PER_COLUMN * table.shape[1]):
+        return _kendall_by_signs(table)
     columns = np.ascontiguousarray(table.T)
     matrix = np.eye(len(columns))
     # The p-value is not used; the asymptotic one is the cheapest, but divides by n − 2.

@@ -1,6 +1,7 @@
 """What fitting returns, and its JSON form."""
 
 import math
+from copy import deepcopy
 from dataclasses import asdict, dataclass, field
 from typing import Any, Self
 
@@ -15,6 +16,7 @@ class CopulaFit:
     Attributes
     ----------
     method : the estimator that was used, "mle", "tau" or "rho". A note says why if another was asked for.
+        A data-driven copula has "cross-validation", or "ranks" if nothing was left to choose.
     n : the rows behind `loglik`. A note says so if they are a choice from a large table.
     parameter_count : how many parameters were estimated.
     standard_errors : by parameter name; None on a bound or where none can be given. For a correlation
@@ -24,6 +26,9 @@ class CopulaFit:
     ties : "average" if tied values were used as given, "interval" if as their intervals of ranks.
     effective_count : where `loglik` is a sum over pairs of columns, what AIC and BIC charge in place of
         `parameter_count`.
+    choice : the "family", "rotation" and "options" with which `fit_copula` gives this fit again.
+    cv_loglik : the cross-validated log-likelihood, where it was measured.
+    data_driven : whether the copula is built from the ranks. `loglik` then flatters it, so AIC and BIC are NaN.
     """
 
     copula: Copula
@@ -37,9 +42,14 @@ class CopulaFit:
     corr_standard_errors: list[list[float]] | None = None
     ties: str = "average"
     effective_count: float | None = None
+    choice: dict[str, Any] = field(default_factory=dict)
+    cv_loglik: float | None = None
+    data_driven: bool = False
 
     @property
     def _charged_count(self) -> float:
+        if self.data_driven:
+            return math.nan
         return self.parameter_count if self.effective_count is None else self.effective_count
 
     @property
@@ -56,9 +66,9 @@ class CopulaFit:
             "copula": self.copula.to_spec(),
             "method": self.method,
             "n": self.n,
-            "loglik": self.loglik,
-            "aic": self.aic,
-            "bic": self.bic,
+            "loglik": self.loglik if math.isfinite(self.loglik) else None,
+            "aic": None if self.data_driven else self.aic,
+            "bic": None if self.data_driven else self.bic,
             "parameter_count": self.parameter_count,
             "standard_errors": dict(self.standard_errors),
             "at_bound": self.at_bound,
@@ -66,6 +76,9 @@ class CopulaFit:
             "corr_standard_errors": matrix and [list(row) for row in matrix],
             "ties": self.ties,
             "effective_count": self.effective_count,
+            "choice": deepcopy(self.choice),
+            "cv_loglik": self.cv_loglik,
+            "data_driven": self.data_driven,
         }
 
     @classmethod
@@ -75,7 +88,7 @@ class CopulaFit:
                 copula=make_copula(saved["copula"]),
                 method=saved["method"],
                 n=saved["n"],
-                loglik=saved["loglik"],
+                loglik=math.nan if saved["loglik"] is None else saved["loglik"],
                 parameter_count=saved["parameter_count"],
                 standard_errors=dict(saved["standard_errors"]),
                 at_bound=saved["at_bound"],
@@ -83,6 +96,9 @@ class CopulaFit:
                 corr_standard_errors=saved["corr_standard_errors"],
                 ties=saved.get("ties", "average"),
                 effective_count=saved.get("effective_count"),
+                choice=deepcopy(saved.get("choice", {})),
+                cv_loglik=saved.get("cv_loglik"),
+                data_driven=saved.get("data_driven", False),
             )
         except (KeyError, TypeError) as error:
             raise InputError(f"This saved copula fit is incomplete ({error}). Fit it again.") from error

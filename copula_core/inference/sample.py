@@ -40,7 +40,6 @@ class Sample:
         self.given_rows = self.n
         self.u = thinned(self.u, _MOST_VALUES // self.dim, rank_again=margins == "ranks")
         self.n = len(self.u)
-        self._check_not_perfect()
         # Without a tie there are no intervals, and the likelihood is the usual one.
         self.uses_intervals = ties == "interval" and any(len(np.unique(x)) < self.n for x in self.u.T)
 
@@ -61,7 +60,8 @@ class Sample:
             )
         require_variation(self.u, self.names)
 
-    def _check_not_perfect(self) -> None:
+    def check_not_perfect(self) -> None:
+        """Refuse columns in the same or opposite order, which no parametric family can follow."""
         # Spearman's rho finds the suspects far more cheaply, but cannot see one swap among many rows.
         for i, j in np.column_stack(self.pairs)[np.abs(self.pairwise("rho")) > 1 - 1e-9]:
             tau = dependence_matrix(self.u[:, [i, j]], "kendall")[0, 1]

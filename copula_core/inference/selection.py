@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from copula_core.copulas import COPULA_FAMILIES
 from copula_core.errors import InputError
-from copula_core.inference.fitting import check_method, default_copula, fit_sample
+from copula_core.inference.fitting import check_method, default_copula, fit_sample, parametric_options
 from copula_core.inference.generic import out_of_reach, rules_out_a_corner
 from copula_core.inference.results import CopulaFit, CopulaRanking, Unsuitable
 from copula_core.inference.sample import Sample
@@ -20,12 +20,14 @@ def rank_copulas(
     progress: Progress = ignore_progress,
     ties: str = "average",
 ) -> CopulaRanking:
-    """Fit every family in each of its distinct rotations, and order the fits by AIC.
+    """Fit every parametric family in each of its distinct rotations, and order the fits by AIC.
 
     A candidate that does not suit the data is listed with the reason. The arguments are as in `fit_copula`.
+    To weigh data-driven copulas against these, use `cross_validate_copulas`.
     """
     check_method(method)
     sample = Sample(u, margins, ties)
+    sample.check_not_perfect()
     candidates = _candidates(sample.dim)
     fits, unsuitable = [], []
     for done, (spec, name) in enumerate(candidates):
@@ -70,7 +72,7 @@ def _fit_if_suitable(sample: Sample, spec: Spec, method: str) -> CopulaFit:
     # Ties distort the size of tau, so with intervals only the fit can show that a family falls short.
     if screened and not sample.uses_intervals and (reason := out_of_reach(sample, spec, "tau", slack=chance)):
         raise InputError(reason)
-    fit = fit_sample(sample, spec["family"], spec["rotation"], method, {})
+    fit = fit_sample(sample, spec["family"], spec["rotation"], method, parametric_options(spec["family"]))
     measure = "rho" if sample.uses_intervals else "tau"  # Rho is much the cheaper for many columns.
     if screened and fit.at_bound and (reason := out_of_reach(sample, spec, measure)):
         raise InputError(reason)

@@ -11,6 +11,7 @@ import numpy as np
 from copula_core.copulas import Copula, make_copula
 from copula_core.errors import InputError
 from copula_core.inference import margin_observations, pseudo_observations
+from copula_core.inference.data_driven import copula_from_ranks
 from copula_core.inference.fitting import fit_sample
 from copula_core.inference.sample import Sample
 from copula_core.margins import Margin, fit_margin, make_margin
@@ -18,12 +19,12 @@ from copula_core.risk.common_numbers import CommonNumbers, common_scenarios
 from copula_core.risk.exact import ExactSum
 from copula_core.risk.simulation import Block
 from copula_core.study.context import Context
-from copula_core.study.copula_fitting import CopulaFitter
+from copula_core.study.copula_fitting import CopulaFitter, unlinked
 from copula_core.study.document import CopulaChoice, Risk, Study
 from copula_core.study.links import Links
 from copula_core.study.margin_fitting import chosen_margin_fit
 from copula_core.study.observations import losses
-from copula_core.types import Array
+from copula_core.types import Array, Spec
 
 BATCH = 4
 # Resampling so few rows cannot show how much larger the losses might have been.
@@ -112,8 +113,11 @@ class Bootstrap:
 
     def _simulate(self, subject: Subject, rng: np.random.Generator) -> Outcome:
         copula = subject.copula
+        unsmoothed = _unsmoothed(copula) if subject.fit else None
+        if unsmoothed is not None:
+            uniforms = unsmoothed.sample(len(self.table), rng).T
         # From the same uniforms the models get similar data, so their intervals differ little by chance.
-        if copula.has_density:
+        elif copula.has_density:
             uniforms = copula.inverse_rosenblatt(rng.uniform(_NUDGE, 1 - _NUDGE, self.table.shape)).T
         else:
             uniforms = copula.sample(len(self.table), rng).T
@@ -146,6 +150,9 @@ class Bootstrap:
     def _refit_copula(self, subject: Subject, sample: Callable[[], Sample]) -> tuple[Copula, bool]:
         if subject.fit is None or self.links is None:
             return subject.copula, False
+        spec = subject.copula.to_spec()
+        if "ranks" in (driven := unlinked(spec)):  # New ranks, the same smoothing.
+            return _in_place_of_base(spec, copula_from_ranks(driven, sample().u).to_spec()), False
         choice = subject.fit
         options = {name: value for name, value in choice.options.items() if name not in self.estimator}
         method = choice.options.get("method", self.estimator["method"])
@@ -172,6 +179,22 @@ class Bootstrap:
             return simulation().var(copula)
 
         return var
+
+
+def _in_place_of_base(spec: Spec, base: Spec) -> Copula:
+    return make_copula(spec | {"base": base} if spec["family"] == "linked" else base)
+
+
+def _unsmoothed(copula: Copula) -> Copula | None:
+    """The rook copula of a data-driven copula's ranks; None for any other.
+
+    Rows drawn from the copula itself would be smoothed twice by the refit, which weakens the dependence.
+    """
+    spec = copula.to_spec()
+    if "ranks" not in (driven := unlinked(spec)):
+        return None
+    kept = {key: driven[key] for key in ("ranks", "driver", "rotation") if key in driven}
+    return _in_place_of_base(spec, {"family": "checkerboard", "m": len(driven["ranks"])} | kept)
 
 
 def _mean(margins: Sequence[Margin]) -> float:

@@ -5,25 +5,34 @@ from typing import Any
 
 import pandas as pd
 
+from copula_core.copulas import make_copula
 from copula_core.errors import InputError
-from copula_core.formatting import count
+from copula_core.formatting import count, listing
 from copula_core.inference import (
     CopulaFit,
     CopulaRanking,
+    CrossValidation,
+    cross_validate_copulas,
     fit_copula,
     has_heavy_ties,
     margin_observations,
     pseudo_observations,
     rank_copulas,
 )
+from copula_core.inference.cross_validation import driven_name, upper_tail_share
+from copula_core.inference.data_driven import SMOOTHING_KEYS
 from copula_core.study.context import Context
 from copula_core.study.document import CopulaChoice, Model, Study
 from copula_core.study.links import Links
 from copula_core.study.margin_fitting import margin_of
 from copula_core.study.observations import complete_rows, fingerprint
+from copula_core.types import Spec
 
 _FEWEST_ROWS = 5
 _BEST_FITS = 3
+# Below either, the data cannot pin down a parametric family, so data-driven copulas are suggested too.
+_FEW_ROWS = 50
+_ROWS_PER_RISK = 5
 # Suggested whatever their rank: the market's standard, and two whose large losses coincide.
 _ALWAYS_SUGGESTED = (CopulaChoice(family="gaussian"), CopulaChoice(family="t"), CopulaChoice(family="gumbel"))
 
@@ -61,14 +70,31 @@ class CopulaFitter:
         self.inputs = [fingerprint(u), self.estimator]
 
     def ranking(self, context: Context) -> CopulaRanking:
+        ranking = self._distinct_ranking(context)
+        return replace(ranking, fits=tuple(map(self.links.extend, ranking.fits)))
+
+    def cross_validation(self, context: Context) -> CrossValidation:
+        ranking = self._distinct_ranking(context.step(0, 5))
+        method, ties = self.estimator["method"], self.estimator["ties"]
+
+        def progress(share: float) -> None:
+            context.progress((1 + 4 * share) / 5)
+
+        stored = context.remember(
+            "copula cross-validation",
+            self.inputs,
+            lambda: cross_validate_copulas(self.u, method, ties, ranking, progress).to_dict(),
+        )
+        return CrossValidation.from_dict(stored)
+
+    def _distinct_ranking(self, context: Context) -> CopulaRanking:
         self._require_two_columns()
         stored = context.remember(
             "copula ranking",
             self.inputs,
             lambda: rank_copulas(self.u, progress=context.progress, **self.estimator).to_dict(),
         )
-        ranking = CopulaRanking.from_dict(stored)
-        return replace(ranking, fits=tuple(map(self.links.extend, ranking.fits)))
+        return CopulaRanking.from_dict(stored)
 
     def fit(self, choice: CopulaChoice, context: Context) -> CopulaFit:
         self._require_two_columns()
@@ -102,21 +128,60 @@ def dependence_notes(study: Study) -> list[str]:
     return notes
 
 
-def choice_of(fit: CopulaFit) -> CopulaChoice:
-    """The choice that gives this fit again."""
-    spec = fit.copula.to_spec()
-    spec = spec["base"] if spec["family"] == "linked" else spec
-    return CopulaChoice(family=spec["family"], rotation=spec.get("rotation", 0))
+def tail_notes(study: Study) -> list[str]:
+    """Which of the fitted study's data-driven models have upper tail dependence."""
+    without, notes = [], []
+    for model in study.models:
+        if model.copula is None or "ranks" not in (spec := unlinked(model.copula)):
+            continue
+        copula = make_copula(spec)
+        if share := upper_tail_share(copula):
+            pairs = copula.dim * (copula.dim - 1) // 2
+            if share < 1:
+                notes.append(
+                    f"“{model.name}” has upper tail dependence in {round(share * pairs):,} of the {pairs:,} pairs "
+                    "of risks: those whose largest losses fell in the same row."
+                )
+        else:
+            without.append(f"“{model.name}”")
+    if without:
+        notes.insert(
+            0,
+            f"No upper tail dependence in {listing(without)}: far beyond the data, extreme losses stop "
+            "coinciding, which can understate the VaR at high levels. Among the data-driven copulas only the "
+            "negative binomial with the comonotone driver has it, for risks whose largest losses share a row.",
+        )
+    return notes
 
 
-def suggested_models(ranking: CopulaRanking) -> list[Model]:
+def unlinked(spec: Spec) -> Spec:
+    """The copula of the distinct columns."""
+    return spec["base"] if spec["family"] == "linked" else spec
+
+
+def driven_model(family: str, driver: str, smoothing: float | None = None) -> Model:
+    """A data-driven model. Without `smoothing`, cross-validation chooses it at every fit."""
+    name, options = driven_name(family, driver), dict[str, Any](driver=driver)
+    if smoothing is not None:
+        name += f", {SMOOTHING_KEYS[family]} = {smoothing:g}"
+        options[SMOOTHING_KEYS[family]] = smoothing
+    return Model(name=name, fit=CopulaChoice(family=family, options=options))
+
+
+def suggested_models(ranking: CopulaRanking, rows: int) -> list[Model]:
+    """The best parametric fits and, if `rows` are few, data-driven models that are still to be fitted."""
     # Independence is in every comparison already.
-    fits = [fit for fit in ranking.fits if fit.copula.family != "independence"]
-    return [
-        Model(name=fit.copula.name, copula=fit.copula.to_spec(), fit=choice_of(fit))
-        for rank, fit in enumerate(fits)
-        if rank < _BEST_FITS or choice_of(fit) in _ALWAYS_SUGGESTED
+    fits = [fit for fit in ranking.fits if fit.choice["family"] != "independence"]
+    models = [
+        Model(name=fit.copula.name, copula=fit.copula.to_spec(), fit=CopulaChoice(**fit.choice))
+        for fit in fits
     ]
+    models = [
+        model for rank, model in enumerate(models) if rank < _BEST_FITS or model.fit in _ALWAYS_SUGGESTED
+    ]
+    if rows < max(_FEW_ROWS, _ROWS_PER_RISK * ranking.fits[0].copula.dim):
+        models += [driven_model("bernstein", "rook"), driven_model("negative_binomial", "comonotone")]
+    return models
 
 
 def fit_models(study: Study, context: Context) -> tuple[Study, list[str]]:
@@ -130,7 +195,8 @@ def fit_models(study: Study, context: Context) -> tuple[Study, list[str]]:
             comonotone = Model(name="Comonotone", copula={"family": "comonotone", "dim": len(study.risks)})
             return study.replace(models=[comonotone]), []
         if suggesting:
-            return study.replace(models=suggested_models(fitter.ranking(context))), []
+            study = study.replace(models=suggested_models(fitter.ranking(context.step(0, 2)), len(fitter.u)))
+            context = context.step(1, 2)
     except InputError as error:
         return study, [f"No copula could be fitted: {error}"]
     models, notes = [], []

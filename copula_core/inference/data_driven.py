@@ -1,0 +1,115 @@
+"""The estimator for copulas that are built from the ranks themselves."""
+
+import math
+from functools import partial
+
+import numpy as np
+from scipy.stats import rankdata
+
+from copula_core.copulas import Copula, make_copula
+from copula_core.errors import InputError
+from copula_core.inference.held_out import Folds, HeldOut
+from copula_core.inference.results import CopulaFit
+from copula_core.inference.sample import Sample
+from copula_core.types import Array, Spec
+
+SMOOTHING_KEYS = {"checkerboard": "m", "bernstein": "m", "negative_binomial": "beta", "poisson": "gamma"}
+DRIVERS = ("rook", "comonotone")
+
+_STEPS = (1, 2, 3, 4, 5, 7, 10, 14, 20, 30, 45, 70, 100, 150, 200)
+# The search ends after this many steps without a gain.
+_PATIENCE = 3
+_REFLECTED = {90: [0], 180: slice(None), 270: [1]}
+
+
+def smoothing_steps(rows: int) -> list[int]:
+    """Values of m, β or γ from the smoothest to the closest to the data."""
+    return sorted({min(step, rows) for step in _STEPS})
+
+
+def copula_from_ranks(spec: Spec, u: Array) -> Copula:
+    """The copula of `spec` that the ranks of `u` drive. A rotated one still follows the data."""
+    ranks = rankdata(u, axis=0)
+    if (columns := _REFLECTED.get(spec.get("rotation", 0))) is not None:
+        ranks[:, columns] = len(ranks) + 1 - ranks[:, columns]
+    return make_copula(spec | {"ranks": ranks})
+
+
+def choose_smoothing(folds: Folds, spec: Spec) -> tuple[int, HeldOut]:
+    """The step with the best held-out likelihood, and that likelihood."""
+    key = SMOOTHING_KEYS[spec["family"]]
+    # With m = 1 nothing is left of the data.
+    steps = [step for step in smoothing_steps(folds.n) if step > 1 or key != "m"]
+    scores: list[HeldOut] = []
+    for step in steps:
+        scores.append(folds.score(partial(copula_from_ranks, spec | {key: step})))
+        best = int(np.argmax([score.total for score in scores]))
+        if len(scores) - best > _PATIENCE:
+            break
+    return steps[best], scores[best]
+
+
+def fit_smoothed(sample: Sample, family: str, rotation: int, method: str, options: Spec) -> CopulaFit:
+    """Smooth the ranks. `method` plays no part, since there is no parameter to match."""
+    key = SMOOTHING_KEYS[family]
+    allowed = [key, "driver", *(["block"] if key == "m" else [])]
+    if unknown := [name for name in options if name not in allowed]:
+        raise InputError(
+            f"The fit of the {family} copula has no option {unknown[0]!r}. It takes: {', '.join(allowed)}."
+        )
+    options = {"driver": DRIVERS[0]} | {name: np.asarray(value).tolist() for name, value in options.items()}
+    spec = {"family": family, "rotation": rotation}
+    folds = Folds(sample)
+    notes, held_out = [], None
+    if key not in options:
+        options[key], held_out = choose_smoothing(folds, spec | options)
+        notes.append(f"{key} = {options[key]} has the best cross-validated likelihood.")
+        if held_out.total <= 0:
+            notes.append("Even so, it predicts held-out rows no better than independence does.")
+        if held_out.ruled_out:
+            notes.append(ruled_out_note(held_out.ruled_out, folds.n))
+        notes.extend(folds.notes)
+    elif folds.n < sample.given_rows:
+        notes.append(folds.notes[0])
+    return CopulaFit(
+        copula_from_ranks(spec | options, sample.u),
+        "ranks" if held_out is None else "cross-validation",
+        folds.n,
+        float(copula_from_ranks(spec | options, folds.u).logpdf(folds.u).sum()),
+        0,
+        notes=(*notes, *_thinning_notes(sample)),
+        choice=spec | {"options": options},
+        cv_loglik=None if held_out is None else held_out.total,
+        data_driven=True,
+    )
+
+
+def fit_empirical(sample: Sample, family: str, rotation: int, method: str, options: Spec) -> CopulaFit:
+    if options:
+        raise InputError(
+            f"The fit of the empirical copula has no option {next(iter(options))!r}. It takes none."
+        )
+    spec = {"family": family, "rotation": rotation}
+    return CopulaFit(
+        copula_from_ranks(spec, sample.u),
+        "ranks",
+        sample.n,
+        math.nan,
+        0,
+        notes=("The empirical copula has no likelihood to compare.", *_thinning_notes(sample)),
+        choice=spec | {"options": {}},
+        data_driven=True,
+    )
+
+
+def ruled_out_note(rows: int, of: int) -> str:
+    return (
+        f"It gave density zero to {rows:,} of the {of:,} held-out rows; they score only through the small "
+        "share of independence that is mixed into every held-out density."
+    )
+
+
+def _thinning_notes(sample: Sample) -> list[str]:
+    if sample.n == sample.given_rows:
+        return []
+    return [f"The copula is built from a random {sample.n:,} of the {sample.given_rows:,} rows."]

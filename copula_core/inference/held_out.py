@@ -1,0 +1,109 @@
+"""The likelihood of rows that a fit has not seen."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from copula_core.copulas import Copula
+from copula_core.inference.cells import Cells, copula_terms
+from copula_core.inference.observations import pseudo_observations
+from copula_core.inference.sample import Sample
+from copula_core.inference.thinning import thinned
+from copula_core.inference.ties import has_heavy_ties
+from copula_core.types import Array
+
+_FOLDS = 5
+_MOST_ROWS = 2000
+# Rows × rows × columns, which is what the density of a data-driven copula costs.
+_MOST_WORK = 20_000_000
+_MOST_PAIRS = 10
+
+
+@dataclass(frozen=True)
+class HeldOut:
+    """The log-likelihood of each row under the fit without its fold, and how many rows had density zero."""
+
+    terms: Array
+    ruled_out: int
+
+    @property
+    def total(self) -> float:
+        return float(self.terms.sum())
+
+
+@dataclass(frozen=True)
+class Fold:
+    """The training rows' own pseudo-observations, and the share of them below and up to each held-out value."""
+
+    training: Array
+    below: Array
+    up_to: Array
+
+    @classmethod
+    def of(cls, training: Array, held_out: Array) -> "Fold":
+        columns = list(zip(np.sort(training, axis=0).T, held_out.T, strict=True))
+        below = np.column_stack([np.searchsorted(known, new, "left") for known, new in columns])
+        up_to = np.column_stack([np.searchsorted(known, new, "right") for known, new in columns])
+        return cls(pseudo_observations(training), below / len(training), up_to / len(training))
+
+    @property
+    def points(self) -> Array:
+        """The middle of the rank that each held-out value would take among the training rows."""
+        n = len(self.training)
+        return (n * (self.below + self.up_to) + 1) / (2 * (n + 1))
+
+    def pair_terms(self, copula: Copula, pairs: np.ndarray) -> Array:
+        """The log-likelihood (rows, pairs), with a tied value as the interval that its equals occupy."""
+        tied, points = self.up_to > self.below, self.points
+        low, high = (np.where(tied, end, points)[:, pairs].reshape(-1, 2) for end in (self.below, self.up_to))
+        cells = Cells(low, high, np.tile(np.arange(len(pairs)), len(points)))
+        return copula_terms(copula, cells, pairs).reshape(len(points), len(pairs))
+
+
+class Folds:
+    """A sample split for cross-validation, in the same way whatever the order of its rows."""
+
+    def __init__(self, sample: Sample) -> None:
+        u = thinned(sample.u, min(_MOST_ROWS, math.isqrt(_MOST_WORK // sample.dim)), rank_again=True)
+        self.u = pseudo_observations(u[np.lexsort(u.T)])
+        self.n, self.given_rows = len(u), sample.given_rows
+        rng = np.random.default_rng(0)
+        fold_of = rng.permutation(self.n) % _FOLDS
+        self.folds = [Fold.of(self.u[fold_of != k], self.u[fold_of == k]) for k in range(_FOLDS)]
+        # A density at tied points rewards whichever copula piles up there, so heavy ties always get intervals.
+        self.by_pairs = sample.uses_intervals or has_heavy_ties(self.u)
+        pairs = np.column_stack(sample.pairs)
+        self._pair_count = len(pairs)
+        self._pairs = pairs[np.sort(rng.permutation(len(pairs))[:_MOST_PAIRS])]
+
+    def score(self, fit: Callable[[Array], Copula]) -> HeldOut:
+        """Cross-validate `fit`, which turns pseudo-observations into a copula."""
+        terms, ruled_out = [], 0
+        for fold in self.folds:
+            copula = fit(fold.training)
+            raw = (
+                fold.pair_terms(copula, self._pairs) if self.by_pairs else copula.logpdf(fold.points)[:, None]
+            )
+            ruled_out += int(np.isneginf(raw).any(axis=1).sum())
+            # The mixture is still a density, so no copula gains from calling a row impossible.
+            share = 1 / (len(fold.training) + 1)
+            terms.append(np.logaddexp(raw + math.log1p(-share), math.log(share)).mean(axis=1))
+        return HeldOut(np.concatenate(terms), ruled_out)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        notes = []
+        if self.n < self.given_rows:
+            notes.append(
+                f"To stay quick, the likelihoods come from fits to {self.n:,} of the {self.given_rows:,} rows, "
+                "drawn at random whatever their order. All rows would bear somewhat less smoothing."
+            )
+        if self.by_pairs:
+            notes.append("A held-out value that is tied counts as the interval of ranks that it shares.")
+        if self.by_pairs and self._pair_count > 1:
+            used, every = len(self._pairs), self._pair_count
+            pairs = f"all {every}" if used == every else f"a random {used} of the {every:,}"
+            notes.append(f"The held-out likelihood is the mean over {pairs} pairs of columns.")
+        return tuple(notes)

@@ -1,0 +1,30 @@
+import numpy as np
+
+from copula_core import example_study, run_study
+from copula_core.study import Context, fit_study
+from copula_core.study.bootstrap import Bootstrap, subject_of
+from copula_core.study.copula_fitting import driven_model
+
+
+def test_few_rows_bring_data_driven_models_and_a_note_on_their_tails():
+    comparison = run_study(example_study("twenty-years").replace(scenarios=10_000))
+    driven = {model.copula["family"]: model for model in comparison.models if "ranks" in model.copula}
+    assert set(driven) == {"bernstein", "negative_binomial"}
+    assert driven["negative_binomial"].copula["driver"] == "comonotone"
+    [note] = [note for note in comparison.notes if note.startswith("No upper tail dependence")]
+    assert driven["bernstein"].name in note
+    assert driven["negative_binomial"].name not in note
+
+
+def test_the_bootstrap_takes_new_ranks_and_keeps_the_smoothing():
+    study = example_study("twenty-years").replace(models=[driven_model("bernstein", "rook")])
+    fitted, _ = fit_study(study)
+    [model] = fitted.models
+    subject = subject_of(model.copula, model.fit, exact=False)
+    bootstrap = Bootstrap.of(fitted, [subject], Context())
+    other = np.random.default_rng(1).random((20, 2))
+    sample = bootstrap._sample(other, bootstrap.margins, np.ones_like(other))
+    refitted = bootstrap._refit_copula(subject, lambda: sample)[0].to_spec()
+    assert refitted["m"] == model.copula["m"]
+    assert np.array_equal(refitted["ranks"], other.argsort(axis=0).argsort(axis=0) + 1)
+    assert np.isfinite(bootstrap._replicate(0)[0].var).all()
