@@ -48,7 +48,8 @@ def error_figure(
             x=list(orders),
             y=gaps.round(12),
             name=name,
-            mode="lines+markers",
+            mode="lines+markers" if logarithmic else "markers",  # a line between two zeros would mislead
+            cliponaxis=False,
             line={"color": colours[name]},
             hovertemplate="%{y:.2g}",
         )

@@ -124,6 +124,7 @@ relay_changes(
     Output(Id.RESULTS, "hidden"),
     Input(Id.REQUEST, "data"),
     State(Id.STATE, "data"),
+    prevent_initial_call=True,
 )
 def show_approximation(request: dict[str, Any], stored: dict[str, Any]) -> tuple:
     before = state = Approximated(**stored)

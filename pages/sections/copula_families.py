@@ -128,6 +128,7 @@ relay_changes(
         },
     },
     inputs={"request": Input(Id.REQUEST, "data"), "stored": State(Id.CHOICE, "data")},
+    prevent_initial_call=True,
 )
 def show(request: dict[str, Any], stored: dict[str, Any]) -> dict[str, Any]:
     before = choice = Choice(**stored)

@@ -9,7 +9,7 @@ import uuid
 from collections.abc import Mapping
 from typing import Any
 
-from dash import Input, clientside_callback
+from dash import Input, Output, clientside_callback
 
 _RELAY = """
 function (answer) {
@@ -37,11 +37,13 @@ function (answer) {
             set_props(id, {[property]: answer.values[id.key]});
         }
     }
-    if (relay.waiting.size && Date.now() - relay.sentAt > PATIENCE_MILLISECONDS) {
+    const opening = answered && answer.opening;
+    if ((opening || relay.waiting.size) && Date.now() - relay.sentAt > PATIENCE_MILLISECONDS) {
         relay.sentAt = Date.now();
         set_props("REQUEST_ID", {data: {changes: [...relay.waiting], sentAt: relay.sentAt}});
         relay.waiting.clear();
     }
+    return window.dash_clientside.no_update;
 }
 """
 
@@ -49,9 +51,13 @@ function (answer) {
 def relay_changes(request_id: str, answer_id: str, *controls: Input) -> None:
     """Write the changes of `controls`, whose ids have a "key", to a store as (key, value) pairs.
 
-    The callback that listens to it must write an `answer` to the other store.
+    The callback that listens to it must write an `answer` to the other store, and must not have an initial
+    call: Dash would hold the relay back meanwhile, and early changes would be lost. The relay sends the
+    first request itself.
     """
-    clientside_callback(_RELAY.replace("REQUEST_ID", request_id), Input(answer_id, "data"), *controls)
+    # Dash calls a callback when its controls appear only if it has an output. This one is never written.
+    unused = Output(request_id, "clear_data")
+    clientside_callback(_RELAY.replace("REQUEST_ID", request_id), unused, Input(answer_id, "data"), *controls)
 
 
 def answer(values: Mapping[str, Any], opening: bool = False) -> dict[str, Any]:

@@ -89,6 +89,6 @@ def test_a_typed_table_becomes_a_model_that_can_be_approximated(copulas):
     copulas.get_by_role("option", name="Model: Checkerboard").click()
     enter(copulas, "m", "6")
     expect(copulas.locator("#approximation-gap")).to_contain_text(
-        "At m = 6 the largest gap between the two cdfs is about 0."
+        "At m = 6 the largest gap between the two cdfs is about 0. Neither"
     )
     expect(copulas.locator("#approximation-measures-second")).to_contain_text(f"{22 / 45:.3f}")

@@ -87,3 +87,11 @@ def test_a_checkerboard_is_drawn_cell_by_cell():
     masses = normal.customdata * np.outer(np.diff(normal.y), np.diff(normal.x))
     low_u, high_v = np.array(normal.x[1:]) < -0.43, np.array(normal.y[:-1]) > 0.43
     assert masses[np.ix_(high_v, low_u)].sum() == pytest.approx(table[0, 2], abs=1e-3)
+
+
+@pytest.mark.parametrize("rotation", [0, 90])
+def test_a_rank_driven_checkerboard_is_drawn_as_cells_that_hold_all_probability(rotation):
+    spec = {"family": "checkerboard", "ranks": [[1, 2], [2, 1], [3, 3], [4, 5], [5, 4]], "m": [3, 4]}
+    [cells] = figures.density_figure(make_copula(spec | {"rotation": rotation})).data
+    assert cells.type == "heatmap"
+    assert np.diff(cells.y) @ cells.customdata @ np.diff(cells.x) == pytest.approx(1)
