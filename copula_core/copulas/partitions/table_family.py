@@ -1,12 +1,8 @@
 """What the four registered partition families share: they hand ranks on to their data-driven form."""
 
-from importlib import import_module
-from importlib.util import find_spec
-
 from copula_core.copulas.base import Copula
+from copula_core.copulas.partitions.driven import DRIVEN
 from copula_core.types import Spec
-
-_DRIVEN = "copula_core.copulas.partitions.driven"
 
 
 class PartitionFamily(Copula):
@@ -14,7 +10,7 @@ class PartitionFamily(Copula):
 
     @classmethod
     def variant(cls, spec: Spec) -> type[Copula]:
-        return import_module(_DRIVEN).DRIVEN[cls.family] if "ranks" in spec else cls
+        return DRIVEN[cls.family] if "ranks" in spec else cls
 
     @classmethod
     def supports_dim(cls, dim: int) -> bool:
@@ -22,4 +18,4 @@ class PartitionFamily(Copula):
 
     @classmethod
     def _driven_examples(cls, dim: int) -> list[Spec]:
-        return cls.variant({"ranks": None}).example_specs(dim) if find_spec(_DRIVEN) else []
+        return DRIVEN[cls.family].example_specs(dim)
