@@ -9,6 +9,7 @@ from copula_core.copulas.checkerboard import Checkerboard
 from copula_core.copulas.clayton import Clayton
 from copula_core.copulas.comonotone import Comonotone
 from copula_core.copulas.countermonotone import Countermonotone
+from copula_core.copulas.empirical import Empirical
 from copula_core.copulas.frank import Frank
 from copula_core.copulas.gaussian import Gaussian
 from copula_core.copulas.gumbel import Gumbel
@@ -40,6 +41,7 @@ _FAMILIES: tuple[type[Copula], ...] = (
     Poisson,
     Checkerboard,
     Bernstein,
+    Empirical,
     Linked,
     WorstCase,
 )
