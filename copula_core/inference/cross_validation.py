@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from copula_core.copulas import COPULA_FAMILIES, Copula
+from copula_core.copulas.partitions.driven import DRIVERS
 from copula_core.errors import InputError
-from copula_core.inference.data_driven import DRIVERS, SMOOTHING_KEYS, choose_smoothing, copula_from_ranks
+from copula_core.inference.data_driven import SMOOTHING_KEYS, choose_smoothing, copula_from_ranks
 from copula_core.inference.fitting import check_method, fit_sample
 from copula_core.inference.held_out import Folds, HeldOut
 from copula_core.inference.results import CopulaFit, CopulaRanking, Unsuitable
@@ -116,7 +117,7 @@ def cross_validate_copulas(
     ]
     for family in SMOOTHING_KEYS:
         for driver in DRIVERS:
-            choice = {"family": family, "rotation": 0, "options": {"driver": driver}}
+            choice: Spec = {"family": family, "rotation": 0, "options": {"driver": driver}}
             candidates.append(
                 (driven_name(family, driver), choice, partial(_try_driven, sample, folds, choice))
             )

@@ -1,12 +1,15 @@
 """The estimator for copulas that are built from the ranks themselves."""
 
 import math
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
 from scipy.stats import rankdata
 
 from copula_core.copulas import Copula, make_copula
+from copula_core.copulas.partitions.driven import DRIVERS
+from copula_core.copulas.partitions.driven_components import TooManyComponentsError
 from copula_core.errors import InputError
 from copula_core.inference.held_out import Folds, HeldOut
 from copula_core.inference.results import CopulaFit
@@ -14,7 +17,6 @@ from copula_core.inference.sample import Sample
 from copula_core.types import Array, Spec
 
 SMOOTHING_KEYS = {"checkerboard": "m", "bernstein": "m", "negative_binomial": "beta", "poisson": "gamma"}
-DRIVERS = ("rook", "comonotone")
 
 _STEPS = (1, 2, 3, 4, 5, 7, 10, 14, 20, 30, 45, 70, 100, 150, 200)
 # The search ends after this many steps without a gain.
@@ -42,7 +44,12 @@ def choose_smoothing(folds: Folds, spec: Spec) -> tuple[int, HeldOut]:
     steps = [step for step in smoothing_steps(folds.n) if step > 1 or key != "m"]
     scores: list[HeldOut] = []
     for step in steps:
-        scores.append(folds.score(partial(copula_from_ranks, spec | {key: step})))
+        try:
+            scores.append(folds.score(partial(copula_from_ranks, spec | {key: step})))
+        except TooManyComponentsError:  # Later steps are larger still.
+            if not scores:
+                raise
+            break
         best = int(np.argmax([score.total for score in scores]))
         if len(scores) - best > _PATIENCE:
             break
@@ -67,15 +74,22 @@ def fit_smoothed(sample: Sample, family: str, rotation: int, method: str, option
         if held_out.total <= 0:
             notes.append("Even so, it predicts held-out rows no better than independence does.")
         if held_out.ruled_out:
-            notes.append(ruled_out_note(held_out.ruled_out, folds.n))
+            notes.append(_ruled_out_note(held_out.ruled_out, folds.n))
         notes.extend(folds.notes)
     elif folds.n < sample.given_rows:
-        notes.append(folds.notes[0])
+        notes.append(f"To stay quick, the likelihood is that of a fit to a random {folds.n:,} rows.")
+    copula = copula_from_ranks(spec | options, sample.u)
+    loglik = math.nan
+    if not folds.by_pairs:
+        with suppress(TooManyComponentsError):
+            loglik = float(copula_from_ranks(spec | options, folds.u).logpdf(folds.u).sum())
+    if math.isnan(loglik):
+        notes.append("With this many ties or cells, no likelihood on its own data is given.")
     return CopulaFit(
-        copula_from_ranks(spec | options, sample.u),
+        copula,
         "ranks" if held_out is None else "cross-validation",
         folds.n,
-        float(copula_from_ranks(spec | options, folds.u).logpdf(folds.u).sum()),
+        loglik,
         0,
         notes=(*notes, *_thinning_notes(sample)),
         choice=spec | {"options": options},
@@ -102,7 +116,7 @@ def fit_empirical(sample: Sample, family: str, rotation: int, method: str, optio
     )
 
 
-def ruled_out_note(rows: int, of: int) -> str:
+def _ruled_out_note(rows: int, of: int) -> str:
     return (
         f"It gave density zero to {rows:,} of the {of:,} held-out rows; they score only through the small "
         "share of independence that is mixed into every held-out density."

@@ -3,7 +3,7 @@
 from copula_core.formatting import listing
 from copula_core.study.advice import data_advice
 from copula_core.study.context import Context
-from copula_core.study.copula_fitting import dependence_notes, tail_notes
+from copula_core.study.copula_fitting import dependence_notes, smoothing_notes, tail_notes
 from copula_core.study.document import Study
 from copula_core.study.reviews import review_margins
 
@@ -18,6 +18,7 @@ def study_cautions(study: Study, context: Context) -> list[str]:
         *study.data.doubts,
         *(advice.text for advice in data_advice(study)),
         *(dependence_notes(study) if study.has_observations else []),
+        *smoothing_notes(study),
         *tail_notes(study),
         *_margin_cautions(study, context),
     ]

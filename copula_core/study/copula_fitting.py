@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from copula_core.copulas import make_copula
@@ -13,6 +14,7 @@ from copula_core.inference import (
     CopulaRanking,
     CrossValidation,
     cross_validate_copulas,
+    dependence_matrix,
     fit_copula,
     has_heavy_ties,
     margin_observations,
@@ -26,13 +28,15 @@ from copula_core.study.document import CopulaChoice, Model, Study
 from copula_core.study.links import Links
 from copula_core.study.margin_fitting import margin_of
 from copula_core.study.observations import complete_rows, fingerprint
-from copula_core.types import Spec
+from copula_core.types import Array, Spec
 
 _FEWEST_ROWS = 5
 _BEST_FITS = 3
 # Below either, the data cannot pin down a parametric family, so data-driven copulas are suggested too.
 _FEW_ROWS = 50
 _ROWS_PER_RISK = 5
+_CHECK_SCENARIOS = 10_000
+_NOTABLE_LOSS = 0.1
 # Suggested whatever their rank: the market's standard, and two whose large losses coincide.
 _ALWAYS_SUGGESTED = (CopulaChoice(family="gaussian"), CopulaChoice(family="t"), CopulaChoice(family="gumbel"))
 
@@ -152,6 +156,29 @@ def tail_notes(study: Study) -> list[str]:
             "negative binomial with the comonotone driver has it, for risks whose largest losses share a row.",
         )
     return notes
+
+
+def smoothing_notes(study: Study) -> list[str]:
+    """The data-driven models whose smoothing has taken away much of the dependence in their ranks."""
+    weakened = []
+    for model in study.models:
+        if model.copula is None or "ranks" not in (spec := unlinked(model.copula)):
+            continue
+        simulated = make_copula(spec | {"rotation": 0}).sample(_CHECK_SCENARIOS, 0)
+        observed, kept = _average_rho(np.asarray(spec["ranks"])), _average_rho(simulated)
+        if observed - kept > _NOTABLE_LOSS:
+            weakened.append(f"from {observed:.2f} to about {kept:.2f} in “{model.name}”")
+    if not weakened:
+        return []
+    return [
+        f"Smoothing weakens the average rank correlation {listing(weakened)}, so the VaR there is likely too "
+        "low. On the Dependence page you can include a copula that stays closer to the data."
+    ]
+
+
+def _average_rho(table: Array) -> float:
+    matrix = np.nan_to_num(dependence_matrix(table, "spearman"))
+    return float(matrix[np.triu_indices(len(matrix), 1)].mean())
 
 
 def unlinked(spec: Spec) -> Spec:

@@ -4,7 +4,6 @@ from enum import StrEnum
 from typing import Any
 
 import dash_mantine_components as dmc
-import numpy as np
 from dash import ALL, Input, Output, State, callback, dcc, html, no_update
 
 from components.blocks import (
@@ -19,9 +18,10 @@ from components.copula_figures import density_figure
 from components.dependence_figures import thinned_rows
 from components.graph import graph, new_figure
 from copula_core.copulas import COPULA_FAMILIES, Copula
+from copula_core.copulas.partitions.driven import DRIVERS
 from copula_core.formatting import format_fixed
 from copula_core.inference import pseudo_observations
-from copula_core.inference.data_driven import DRIVERS, SMOOTHING_KEYS, copula_from_ranks, smoothing_steps
+from copula_core.inference.data_driven import SMOOTHING_KEYS, copula_from_ranks, smoothing_steps
 from copula_core.study.copula_fitting import driven_model
 from copula_core.study.observations import complete_rows
 from pages.common.dependence import (
@@ -130,7 +130,7 @@ def show_contours(
     if pair is None or review.rows < 2:
         return new_figure(), None, hint("Choose two different risks with common rows."), no_update, answer({})
     drawn = thinned_rows(review.rows)
-    ranks = pseudo_observations(complete_rows(study)[np.ix_(drawn, pair)])
+    ranks = pseudo_observations(complete_rows(study)[:, pair][drawn])
     key, smoothing = SMOOTHING_KEYS[family], _smoothing(review.rows, step)
     spec = {"family": family, "driver": driver, key: smoothing}
     copula = copula_from_ranks(spec, ranks)

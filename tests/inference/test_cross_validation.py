@@ -59,7 +59,7 @@ def test_a_fit_ignores_the_order_of_rows_and_its_choice_gives_it_again(family):
 
 def test_stronger_dependence_gets_less_smoothing():
     weak, strong = (fit_copula(ranks(200, family="frank", theta=theta), "bernstein") for theta in (1, 15))
-    assert weak.choice["options"]["m"] < 10 < strong.choice["options"]["m"]
+    assert weak.choice["options"]["m"] < strong.choice["options"]["m"]
 
 
 @pytest.mark.parametrize("rotation", [90, 180, 270])

@@ -3,7 +3,7 @@ import numpy as np
 from copula_core import example_study, run_study
 from copula_core.study import Context, fit_study
 from copula_core.study.bootstrap import Bootstrap, subject_of
-from copula_core.study.copula_fitting import driven_model
+from copula_core.study.copula_fitting import driven_model, smoothing_notes
 
 
 def test_few_rows_bring_data_driven_models_and_a_note_on_their_tails():
@@ -14,6 +14,13 @@ def test_few_rows_bring_data_driven_models_and_a_note_on_their_tails():
     [note] = [note for note in comparison.notes if note.startswith("No upper tail dependence")]
     assert driven["bernstein"].name in note
     assert driven["negative_binomial"].name not in note
+
+
+def test_heavy_smoothing_is_pointed_out():
+    models = [driven_model("bernstein", "rook", 2), driven_model("checkerboard", "rook", 20)]
+    [note] = smoothing_notes(fit_study(example_study("twenty-years").replace(models=models))[0])
+    assert "m = 2”" in note
+    assert "Checkerboard" not in note
 
 
 def test_the_bootstrap_takes_new_ranks_and_keeps_the_smoothing():
