@@ -112,12 +112,9 @@ class Bootstrap:
         )
 
     def _simulate(self, subject: Subject, rng: np.random.Generator) -> Outcome:
-        copula = subject.copula
-        unsmoothed = _unsmoothed(copula) if subject.fit else None
-        if unsmoothed is not None:
-            uniforms = unsmoothed.sample(len(self.table), rng).T
+        copula = _unsmoothed(subject.copula) if subject.fit else subject.copula
         # From the same uniforms the models get similar data, so their intervals differ little by chance.
-        elif copula.has_density:
+        if copula.has_density:
             uniforms = copula.inverse_rosenblatt(rng.uniform(_NUDGE, 1 - _NUDGE, self.table.shape)).T
         else:
             uniforms = copula.sample(len(self.table), rng).T
@@ -185,15 +182,15 @@ def _in_place_of_base(spec: Spec, base: Spec) -> Copula:
     return make_copula(spec | {"base": base} if spec["family"] == "linked" else base)
 
 
-def _unsmoothed(copula: Copula) -> Copula | None:
-    """The rook copula of a data-driven copula's ranks; None for any other.
+def _unsmoothed(copula: Copula) -> Copula:
+    """The rook copula of a data-driven copula's ranks; any other copula as it is.
 
     Rows drawn from the copula itself would be smoothed twice by the refit, which weakens the dependence.
     """
     spec = copula.to_spec()
     if "ranks" not in (driven := unlinked(spec)):
-        return None
-    kept = {key: driven[key] for key in ("ranks", "driver", "rotation") if key in driven}
+        return copula
+    kept = {key: driven[key] for key in ("ranks", "rotation") if key in driven}
     return _in_place_of_base(spec, {"family": "checkerboard", "m": len(driven["ranks"])} | kept)
 
 
@@ -231,4 +228,6 @@ def _families(spec: dict[str, Any]) -> list[Any]:
 
 def subject_of(spec: dict[str, Any], fit: CopulaChoice | None, exact: bool) -> Subject:
     copula = make_copula(spec)
+    # This driver cuts a copula into too many pieces to integrate in every replicate.
+    exact = exact and unlinked(spec).get("driver") != "comonotone"
     return Subject(copula, None if copula.family == "independence" else fit, exact)
