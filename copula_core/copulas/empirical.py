@@ -69,7 +69,8 @@ class Empirical(Copula):
     @property
     def notes(self) -> tuple[str, ...]:
         return (
-            f"The empirical copula is a step function, with margins uniform only to within 1/{self._n:,}. "
+            f"The empirical copula is a step function and no true copula: its margins are uniform only to "
+            f"within 1/{self._n:,}. "
             f"It never takes a risk beyond its {self._n:,}/{self._n + 1:,} quantile, so it understates the "
             "far tail. The rook and empirical beta copulas have exact margins.",
         )

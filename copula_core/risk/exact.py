@@ -61,6 +61,8 @@ class ExactSum:
         if len(varying) > 2:
             raise NotExactError("more than two risks vary and they are not comonotone")
         pair = copula.pair(*varying)
+        if pair.family == "empirical":
+            raise NotExactError("the empirical copula is a step function")
         if not pair.has_density:
             tau = pair.kendall_tau()
             if tau == 1:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from copula_core.copulas import Copula
+from copula_core.copulas.rotation import Rotated
 from copula_core.margins import Margin
 from copula_core.risk.exact_landmarks import NEGLIGIBLE, atoms, kinks, turning_points
 from copula_core.risk.exact_quadrature import Rows, integrate_rows, panel_of
@@ -31,7 +32,7 @@ class PairSum:
     def __init__(self, first: Margin, second: Margin, copula: Copula) -> None:
         self._x, self._y, self._copula = first, second, copula
         self._atoms = atoms(first), atoms(second)
-        u_breaks, v_breaks = getattr(copula, "breakpoints", ((), ()))
+        u_breaks, v_breaks = _breakpoints(copula)
         x_kinks = kinks(first)
         opposed = copula.cdf([0.5, 0.5])[0] < _OPPOSED
         turns = turning_points(first, second) if opposed else np.empty(0)
@@ -160,6 +161,13 @@ class PairSum:
         before, error_before = self.sf(found - rounding, tolerances)
         after, error_after = self.sf(found + rounding, tolerances)
         return np.where((before - error_before > target) & (after + error_after <= target), found, np.nan)
+
+
+def _breakpoints(copula: Copula) -> tuple[Array, Array]:
+    if not isinstance(copula, Rotated):
+        return getattr(copula, "breakpoints", (np.empty(0), np.empty(0)))
+    u, v = _breakpoints(copula.base)
+    return u if copula.rotation == 270 else 1 - u, v if copula.rotation == 90 else 1 - v
 
 
 def _mean_slope(t: Array) -> Array:

@@ -187,9 +187,32 @@ CHECKS = [
 ]
 
 
-@pytest.mark.parametrize("check", CHECKS)
-@pytest.mark.parametrize(
-    "spec", [spec for f in COPULA_FAMILIES.values() for spec in specs_of(f)], ids=spec_id
-)
+# The empirical copula is a step function, with margins on n points. It meets the checks that do not rest on
+# uniform margins, and test_empirical.py holds it to its own definition in place of the others.
+STEP_CHECKS = [
+    specification_round_trips,
+    density_is_the_derivative_of_the_cdf,
+    density_is_the_jacobian_of_rosenblatt,
+    rosenblatt_round_trips_and_whitens,
+]
+
+
+def checks_for(spec):
+    if spec["family"] == "empirical":
+        return STEP_CHECKS
+    # With ranks, beta and gamma set the smoothing, not the dependence, so there is nothing to calibrate.
+    is_smoothed = "ranks" in spec and ("beta" in spec or "gamma" in spec)
+    return [check for check in CHECKS if not (is_smoothed and check is calibration_round_trips)]
+
+
+CASES = [
+    pytest.param(spec, check, id=f"{spec_id(spec)}-{check.__name__}")
+    for family in COPULA_FAMILIES.values()
+    for spec in specs_of(family)
+    for check in checks_for(spec)
+]
+
+
+@pytest.mark.parametrize(("spec", "check"), CASES)
 def test_contract(spec, check):
     check(spec)

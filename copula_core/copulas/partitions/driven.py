@@ -10,14 +10,15 @@ import numpy as np
 from scipy.special import betainc
 
 from copula_core.copulas._checks import evaluate
-from copula_core.copulas._numerics import LARGEST
 from copula_core.copulas.base import Copula
 from copula_core.copulas.partitions import bases
 from copula_core.copulas.partitions.driven_components import (
     TooManyComponentsError,
+    box_mixture,
     comonotone_mixture,
     rook_mixture,
 )
+from copula_core.copulas.partitions.driven_draws import Sampler
 from copula_core.copulas.partitions.driven_measures import kendall_matrix, spearman_matrix
 from copula_core.copulas.partitions.driven_mixture import Mixture
 from copula_core.copulas.partitions.driven_ranks import Ranks, example_ranks
@@ -31,8 +32,8 @@ DRIVERS = ("rook", "comonotone")
 _CLOSED: dict[str, Any] = {"includes_low": True, "includes_high": True}
 _BLOCK = Parameter("block", "K", (1, 10), 1, 1, 100, integer=True, **_CLOSED)
 _ORDER = Parameter("m", "m", (2, 50), 10, 1, 100_000, integer=True, **_CLOSED)
-# The measures of many risks under an infinite comonotone partition use boxes no wider than 1/500.
-_BOXES, _MOST_BOXES = 500, 4000
+# Beyond this parameter, an infinite partition has too many pieces under the comonotone driver for a quick tau.
+_LARGEST_EXACT = 30
 _NO_TAIL = "It has no tail dependence, so it may understate how often extreme losses coincide."
 
 
@@ -118,6 +119,8 @@ class DrivenCopula(Copula):
         notes = [self._tail_sentence()]
         if self.driver == "comonotone" and self._ranks.have_ties():
             notes.append("The comonotone driver makes risks move together within their tied values.")
+        if not self._measures_are_exact():
+            notes.append("Its Kendall's tau and Spearman's rho are accurate to about 0.002.")
         return tuple(notes)
 
     def _tail_sentence(self) -> str:
@@ -167,30 +170,12 @@ class DrivenCopula(Copula):
     def _inverse_rosenblatt(self, levels: Array) -> Array:
         return self._mixture.inverse_rosenblatt(levels)
 
-    @cached_property
-    def _fixed_indices(self) -> list[Array | None]:
-        """For each coordinate the index of each observation, unless one of them straddles two cells."""
-        found: list[Array | None] = []
-        for basis, low, high in zip(self._bases, self._ranks.low, self._ranks.high, strict=True):
-            first = low * int(basis.size) // self._ranks.n if self._finite else None
-            is_fixed = first is not None and (high * basis.size <= (first + 1) * self._ranks.n).all()
-            found.append(first if is_fixed else None)
-        return found
-
     def _sample(self, n: int, rng: np.random.Generator) -> Array:
-        ranks, u = self._ranks, np.empty((self.dim, n))
-        rows = rng.integers(ranks.n, size=n)
-        shared = rng.random(n) if self.driver == "comonotone" else None
-        for k, (basis, fixed) in enumerate(zip(self._bases, self._fixed_indices, strict=True)):
-            if fixed is not None:
-                index = fixed[rows]
-            else:
-                low, within = ranks.low[k][rows], rng.random(n) if shared is None else shared
-                index = basis.index(
-                    np.minimum((low + within * (ranks.high[k][rows] - low)) / ranks.n, LARGEST)
-                )
-            u[k] = basis.sample(index, rng)
-        return u.T
+        return self._sampler.sample(n, rng)
+
+    @cached_property
+    def _sampler(self) -> Sampler:
+        return Sampler(self._ranks, self._bases, shared=self.driver == "comonotone")
 
     # Measures of dependence
 
@@ -211,15 +196,19 @@ class DrivenCopula(Copula):
         except TooManyComponentsError:
             return self._by_pair(of_pair)
 
+    def _measures_are_exact(self) -> bool:
+        is_small = self.dim == 2 and max(self._keys) <= _LARGEST_EXACT
+        return self._finite or self.driver == "rook" or is_small
+
     @cached_property
     def _measured_mixture(self) -> Mixture:
-        """The mixture, or a chain of small boxes in place of the countless pieces that many risks cut."""
-        if self._finite or self.driver == "rook" or self.dim == 2:
+        if self._measures_are_exact():
             return self._mixture
-        parts = math.ceil(_BOXES * (self._ranks.high - self._ranks.low).max() / self._ranks.n)
-        if parts > 1 and parts * self._ranks.n > _MOST_BOXES:
+        if (boxes := box_mixture(self._ranks, self._bases)) is not None:
+            return boxes
+        if self.dim > 2:
             raise TooManyComponentsError
-        return rook_mixture(self._ranks, self._bases, parts)
+        return self._mixture
 
     @cached_property
     def _tau(self) -> Array:

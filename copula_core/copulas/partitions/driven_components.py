@@ -22,6 +22,7 @@ _SMOOTH_FROM = 400
 # Gauss–Legendre rules by the most standard deviations of a component that they integrate across.
 _RULES = {0.002: 1, 0.05: 2, 0.5: 4, math.inf: 7}
 _PANEL = 2.0
+_MOST_BOXES, _FINE_BOX, _WIDEST_BOX = 4000, 1 / 500, 1 / 100
 
 
 class TooManyComponentsError(InputError):
@@ -43,6 +44,13 @@ def rook_mixture(ranks: Ranks, bases: Sequence[Basis], parts: int = 1) -> Mixtur
         axis, laws[k] = Axis.of_intervals(basis, low, low + width, ranks.n * parts)
         axes.append(axis)
     return Mixture(axes, laws, np.full(ranks.n * parts, 1 / (ranks.n * parts)))
+
+
+def box_mixture(ranks: Ranks, bases: Sequence[Basis]) -> Mixture | None:
+    """A chain of small boxes that stands in for the comonotone driver, unless ties would make them wide."""
+    widest = (ranks.high - ranks.low).max() / ranks.n
+    parts = max(1, min(math.ceil(widest / _FINE_BOX), _MOST_BOXES // ranks.n))
+    return rook_mixture(ranks, bases, parts) if widest / parts <= _WIDEST_BOX else None
 
 
 def comonotone_mixture(ranks: Ranks, bases: Sequence[Basis]) -> Mixture:
