@@ -153,7 +153,7 @@ class Axis:
     def _apart_cdf(self, laws: Indices, u: Array) -> Array:
         return self.basis.cdf(self.first[laws], u)
 
-    def _wide_range(self, laws: Indices) -> tuple[Array, Array, Array]:
+    def _wide_range(self, laws: Indices) -> tuple[Array, Array, NDArray[np.bool_]]:
         """The first and last index and whether there is a last; if not, its share is 0 and any will do."""
         first, ends = self.first[laws], np.isfinite(self.last[laws])
         return first, np.where(ends, self.last[laws], first + 2), ends

@@ -62,7 +62,8 @@ def comonotone_mixture(ranks: Ranks, bases: Sequence[Basis]) -> Mixture:
     low, high = np.split(boxes.astype(float), 2)
     rests, widths = ranks.n - high, high - low
     room = min(_MOST_COMPONENTS, _MOST_CELLS // ranks.dim)
-    owners, cuts = [np.arange(len(counts))], [np.ones(len(counts))]
+    owners: list[Indices] = [np.arange(len(counts))]
+    cuts: list[Array] = [np.ones(len(counts))]
     for basis, rest, width in zip(bases, rests, widths, strict=True):
         for owner, cut in _cuts(basis, rest, width, ranks.n, room):
             owners.append(owner)

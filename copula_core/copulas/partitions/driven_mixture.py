@@ -72,7 +72,7 @@ class Mixture:
         size = max(cells // height, min(_FEWEST_POINTS, 2**22 // height), 1)
         return np.concatenate([function(u[start : start + size]) for start in range(0, len(u) or 1, size)])
 
-    def _grid(self, u: Array) -> list[tuple[Array, Indices]] | None:
+    def _grid(self, u: Array) -> Sequence[tuple[Array, Indices]] | None:
         """The distinct values of each coordinate and their places, if the points fill much of a grid."""
         grid = [np.unique(column, return_inverse=True) for column in u.T]
         across, up = (len(values) for values, _ in grid)

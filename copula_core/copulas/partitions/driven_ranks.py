@@ -50,7 +50,7 @@ class Ranks:
 
 def example_ranks(dim: int) -> list[list[float]]:
     """Seven observations with ties; the first two risks have their maxima in the same one."""
-    columns = [
+    columns: list[list[float]] = [
         [1, 2, 3, 4, 5, 6, 7],
         [2, 1, 4.5, 3, 6, 4.5, 7],
         [3, 1, 2, 6.5, 4, 6.5, 5],
