@@ -50,7 +50,7 @@ COPULA_FAMILIES: dict[str, type[Copula]] = {family.family: family for family in 
 
 
 def family_of(spec: object) -> type[Copula]:
-    """The family that a specification names."""
+    """The family that a specification names, in the form that its keys ask for."""
     if not isinstance(spec, Mapping) or not all(isinstance(key, str) for key in spec):
         raise InputError(
             'A copula is given by its family and parameters, as in {"family": "joe", "theta": 2}.'
@@ -59,7 +59,7 @@ def family_of(spec: object) -> type[Copula]:
     if not isinstance(name, str) or name not in COPULA_FAMILIES:
         problem = "The copula's family is missing" if name is None else f"Unknown copula family {name!r}"
         raise InputError(f"{problem}. Choose one of: {', '.join(COPULA_FAMILIES)}.")
-    return COPULA_FAMILIES[name]
+    return COPULA_FAMILIES[name].variant(dict(spec))
 
 
 def make_copula(spec: Spec | Copula) -> Copula:
@@ -75,4 +75,4 @@ def make_copula(spec: Spec | Copula) -> Copula:
     if "self" in spec:  # Python would take it for the constructor's own first argument.
         raise InputError(f"{family.label} copula: unknown key 'self'.")
     keys = {key: value for key, value in spec.items() if key not in ("family", "rotation")}
-    return rotate(family.variant(spec)(**keys), spec.get("rotation", 0))
+    return rotate(family(**keys), spec.get("rotation", 0))

@@ -52,7 +52,7 @@ def raise_tau(copula: Copula, increase: float) -> tuple[Copula, str]:
     if isinstance(copula, NormalMixture) and "corr" in copula.to_spec() and copula.dim > 2:
         return _raised_matrix(copula, increase)
     family = COPULA_FAMILIES.get(copula.family)
-    if family is None or not family.standalone or not family.parameters(copula.dim):
+    if family is None or not family.variant(copula.to_spec()).standalone or not family.parameters(copula.dim):
         return _mixed(copula, increase)
     tau = float(copula.pair(0, 1).kendall_tau())
     if tau + increase >= 1:

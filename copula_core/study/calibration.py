@@ -78,7 +78,7 @@ def _family_spec(model: Model) -> Spec:
     if model.copula is None:
         raise InputError("It could not be fitted.")
     family = COPULA_FAMILIES[model.copula["family"]]
-    if not family.standalone or not family.parameters(model.copula.get("dim", 2)):
+    if not family.variant(model.copula).standalone or not family.parameters(model.copula.get("dim", 2)):
         raise InputError("It has no single parameter that sets the dependence.")
     return {key: value for key, value in model.copula.items() if key != "corr"}
 

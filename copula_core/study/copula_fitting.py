@@ -35,6 +35,7 @@ _BEST_FITS = 3
 # Below either, the data cannot pin down a parametric family, so data-driven copulas are suggested too.
 _FEW_ROWS = 50
 _ROWS_PER_RISK = 5
+_LARGEST_BETA = 30
 _CHECK_SCENARIOS = 10_000
 _NOTABLE_LOSS = 0.1
 # Suggested whatever their rank: the market's standard, and two whose large losses coincide.
@@ -207,7 +208,11 @@ def suggested_models(ranking: CopulaRanking, rows: int) -> list[Model]:
         model for rank, model in enumerate(models) if rank < _BEST_FITS or model.fit in _ALWAYS_SUGGESTED
     ]
     if rows < max(_FEW_ROWS, _ROWS_PER_RISK * ranking.fits[0].copula.dim):
-        models += [driven_model("bernstein", "rook"), driven_model("negative_binomial", "comonotone")]
+        # Not cross-validated: on so few rows that smooths half of the dependence away, and the VaR with it.
+        models += [
+            driven_model("bernstein", "rook", rows),
+            driven_model("negative_binomial", "comonotone", min(round(rows / 3), _LARGEST_BETA)),
+        ]
     return models
 
 

@@ -157,7 +157,7 @@ def tails_are_limits_of_the_cdf(spec):
 def calibration_round_trips(spec):
     copula = make_copula(spec)
     pair = copula.pair(0, 1)
-    declared = COPULA_FAMILIES[spec["family"]].parameters(copula.dim)
+    declared = COPULA_FAMILIES[spec["family"]].variant(spec).parameters(copula.dim)
     if declared and declared[0].name not in spec:
         with pytest.raises(InputError):
             calibrate_copula(spec, tau=pair.kendall_tau())
@@ -200,9 +200,7 @@ STEP_CHECKS = [
 def checks_for(spec):
     if spec["family"] == "empirical":
         return STEP_CHECKS
-    # With ranks, beta and gamma set the smoothing, not the dependence, so there is nothing to calibrate.
-    is_smoothed = "ranks" in spec and ("beta" in spec or "gamma" in spec)
-    return [check for check in CHECKS if not (is_smoothed and check is calibration_round_trips)]
+    return CHECKS
 
 
 CASES = [
