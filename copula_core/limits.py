@@ -8,6 +8,12 @@ MAX_STRESSES = 12
 MIN_REPLICATES = 50
 MAX_REPLICATES = 10_000
 
+# Tests of fit.
+MAX_FIT_TESTS = 12
+MIN_TEST_REPLICATES = 20
+MAX_TEST_REPLICATES = 10_000
+MAX_TEST_BINS = 50
+
 # A table of probabilities that is repaired, or into which a copula is tabulated.
 MAX_GRID_CELLS = 1_000_000
 MAX_GRID_SIDE = 1_000

@@ -2,6 +2,8 @@
 
 from copula_core.inference.cross_validation import CopulaScore, CrossValidation, cross_validate_copulas
 from copula_core.inference.fitting import fit_copula
+from copula_core.inference.gof.results import GofResult
+from copula_core.inference.gof.testing import gof_test
 from copula_core.inference.measures import dependence_matrix, tail_concentration
 from copula_core.inference.observations import margin_observations, pseudo_observations
 from copula_core.inference.results import CopulaFit, CopulaRanking, Unsuitable
@@ -13,10 +15,12 @@ __all__ = [
     "CopulaRanking",
     "CopulaScore",
     "CrossValidation",
+    "GofResult",
     "Unsuitable",
     "cross_validate_copulas",
     "dependence_matrix",
     "fit_copula",
+    "gof_test",
     "has_heavy_ties",
     "margin_observations",
     "pseudo_observations",

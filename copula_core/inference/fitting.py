@@ -12,6 +12,7 @@ from copula_core.inference.data_driven import fit_empirical, fit_smoothed
 from copula_core.inference.elliptical import fit_elliptical
 from copula_core.inference.elliptical_interval import fit_elliptical_by_intervals
 from copula_core.inference.generic import fit_generic
+from copula_core.inference.gof.chi_square import fit_chi_square
 from copula_core.inference.interval import fit_by_intervals
 from copula_core.inference.results import CopulaFit
 from copula_core.inference.sample import MEASURE_NAMES, Sample
@@ -47,7 +48,8 @@ def fit_copula(
     ----------
     u : shape (n, dim), from `pseudo_observations` or `margin_observations`.
     method : "mle" for maximum likelihood; "tau" or "rho" to match Kendall's tau or Spearman's rho. Above
-        dimension 2, Gauss and t match every pair and other families the average.
+        dimension 2, Gauss and t match every pair and other families the average. "chi_square" minimises
+        chi-square on a grid over two columns, with the options `bins` and `pool` of `gof_test`.
     margins : what the standard errors of "mle" assume. With "ranks" they include the effect of ranking.
         With "known" they are the inverse observed information, which leaves out any error in the margins.
     ties : "average" takes tied values as they are. With "interval" they count as the interval of ranks that
@@ -66,6 +68,8 @@ def fit_copula(
         When the data cannot be used, or the family cannot be fitted to them by this method. A likelihood
         that peaks at the end of a parameter's range is no error: the fit has `at_bound` set.
     """
+    if method == "chi_square":
+        return fit_chi_square(Sample(u, margins, ties), family, rotation, options)
     check_method(method)
     return fit_sample(Sample(u, margins, ties), family, rotation, method, options)
 

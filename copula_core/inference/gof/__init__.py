@@ -1,0 +1,1 @@
+"""Tests of whether a copula family fits the data."""

@@ -1,0 +1,181 @@
+"""The Cramér–von Mises and Rosenblatt tests, calibrated by a parametric bootstrap."""
+
+from concurrent.futures import Executor
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from copula_core.copulas import Copula, make_copula
+from copula_core.errors import InputError
+from copula_core.inference.fitting import fit_sample
+from copula_core.inference.gof.ranks import Ranks, TiePattern, dominated_counts, draw_ranks, look_up, ranks_of
+from copula_core.inference.gof.refitting import OneParameter
+from copula_core.inference.gof.results import GofResult
+from copula_core.inference.results import CopulaFit
+from copula_core.inference.sample import Sample
+from copula_core.inference.search import search_limits
+from copula_core.types import Array, Progress, Spec
+
+_VALUES_PER_BATCH = 100_000
+_LARGEST_BATCH = 100
+_SLOW_BATCH = 4
+_LEAST_USABLE_SHARE = 0.8
+# Above dimension 2, their cdf is a numerical integral for every point.
+_INTEGRATED = ("gaussian", "t", "elliptical", "vine")
+
+
+def statistic(test: str, copula: Copula, pattern: TiePattern, ranks: Ranks) -> float:
+    """Of one sample, whose `ranks` have the shape (columns, rows)."""
+    if test == "cvm":
+        # The empirical copula counts a tied block in full, so the model is taken at the block's top.
+        tops = pattern.tops(ranks)
+        model = copula.cdf((tops.T + 1) / (pattern.n + 1))
+    else:
+        points = copula.rosenblatt(look_up(pattern.u, ranks).T)
+        ranks = ranks_of(points.T)
+        tops, model = TiePattern(points).tops(ranks), points.prod(axis=1)
+    return float(((dominated_counts(ranks, tops) / pattern.n - model) ** 2).sum())
+
+
+@dataclass(frozen=True)
+class _Bootstrap:
+    """Plain data, so that any executor can run a batch. A batch depends on the seed and its index alone."""
+
+    test: str
+    spec: Spec
+    choice: Spec
+    method: str
+    ties: str
+    pattern: TiePattern
+    one_parameter: OneParameter | None
+    is_fixed: bool
+    seed: int
+
+    def batch(self, index: int, size: int) -> list[tuple[float, bool]]:
+        """Each replicate's statistic and whether its estimate is on a bound, unless it cannot be fitted."""
+        rng = np.random.Generator(np.random.SFC64(np.random.SeedSequence(self.seed, spawn_key=(index,))))
+        copula = make_copula(self.spec)
+        ranks = draw_ranks(copula, size, self.pattern.n, rng)
+        fits: list[tuple[Copula, bool] | None]
+        if self.is_fixed:
+            fits = [(copula, False)] * size
+        elif family := self.one_parameter:
+            limits = search_limits(family.parameter)
+            fits = [
+                (family.copula(value), value in limits) for value in family.estimates(self.pattern, ranks)
+            ]
+        else:
+            fits = [self._refit(ranks[:, k]) for k in range(size)]
+        return [
+            (statistic(self.test, fit[0], self.pattern, ranks[:, k]), fit[1])
+            for k, fit in enumerate(fits)
+            if fit
+        ]
+
+    def _refit(self, ranks: Ranks) -> tuple[Copula, bool] | None:
+        sample, choice = Sample(look_up(self.pattern.u, ranks).T, "ranks", self.ties), self.choice
+        # A tau or rho beyond the family's reach cannot be inverted. The likelihood stops at the bound.
+        for method in dict.fromkeys([self.method, "mle"]):
+            with suppress(InputError):
+                fit = fit_sample(sample, choice["family"], choice["rotation"], method, choice["options"])
+                return fit.copula, fit.at_bound
+        return None
+
+
+def _is_integrated(spec: Any) -> bool:
+    if isinstance(spec, dict):
+        return spec.get("family") in _INTEGRATED or _is_integrated(list(spec.values()))
+    return isinstance(spec, list) and any(map(_is_integrated, spec))
+
+
+def _check(test: str, fit: CopulaFit) -> None:
+    copula = fit.copula
+    if fit.data_driven:
+        raise InputError(
+            f"The {copula.name} copula is built from these ranks, so no test on them can judge it. "
+            "Compare it by cross-validation."
+        )
+    if test == "cvm" and copula.dim > 2 and _is_integrated(copula.to_spec()):
+        raise InputError(
+            f"The Cramér–von Mises test is not feasible for the {copula.name} copula of {copula.dim} risks: "
+            "every row of every replicate needs a numerical integral. Use the Rosenblatt test, or test a pair."
+        )
+    if test == "rosenblatt" and not copula.has_density:
+        raise InputError(
+            f"{copula.describe()} has no density, so its Rosenblatt transform is not uniform. "
+            "Use the Cramér–von Mises test."
+        )
+
+
+def _run(
+    bootstrap: _Bootstrap, replicates: int, executor: Executor | None, progress: Progress
+) -> list[tuple[float, bool]]:
+    size = _SLOW_BATCH
+    if bootstrap.one_parameter or bootstrap.is_fixed:
+        size = min(max(_VALUES_PER_BATCH // bootstrap.pattern.u.size, 2), _LARGEST_BATCH)
+    batches = [
+        partial(bootstrap.batch, index, min(size, replicates - start))
+        for index, start in enumerate(range(0, replicates, size))
+    ]
+    futures = [executor.submit(batch) for batch in batches] if executor else []
+    outcomes = []
+    try:
+        for index, batch in enumerate(batches):
+            outcomes += futures[index].result() if futures else batch()
+            progress((index + 1) / len(batches))
+    finally:
+        for future in futures:
+            future.cancel()
+    return outcomes
+
+
+def bootstrap_test(
+    test: str,
+    sample: Sample,
+    choice: Spec,
+    method: str,
+    replicates: int,
+    seed: int,
+    executor: Executor | None,
+    progress: Progress,
+) -> GofResult:
+    """`choice` holds the "family", "rotation" and "options" with which the data and each replicate are fitted."""
+    fit = fit_sample(sample, choice["family"], choice["rotation"], method, choice["options"])
+    _check(test, fit)
+    pattern = TiePattern(sample.u)
+    observed = statistic(test, fit.copula, pattern, ranks_of(sample.u.T))
+    one_parameter = None if sample.uses_intervals else OneParameter.of(fit)
+    spec, is_fixed = fit.copula.to_spec(), not fit.parameter_count
+    bootstrap = _Bootstrap(test, spec, choice, method, sample.ties, pattern, one_parameter, is_fixed, seed)
+    outcomes = _run(bootstrap, replicates, executor, progress)
+    failed = replicates - len(outcomes)
+    if len(outcomes) < _LEAST_USABLE_SHARE * replicates:
+        raise InputError(
+            f"{failed:,} of {replicates:,} samples from {fit.copula.describe()} could not be fitted, so a "
+            "p-value would mislead. The rows are too few for dependence this strong."
+        )
+    statistics: Array = np.array([value for value, _ in outcomes])
+    if not np.isfinite([observed, *statistics]).all():
+        raise InputError(f"The statistic cannot be computed for {fit.copula.describe()}. Try another test.")
+    counts = {
+        "could not be fitted and are left out": failed,
+        "have an estimate on a bound and are kept": sum(on_bound for _, on_bound in outcomes),
+    }
+    notes = [f"{number:,} of {replicates:,} replicates {what}." for what, number in counts.items() if number]
+    if pattern.has_ties:
+        notes.append("Every replicate has the same ties as the data.")
+    # Few rows have few orders, so a replicate can equal the data but for rounding.
+    reached = int((statistics >= observed * (1 - 1e-9)).sum())
+    return GofResult(
+        test,
+        fit.copula,
+        sample.n,
+        observed,
+        (1 + reached) / (1 + len(outcomes)),
+        len(outcomes),
+        tuple(notes),
+        transformed=fit.copula.rosenblatt(sample.u) if test == "rosenblatt" else None,
+    )
