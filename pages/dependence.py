@@ -23,7 +23,13 @@ from pages.common.dependence import (
     dependence_job,
 )
 from pages.common.editing import change_study
-from pages.sections import dependence_fits, dependence_held_out, dependence_pairs, dependence_smoothing
+from pages.sections import (
+    dependence_fits,
+    dependence_held_out,
+    dependence_pairs,
+    dependence_smoothing,
+    dependence_vine,
+)
 from services.visitor import Visitor
 
 dash.register_page(
@@ -33,6 +39,7 @@ dash.register_page(
 # Each is drawn, and starts its own work, only while its tab is open.
 TABS: dict[str, tuple[str, Callable[[], Any]]] = {
     "fits": ("Parametric fits", dependence_fits.layout),
+    "vine": ("Vine", dependence_vine.layout),
     "smoothing": ("Data-driven copulas", dependence_smoothing.layout),
     "held-out": ("Fair ranking of both", dependence_held_out.layout),
 }

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from copula_core.inference import CrossValidation
+from copula_core.inference.vine import STRUCTURES
 from copula_core.study import (
     Comparison,
     Context,
@@ -22,6 +23,7 @@ from copula_core.study.copula_fitting import CopulaFitter
 from copula_core.study.formula import FormulaReview, review_formula
 from copula_core.study.reviews import DependenceReview, MarginReview, review_dependence, review_margins
 from copula_core.study.uncertainty import EstimationError, estimation_error
+from copula_core.study.vine import VineReview, review_vine
 from copula_core.study.worst_case import BoundsReview, review_bounds
 
 Result = TypeVar("Result")
@@ -114,6 +116,18 @@ STRESSES: Task[StressResults] = Task(
     lambda stored, study: StressResults.from_dict(stored),
 )
 
+
+def _vine_task(structure: str) -> Task[VineReview]:
+    return Task(
+        f"{structure} vine",
+        DEPENDENCE.fields,
+        lambda study, context: review_vine(study, structure, context).to_dict(),
+        lambda stored, study: VineReview.from_dict(stored),
+    )
+
+
+VINES = {structure: _vine_task(structure) for structure in STRUCTURES}
+
 TASKS: dict[str, Task[Any]] = {
     task.name: task
     for task in (
@@ -128,5 +142,6 @@ TASKS: dict[str, Task[Any]] = {
         FITTED_STUDY,
         COMPARISON,
         FORMULA,
+        *VINES.values(),
     )
 }

@@ -16,11 +16,14 @@ from copula_core.copulas.gumbel import Gumbel
 from copula_core.copulas.gumbel_barnett import GumbelBarnett
 from copula_core.copulas.independence import Independence
 from copula_core.copulas.joe import Joe
+from copula_core.copulas.junker_may import JunkerMay, JunkerMayMixture
 from copula_core.copulas.linked import Linked
 from copula_core.copulas.negative_binomial import NegativeBinomial
 from copula_core.copulas.poisson import Poisson
 from copula_core.copulas.rotation import rotate
 from copula_core.copulas.student_t import StudentT
+from copula_core.copulas.vine import Vine
+from copula_core.copulas.transformed import OuterExponential, OuterPower
 from copula_core.copulas.worst_case import WorstCase
 from copula_core.errors import InputError
 from copula_core.types import Spec
@@ -37,13 +40,18 @@ _FAMILIES: tuple[type[Copula], ...] = (
     Joe,
     Amh,
     GumbelBarnett,
+    JunkerMay,
+    JunkerMayMixture,
     NegativeBinomial,
     Poisson,
     Checkerboard,
     Bernstein,
     Empirical,
+    OuterPower,
+    OuterExponential,
     Linked,
     WorstCase,
+    Vine,
 )
 
 COPULA_FAMILIES: dict[str, type[Copula]] = {family.family: family for family in _FAMILIES}

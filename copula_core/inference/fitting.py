@@ -16,6 +16,7 @@ from copula_core.inference.gof.chi_square import fit_chi_square
 from copula_core.inference.interval import fit_by_intervals
 from copula_core.inference.results import CopulaFit
 from copula_core.inference.sample import MEASURE_NAMES, Sample
+from copula_core.inference.vine import fit_vine
 from copula_core.types import Spec
 
 _METHODS = ("mle", "tau", "rho")
@@ -61,6 +62,8 @@ def fit_copula(
     `u`. The first four take `driver` and their `m`, `beta` or `gamma`, which is chosen by cross-validated
     likelihood if left out; the first two also `block`. With ``driver="diagonal"``, "negative_binomial" and
     "poisson" are parametric families.
+
+    "vine" takes `structure` ("regular", "c" or "d") and `truncation`, the number of trees to fit.
 
     Raises
     ------
@@ -144,4 +147,5 @@ _FITTERS: dict[str, Callable[[Sample, str, int, str, Spec], CopulaFit]] = {
     "negative_binomial": _fit_by_driver,
     "poisson": _fit_by_driver,
     "empirical": fit_empirical,
+    "vine": fit_vine,
 }

@@ -1,0 +1,145 @@
+"""The regular vine copula."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.stats import qmc
+
+from copula_core.copulas._numerics import inside
+from copula_core.copulas.base import Copula
+from copula_core.copulas.vines.recursion import Recursion
+from copula_core.copulas.vines.stand_ins import StandIns
+from copula_core.copulas.vines.trees import Edge, read_edges, risk_count
+from copula_core.errors import InputError
+from copula_core.formatting import count
+from copula_core.limits import MAX_VINE_RISKS
+from copula_core.types import Array, Spec
+
+_CDF_POINTS = 2**15
+_PAIR_POINTS = 2**13
+
+
+class Vine(Copula):
+    """Bivariate copulas on the `edges` of a sequence of trees. Trees that are left out are independent.
+
+    Above dimension 2, `rosenblatt` conditions each risk on those before it in `order`, and `pair` is exact
+    only for the edges of the first tree.
+    """
+
+    family = "vine"
+    label = "Vine"
+    summary = "Built from pairs, so that each pair of risks has its own strength and its own tails."
+    exchangeable = False
+    standalone = False
+
+    def __init__(self, edges: Any = None, dim: int | None = None, **unknown: Any) -> None:
+        self.edges: tuple[Edge, ...] = read_edges(edges, MAX_VINE_RISKS)
+        risks = risk_count(self.edges)
+        if dim not in (None, risks):
+            raise InputError(f"Vine copula: dim is {dim}, but the edges join {risks} risks.")
+        if unknown:
+            raise InputError(f"Vine copula: unknown key {next(iter(unknown))!r}. It takes edges.")
+        super().__init__(risks)
+        self._first_tree = {frozenset(edge.pair): edge for edge in self.edges if not edge.given}
+        self._recursion = Recursion(self.edges)
+
+    @classmethod
+    def supports_dim(cls, dim: int) -> bool:
+        return 2 <= dim <= MAX_VINE_RISKS
+
+    @classmethod
+    def example_specs(cls, dim: int = 2) -> list[Spec]:
+        copulas = [
+            {"family": "clayton", "theta": 1.5, "rotation": 90},
+            {"family": "gumbel", "theta": 1.6},
+            {"family": "frank", "theta": 3.0},
+            {"family": "gaussian", "rho": 0.4},
+        ]
+        edges = [
+            {"pair": [root, risk], "given": list(range(root)), "copula": copulas[(root + risk - 1) % 4]}
+            for root in range(2)
+            for risk in range(root + 1, dim)
+        ]
+        return [cls(edges).to_spec()]
+
+    @property
+    def order(self) -> tuple[int, ...]:
+        """The order of the Rosenblatt transform: 0, 1, 2, … if the trees allow it, and always from 0."""
+        return self._recursion.order
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        if self.dim == 2:
+            return ()
+        notes = [
+            "The cdf of a vine is a seeded quasi-Monte Carlo estimate, accurate to about 0.003.",
+            "A pair of risks that the vine's first tree does not join is shown and measured through the closest "
+            "plain copula: its tau is good to about 0.01, its tail coefficients are only indicative. "
+            "Simulation uses the vine itself.",
+        ]
+        if self.order != tuple(range(self.dim)):
+            order = ", ".join(map(str, self.order))
+            notes.append(f"The Rosenblatt transform takes the risks, counted from 0, in the order {order}.")
+        return tuple(notes)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._settings()["edges"],)
+
+    def _settings(self) -> Spec:
+        return {"edges": [edge.to_spec() for edge in self.edges]}
+
+    def _described_settings(self) -> list[str]:
+        parameters = sum(len(edge.copula.values) for edge in self.edges)
+        return [count(self.edges[-1].tree, "tree"), count(parameters, "parameter")]
+
+    def _even_points(self, n: int) -> Array:
+        return self.inverse_rosenblatt(inside(qmc.Sobol(self.dim, bits=52, rng=0).random(n)))
+
+    @cached_property
+    def _cdf_points(self) -> Array:
+        return self._even_points(_CDF_POINTS)
+
+    @cached_property
+    def _stand_ins(self) -> StandIns:
+        return StandIns(self._even_points(_PAIR_POINTS))
+
+    def _cdf(self, u: Array) -> Array:
+        if self.dim == 2:
+            return self._pair(0, 1).cdf(u)
+        result = np.empty(len(u))
+        for row, point in enumerate(u):
+            risks = np.flatnonzero(point < 1)
+            if edge := self._first_tree.get(frozenset(risks.tolist())):
+                result[row] = edge.copula.cdf(point[list(edge.pair)])[0]
+            else:
+                result[row] = (self._cdf_points <= point).all(axis=1).mean()
+        return result
+
+    def _logpdf(self, u: Array) -> Array:
+        return self._recursion.logpdf(u)
+
+    def _rosenblatt(self, u: Array) -> Array:
+        return self._recursion.rosenblatt(u)
+
+    def _inverse_rosenblatt(self, levels: Array) -> Array:
+        return self._recursion.inverse_rosenblatt(levels)
+
+    def _pair(self, i: int, j: int) -> Copula:
+        edge = self._first_tree.get(frozenset((i, j)))
+        return edge.starting_at(i) if edge else self._stand_ins.pair(i, j)
+
+    def _conditional_cdf(self, u: Array, v: Array) -> Array:
+        return self._pair(0, 1)._conditional_cdf(u, v)
+
+    def _kendall_tau(self) -> float:
+        return self._pair(0, 1).kendall_tau()
+
+    def _spearman_rho(self) -> float:
+        return self._pair(0, 1).spearman_rho()
+
+    def _tail_dependence(self) -> tuple[float, float]:
+        return self._pair(0, 1)._tail_dependence()
+
+    def _opposite_tail_dependence(self) -> tuple[float, float]:
+        return self._pair(0, 1)._opposite_tail_dependence()
