@@ -16,6 +16,13 @@ def log_gamma(shape: float, n: int, rng: np.random.Generator) -> Array:
     return np.log(rng.standard_gamma(shape + 1, n)) - rng.standard_exponential(n) / shape
 
 
+def log_gammas(log_shape: Array, rng: np.random.Generator) -> Array:
+    """One gamma draw for each shape. Beyond a shape of e^80 the draw equals the shape in floats."""
+    shape = np.exp(np.minimum(log_shape, 80))
+    draws = np.log(rng.standard_gamma(shape + 1)) - rng.standard_exponential(len(shape)) / shape
+    return np.where(log_shape > 80, log_shape, draws)
+
+
 def log_stable(index: float, n: int, rng: np.random.Generator) -> Array:
     """The positive stable law with Laplace transform exp(−s^index), for an index below 1."""
     angle = np.pi * inside(rng.random(n))

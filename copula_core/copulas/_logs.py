@@ -64,14 +64,15 @@ class PolynomialSequence:
 
     def log_value(self, degree: int, log_x: Array) -> Array:
         """The logarithm of the polynomial of that degree at x."""
-        coefficients = self._row(degree)
+        coefficients = self.log_coefficients(degree)
         if degree == 0:
             return np.zeros_like(log_x)
         terms = np.multiply.outer(np.arange(degree + 1.0), log_x)
         terms[0] = 0
         return log_sum(np.moveaxis(terms, 0, -1) + coefficients)
 
-    def _row(self, degree: int) -> Array:
+    def log_coefficients(self, degree: int) -> Array:
+        """The logarithms of the coefficients of that polynomial, from the constant upwards."""
         rows = self._log_coefficients
         for k in range(len(rows) - 1, degree):
             j = np.arange(k + 1.0)

@@ -20,6 +20,9 @@ class ArchimedeanGenerator(ABC):
     stays finite under any strength of dependence.
     """
 
+    infinitely_divisible: bool = True
+    """Whether every power of ψ is completely monotone whenever ψ itself is."""
+
     @abstractmethod
     def log_phi(self, log_u: Array) -> Array:
         """log φ(u)."""
@@ -36,6 +39,14 @@ class ArchimedeanGenerator(ABC):
         """log V for `n` draws of the V whose Laplace transform is ψ; None if there is no such V."""
         return None
 
+    def log_frailty_sum(self, log_count: Array, rng: np.random.Generator) -> Array | None:
+        """For each count, whole or not, log V with Laplace transform ψ^count; None without a closed form."""
+        return None
+
+    def log_psi_series(self, log_s: Array, order: int) -> Array:
+        """`log_psi` of every order from 0 to `order`, along a new first axis."""
+        return np.array([self.log_psi(log_s, k) for k in range(order + 1)])
+
 
 class IndependenceGenerator(ArchimedeanGenerator):
     """φ(u) = −ln u, the limit where the formulas of most families divide by zero."""
@@ -51,6 +62,9 @@ class IndependenceGenerator(ArchimedeanGenerator):
 
     def log_frailty(self, n: int, rng: np.random.Generator) -> Array:
         return np.zeros(n)
+
+    def log_frailty_sum(self, log_count: Array, rng: np.random.Generator) -> Array:
+        return log_count
 
 
 class Archimedean(Copula):

@@ -41,6 +41,15 @@ class Copula(ABC):
     data_driven: ClassVar[bool] = False
     """Whether it is built from the ranks of observations, so that it must be judged on other rows."""
 
+    max_ranked_dim: ClassVar[int | None] = None
+    """The highest dimension in which the automatic ranking fits it, if fits above that are slow."""
+
+    lower_tail_parameter: ClassVar[str | None] = None
+    """The parameter that sets the lower tail coefficient, if the first one does not."""
+
+    sets_strength: ClassVar[bool] = True
+    """Whether its first parameter moves the dependence one way, so that a measure can set it."""
+
     rotation: int = 0
 
     def __init__(self, dim: int = 2, **values: Any) -> None:

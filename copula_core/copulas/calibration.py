@@ -19,6 +19,7 @@ MEASURES: dict[str, tuple[str, Callable[[Copula], float]]] = {
     "lower_tail": ("the lower tail coefficient", lambda copula: copula.tail_dependence()[0]),
     "upper_tail": ("the upper tail coefficient", lambda copula: copula.tail_dependence()[1]),
 }
+_OTHER_TAIL = {"lower_tail": "upper_tail", "upper_tail": "lower_tail"}
 # These stand in for an infinite end of a domain and for the distance to an excluded end.
 FAR, NEAR = 1e9, 1e-12
 
@@ -77,8 +78,14 @@ class _MeasureCurve:
             raise InputError(
                 "One measure cannot set a correlation matrix. Leave out corr to set a common rho."
             )
-        self.parameters = family.parameters(family.check_dim(spec.get("dim", 2)))
+        declared = family.parameters(family.check_dim(spec.get("dim", 2)))
+        # A family may leave its lower tail to a later parameter.
+        unrotated = _OTHER_TAIL.get(measure, measure) if spec.get("rotation") == 180 else measure
+        setter = family.lower_tail_parameter if unrotated == "lower_tail" else None
+        self.parameters = sorted(declared, key=lambda p: p.name != setter)
         self.spec = {p.name: p.default for p in self.parameters} | dict(spec)
+        if not family.sets_strength:
+            self.parameters = ()
         self.spec |= {p.name: p.default for p in self.parameters[:1]}
         self.start = make_copula(self.spec)
         self.owner = f"{self.start.name} copula"
@@ -115,6 +122,11 @@ class _MeasureCurve:
         if (constant := self.constant()) is not None:
             if not self.parameters and target == constant:
                 return self.start
+            if not self.start.sets_strength:
+                raise InputError(
+                    f"{self.owner}: no single parameter sets {self.words}, which is {constant:.4g} here. "
+                    "Change the copulas that it is built from."
+                )
             raise InputError(
                 f"{self.owner}: {self.words} is always {constant:g}, so it cannot set the dependence. "
                 "Choose another measure or family."

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from copula_core.copulas._frailties import log_gamma
+from copula_core.copulas._frailties import log_gamma, log_gammas
 from copula_core.copulas._logs import log1mexp, log1pexp, log_sum
 from copula_core.copulas.archimedean import ArchimedeanGenerator, ThetaArchimedean
 from copula_core.parameters import Parameter
@@ -34,6 +34,11 @@ class ClaytonGenerator(ArchimedeanGenerator):
 
     def log_frailty(self, n: int, rng: np.random.Generator) -> Array | None:
         return log_gamma(1 / self.theta, n, rng) + np.log(self.theta) if self.theta > 0 else None
+
+    def log_frailty_sum(self, log_count: Array, rng: np.random.Generator) -> Array | None:
+        if self.theta < 0:
+            return None
+        return log_gammas(log_count - np.log(self.theta), rng) + np.log(self.theta)
 
 
 class Clayton(ThetaArchimedean):

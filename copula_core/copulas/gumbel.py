@@ -1,7 +1,9 @@
 """The Gumbel copula."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from copula_core.copulas._checks import probabilities
 from copula_core.copulas._frailties import log_stable
 from copula_core.copulas._logs import PolynomialSequence
 from copula_core.copulas.archimedean import ArchimedeanGenerator, ThetaArchimedean
@@ -36,6 +38,9 @@ class GumbelGenerator(ArchimedeanGenerator):
     def log_frailty(self, n: int, rng: np.random.Generator) -> Array:
         return log_stable(1 / self.theta, n, rng)
 
+    def log_frailty_sum(self, log_count: Array, rng: np.random.Generator) -> Array:
+        return self.theta * log_count + self.log_frailty(len(log_count), rng)
+
 
 class Gumbel(ThetaArchimedean):
     """Independent at θ = 1; the only Archimedean extreme-value copula."""
@@ -48,6 +53,12 @@ class Gumbel(ThetaArchimedean):
     @classmethod
     def parameters(cls, dim: int = 2) -> tuple[Parameter, ...]:
         return (Parameter("theta", "θ", (1.0, 8.0), 2.0, low=1.0, includes_low=True),)
+
+    def pickands(self, t: ArrayLike) -> Array:
+        """The Pickands function of a pair, (t^θ + (1 − t)^θ)^(1/θ)."""
+        t = probabilities(t, "t")
+        larger = np.maximum(t, 1 - t)
+        return larger * (1 + (np.minimum(t, 1 - t) / larger) ** self.theta) ** (1 / self.theta)
 
     def _make_generator(self) -> ArchimedeanGenerator:
         return GumbelGenerator(self.theta)

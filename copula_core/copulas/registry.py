@@ -9,23 +9,32 @@ from copula_core.copulas.checkerboard import Checkerboard
 from copula_core.copulas.clayton import Clayton
 from copula_core.copulas.comonotone import Comonotone
 from copula_core.copulas.countermonotone import Countermonotone
+from copula_core.copulas.distorted import Distorted
+from copula_core.copulas.elliptical import Elliptical
 from copula_core.copulas.empirical import Empirical
 from copula_core.copulas.frank import Frank
+from copula_core.copulas.galambos import Galambos
 from copula_core.copulas.gaussian import Gaussian
 from copula_core.copulas.gumbel import Gumbel
 from copula_core.copulas.gumbel_barnett import GumbelBarnett
+from copula_core.copulas.husler_reiss import HuslerReiss
 from copula_core.copulas.independence import Independence
 from copula_core.copulas.joe import Joe
 from copula_core.copulas.junker_may import JunkerMay, JunkerMayMixture
+from copula_core.copulas.khoudraji import Khoudraji
 from copula_core.copulas.linked import Linked
+from copula_core.copulas.marshall_olkin import MarshallOlkin
+from copula_core.copulas.max_power import MaxPower
+from copula_core.copulas.mixture import Mixture
 from copula_core.copulas.negative_binomial import NegativeBinomial
 from copula_core.copulas.poisson import Poisson
 from copula_core.copulas.rotation import rotate
 from copula_core.copulas.student_t import StudentT
-from copula_core.copulas.vine import Vine
 from copula_core.copulas.transformed import OuterExponential, OuterPower
+from copula_core.copulas.vine import Vine
 from copula_core.copulas.worst_case import WorstCase
 from copula_core.errors import InputError
+from copula_core.limits import MAX_DEPTH
 from copula_core.types import Spec
 
 _FAMILIES: tuple[type[Copula], ...] = (
@@ -49,8 +58,16 @@ _FAMILIES: tuple[type[Copula], ...] = (
     Empirical,
     OuterPower,
     OuterExponential,
+    Mixture,
+    Khoudraji,
+    MaxPower,
+    Distorted,
     Linked,
     WorstCase,
+    Galambos,
+    HuslerReiss,
+    MarshallOlkin,
+    Elliptical,
     Vine,
 )
 
@@ -70,6 +87,29 @@ def family_of(spec: object) -> type[Copula]:
     return COPULA_FAMILIES[name].variant(dict(spec))
 
 
+def check_depth(spec: object) -> None:
+    """Refuse a specification with more than `MAX_DEPTH` constructions inside one another."""
+    level = [spec]
+    for _ in range(MAX_DEPTH + 1):
+        level = [part for each in level for part in _parts(each)]
+        if not level:
+            return
+    raise InputError(f"At most {MAX_DEPTH} constructions can be stacked on a copula. Remove some.")
+
+
+def _parts(spec: object) -> list[object]:
+    spec = (
+        spec.to_spec()
+        if isinstance(spec, Copula) and not COPULA_FAMILIES.get(spec.family, Copula).standalone
+        else spec
+    )
+    if not isinstance(spec, Mapping):
+        return []
+    components = spec.get("components")
+    inner = [spec.get("base"), *(components if isinstance(components, list | tuple) else ())]
+    return [part for part in inner if isinstance(part, Mapping | Copula)]
+
+
 def make_copula(spec: Spec | Copula) -> Copula:
     """Build a copula from its specification; a copula is returned as it is.
 
@@ -79,6 +119,7 @@ def make_copula(spec: Spec | Copula) -> Copula:
     """
     if isinstance(spec, Copula):
         return spec
+    check_depth(spec)
     family = family_of(spec)
     if "self" in spec:  # Python would take it for the constructor's own first argument.
         raise InputError(f"{family.label} copula: unknown key 'self'.")

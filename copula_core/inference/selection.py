@@ -48,7 +48,7 @@ def _candidates(dim: int) -> list[tuple[Spec, str]]:
             continue
         if not kind.parameters(2) and not default_copula(spec | {"dim": 2}).has_density:
             continue  # The Fréchet bounds are benchmarks: they have nothing to fit.
-        if not kind.supports_dim(dim):
+        if not kind.supports_dim(dim) or not default_copula(spec).has_density:
             candidates.append((spec, kind.label))
             continue
         for rotation in kind.rotations(dim):
@@ -59,6 +59,16 @@ def _candidates(dim: int) -> list[tuple[Spec, str]]:
 
 def _fit_if_suitable(sample: Sample, spec: Spec, method: str) -> CopulaFit:
     kind = COPULA_FAMILIES[spec["family"]]
+    if kind.max_ranked_dim is not None and sample.dim > kind.max_ranked_dim:
+        raise InputError(
+            f"Not tried: it is slow to fit, so it is ranked for up to {kind.max_ranked_dim} risks only. "
+            "It can still be fitted as a model."
+        )
+    if kind.supports_dim(sample.dim) and not default_copula(spec).has_density:
+        raise InputError(
+            "Part of its probability lies on a curve, so it has no likelihood to be ranked by. "
+            "It can be fitted by its Pickands function instead."
+        )
     if sample.uses_intervals and spec["rotation"] not in kind.rotations(2):
         raise InputError(
             f"Its pairs are those of the {kind.label} copula, and tied data are fitted by pairs, so the "
