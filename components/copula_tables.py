@@ -1,6 +1,6 @@
 """The tables of ranked copula fits."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,9 +9,15 @@ from dash import html
 from components.blocks import table
 from components.margin_tables import standard_errors
 from copula_core.copulas import Copula
-from copula_core.formatting import format_fixed
+from copula_core.formatting import format_fixed, format_number, format_p_value
 from copula_core.inference import CopulaFit, CopulaRanking, CopulaScore, CrossValidation
 from copula_core.inference.data_driven import SMOOTHING_KEYS
+from copula_core.inference.gof.results import TEST_NAMES
+from copula_core.study.document import CopulaChoice
+from copula_core.study.fit_tests import FitTestOutcome
+
+_REJECTED_BELOW = 0.05
+_MANY_ROWS = 1000
 
 ESTIMATOR_LABELS = {
     "mle": "Maximum likelihood",
@@ -34,7 +40,10 @@ def copula_measures(copula: Copula) -> list[str]:
 
 
 def ranking_table(
-    ranking: CopulaRanking, label: Callable[[CopulaFit], Any], action: Callable[[CopulaFit], Any]
+    ranking: CopulaRanking,
+    label: Callable[[CopulaFit], Any],
+    action: Callable[[CopulaFit], Any],
+    tests: Sequence[FitTestOutcome] = (),
 ) -> html.Div:
     best = ranking.fits[0].aic
     rows = [
@@ -44,13 +53,69 @@ def ranking_table(
             format_fixed(fit.aic, 1),
             format_fixed(fit.aic - best, 1),
             format_fixed(fit.bic, 1),
+            _ranked_p_value(fit, tests),
             *copula_measures(fit.copula),
             action(fit),
         ]
         for fit in ranking.fits
     ]
-    headers = ["Copula", "Log-likelihood", "AIC", "Gap to best", "BIC", "Tau", "Upper tail", "Sum of risks"]
-    return table(headers, rows, numeric=range(1, 7), marked=[0])
+    headers = [
+        "Copula",
+        "Log-likelihood",
+        "AIC",
+        "Gap to best",
+        "BIC",
+        "p-value",
+        "Tau",
+        "Upper tail",
+        "Sum of risks",
+    ]
+    return table(headers, rows, numeric=range(1, 8), marked=[0])
+
+
+def _ranked_p_value(fit: CopulaFit, tests: Sequence[FitTestOutcome]) -> Any:
+    choice = CopulaChoice(**fit.choice)
+    return next((_p_value(outcome) for outcome in tests if outcome.request.copula == choice), "")
+
+
+def _p_value(outcome: FitTestOutcome) -> Any:
+    if (result := outcome.result) is None:
+        return "None"
+    text = format_p_value(result.p_value)
+    if result.replicates and result.p_value <= 1 / (result.replicates + 1) and not text.startswith("<"):
+        text = f"≤ {text}"
+    return [text, html.Small("rejected" if result.p_value < _REJECTED_BELOW else "not rejected")]
+
+
+def p_value_reading(rows: int) -> str:
+    """What a p-value means, and what it does not."""
+    many = f" With {rows:,} rows, even a flaw too small to matter can be rejected." * (rows >= _MANY_ROWS)
+    return (
+        "The p-value is how often data from that family would miss their own fit as badly as yours do. Below "
+        "0.05, the family is rejected. A high value does not show that it is right: 20 observations can reject "
+        f"almost nothing, and no test sees the tail beyond the data.{many}"
+    )
+
+
+def fit_test_table(outcomes: Sequence[FitTestOutcome]) -> html.Div:
+    rows = []
+    for outcome in outcomes:
+        request, result = outcome.request, outcome.result
+        name, remarks, basis = request.copula_name(), outcome.problem, ""
+        if result:
+            name, remarks = result.copula.describe(), " ".join(result.notes)
+            freedom = result.degrees_of_freedom
+            basis = f"{freedom} degrees of freedom" if freedom else f"{result.replicates:,} replicates"
+        rows.append(
+            [
+                [name, html.Small(remarks)],
+                request.subject(),
+                [TEST_NAMES[request.test], html.Small(basis)],
+                format_number(result.statistic if result else None, 3),
+                _p_value(outcome),
+            ]
+        )
+    return table(["Copula", "Risks", "Test", "Statistic", "p-value"], rows, numeric=(3, 4))
 
 
 def cross_validation_table(result: CrossValidation, action: Callable[[CopulaScore], Any]) -> html.Div:

@@ -58,3 +58,7 @@ def listing(names: list[str] | tuple[str, ...], most: int = 6) -> str:
     """Such as 'A, B and C', or 'A, B and 7 more'."""
     shown = list(names) if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1} more"]
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def format_p_value(p_value: float) -> str:
+    return "< 0.001" if p_value < 0.001 else format_fixed(p_value, 3 if p_value < 0.1 else 2)

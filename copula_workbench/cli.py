@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NoReturn
 
 import copula_core as cc
-from copula_core.study import Context, edits
+from copula_core.study import Context, edits, run_fit_tests
 from copula_core.study.analysis import analyse
 from copula_core.study.cautions import study_cautions
 from copula_core.study.files import write_file
@@ -17,7 +17,14 @@ from copula_core.study.scenarios import scenarios_csv
 from copula_core.study.workbook import workbook
 from copula_core.tables import READ_OPTIONS, Table, parse_typed_number, to_csv
 from copula_workbench import exports, joining, launcher
-from copula_workbench.printing import comparison_text, fit_text, print_notes, stress_summary, stress_text
+from copula_workbench.printing import (
+    comparison_text,
+    fit_tests_text,
+    fit_text,
+    print_notes,
+    stress_summary,
+    stress_text,
+)
 
 DEFAULT_HOST, DEFAULT_PORT = "127.0.0.1", 8050
 
@@ -194,8 +201,12 @@ def _run(arguments: argparse.Namespace) -> None:
         if arguments.xlsx:
             write_file(arguments.xlsx, workbook(analysis))
     stresses = cc.run_stresses(study, context) if study.stresses else None
+    tests = run_fit_tests(study, context)
     if arguments.json:
         summary = comparison.summary() | ({"stresses": stress_summary(stresses)} if stresses else {})
+        summary |= {"fit_tests": [outcome.to_dict() for outcome in tests]} if tests else {}
         print(json.dumps(summary, indent=2, allow_nan=False))
     else:
         print(comparison_text(comparison) + (f"\n\n{stress_text(stresses)}" if stresses else ""))
+        if tests:
+            print(f"\n{fit_tests_text(tests)}")

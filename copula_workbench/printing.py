@@ -8,9 +8,11 @@ from typing import Any
 import pandas as pd
 
 from copula_core import Study, make_copula, make_margin
-from copula_core.formatting import format_estimate, format_level, format_share
+from copula_core.formatting import format_estimate, format_level, format_number, format_p_value, format_share
+from copula_core.inference.gof.results import TEST_NAMES
 from copula_core.study import Comparison, StressResults
 from copula_core.study.findings import LevelView, findings, headline
+from copula_core.study.fit_tests import FitTestOutcome
 
 
 def print_notes(notes: Iterable[str]) -> None:
@@ -81,6 +83,19 @@ def stress_summary(results: StressResults) -> dict[str, Any]:
         for row in results.table.to_dict("records")
     ]
     return {"less_mean": results.less_mean, "results": rows, "notes": list(results.notes)}
+
+
+def fit_tests_text(outcomes: Sequence[FitTestOutcome]) -> str:
+    rows, notes = [("Copula", "Risks", "Test", "Statistic", "p-value")], []
+    for outcome in outcomes:
+        request, result = outcome.request, outcome.result
+        name, test = result.copula.describe() if result else request.copula_name(), TEST_NAMES[request.test]
+        figures = (
+            (format_number(result.statistic, 3), format_p_value(result.p_value)) if result else ("", "none")
+        )
+        rows.append((name, request.subject(), test, *figures))
+        notes += [f"Note: {name}, {test}: {note}" for note in (result.notes if result else [outcome.problem])]
+    return "\n".join(["Tests of fit (a p-value below 0.05 rejects the family)", _aligned(rows, 3), *notes])
 
 
 def join_text(table: pd.DataFrame) -> str:

@@ -28,6 +28,7 @@ from pages.sections import (
     dependence_held_out,
     dependence_pairs,
     dependence_smoothing,
+    dependence_tests,
     dependence_vine,
 )
 from services.visitor import Visitor
@@ -40,6 +41,7 @@ dash.register_page(
 TABS: dict[str, tuple[str, Callable[[], Any]]] = {
     "fits": ("Parametric fits", dependence_fits.layout),
     "vine": ("Vine", dependence_vine.layout),
+    "tests": ("Tests of fit", dependence_tests.layout),
     "smoothing": ("Data-driven copulas", dependence_smoothing.layout),
     "held-out": ("Fair ranking of both", dependence_held_out.layout),
 }

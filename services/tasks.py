@@ -20,6 +20,7 @@ from copula_core.study import (
 from copula_core.study.analysis import Analysis, analyse
 from copula_core.study.context import cache_key
 from copula_core.study.copula_fitting import CopulaFitter
+from copula_core.study.fit_tests import FitTestOutcome, run_fit_tests, run_leading_tests
 from copula_core.study.formula import FormulaReview, review_formula
 from copula_core.study.reviews import DependenceReview, MarginReview, review_dependence, review_margins
 from copula_core.study.uncertainty import EstimationError, estimation_error
@@ -128,6 +129,22 @@ def _vine_task(structure: str) -> Task[VineReview]:
 
 VINES = {structure: _vine_task(structure) for structure in STRUCTURES}
 
+
+def _test_task(
+    name: str, run: Callable[[Study, Context], list[FitTestOutcome]], *fields: str
+) -> Task[list[FitTestOutcome]]:
+    return Task(
+        name,
+        (*DEPENDENCE.fields, "seed", *fields),
+        lambda study, context: [outcome.to_dict() for outcome in run(study, context)],
+        lambda stored, study: [FitTestOutcome.from_dict(outcome) for outcome in stored],
+    )
+
+
+QUICK_TESTS = _test_task("quick tests", lambda study, context: run_leading_tests(study, context, True))
+LEADING_TESTS = _test_task("leading tests", lambda study, context: run_leading_tests(study, context, False))
+FIT_TESTS = _test_task("tests of fit", run_fit_tests, "fit_tests")
+
 TASKS: dict[str, Task[Any]] = {
     task.name: task
     for task in (
@@ -142,6 +159,9 @@ TASKS: dict[str, Task[Any]] = {
         FITTED_STUDY,
         COMPARISON,
         FORMULA,
+        QUICK_TESTS,
+        LEADING_TESTS,
+        FIT_TESTS,
         *VINES.values(),
     )
 }

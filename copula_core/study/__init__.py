@@ -7,6 +7,7 @@ from copula_core.study.dataset import Dataset
 from copula_core.study.document import (
     CopulaChoice,
     DependenceChoice,
+    FitTest,
     MarginChoice,
     Model,
     Risk,
@@ -16,6 +17,7 @@ from copula_core.study.document import (
 from copula_core.study.edits import study_from_table
 from copula_core.study.examples import EXAMPLES, example_study
 from copula_core.study.files import load_study, save_study, study_to_json
+from copula_core.study.fit_tests import run_fit_tests
 from copula_core.study.stress import StressResults, run_stresses
 from copula_core.study.uncertainty import EstimationError, estimation_error
 
@@ -27,6 +29,7 @@ __all__ = [
     "Dataset",
     "DependenceChoice",
     "EstimationError",
+    "FitTest",
     "MarginChoice",
     "Model",
     "ModelResult",
@@ -40,6 +43,7 @@ __all__ = [
     "example_study",
     "fit_study",
     "load_study",
+    "run_fit_tests",
     "run_stresses",
     "run_study",
     "save_study",

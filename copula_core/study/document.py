@@ -17,7 +17,17 @@ from pydantic import (
 from copula_core.copulas import COPULA_FAMILIES, check_correlation, make_copula
 from copula_core.errors import InputError
 from copula_core.formatting import count
-from copula_core.limits import MAX_LEVELS, MAX_MODELS, MAX_REPLICATES, MAX_RISKS, MAX_STRESSES, MIN_REPLICATES
+from copula_core.limits import (
+    MAX_FIT_TESTS,
+    MAX_LEVELS,
+    MAX_MODELS,
+    MAX_REPLICATES,
+    MAX_RISKS,
+    MAX_STRESSES,
+    MAX_TEST_REPLICATES,
+    MIN_REPLICATES,
+    MIN_TEST_REPLICATES,
+)
 from copula_core.margins import MARGIN_FAMILIES, make_margin
 from copula_core.risk.levels import DEFAULT_LEVELS, check_levels, check_scenarios, check_seed
 from copula_core.study.dataset import Dataset
@@ -125,6 +135,24 @@ class DependenceChoice(Part):
     ties: Literal["auto", "average", "interval"] = "auto"
 
 
+class FitTest(Part):
+    """A test of a family on a pair of `risks`, or on all. `bins` and `pool` are those of "chi_square"."""
+
+    copula: CopulaChoice
+    test: Literal["cvm", "rosenblatt", "chi_square"] = "cvm"
+    risks: tuple[Name, Name] | None = None
+    replicates: int = Field(default=1000, ge=MIN_TEST_REPLICATES, le=MAX_TEST_REPLICATES)
+    bins: int | None = None
+    pool: bool = False
+
+    def subject(self) -> str:
+        return " and ".join(self.risks) if self.risks else "All risks"
+
+    def copula_name(self) -> str:
+        label, rotation = COPULA_FAMILIES[self.copula.family].label, self.copula.rotation
+        return f"{label}, rotated {rotation}°" if rotation else label
+
+
 class Stress(Part):
     """`size` is the factor on `risk`, the rise in Kendall's tau, or the N of the 1-in-N loss of `risk`."""
 
@@ -169,6 +197,7 @@ class Study(Part):
     less_mean: bool = False
     replicates: int = Field(default=200, ge=MIN_REPLICATES, le=MAX_REPLICATES)
     stresses: tuple[Stress, ...] = Field(default=(), max_length=MAX_STRESSES)
+    fit_tests: tuple[FitTest, ...] = Field(default=(), max_length=MAX_FIT_TESTS)
     data: Dataset | None = Field(default=None, exclude=True)
 
     @field_validator("data", mode="before")

@@ -1,0 +1,135 @@
+"""Tests of fit on a study's data: those that it lists, and those of the leading copulas."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import pandas as pd
+
+from copula_core.errors import InputError
+from copula_core.inference import CopulaFit, GofResult, gof_test, pseudo_observations
+from copula_core.inference.gof.refitting import OneParameter
+from copula_core.limits import MAX_FIT_TESTS
+from copula_core.study.context import Context
+from copula_core.study.copula_fitting import CopulaFitter
+from copula_core.study.document import CopulaChoice, FitTest, Study
+from copula_core.study.links import Links
+from copula_core.study.observations import complete_rows, fingerprint
+
+LEADING_FITS = 5
+LEADING_REPLICATES = 200
+_QUICK_VALUES = 6000
+
+
+@dataclass(frozen=True)
+class FitTestOutcome:
+    """`problem` says why there is no `result`."""
+
+    request: FitTest
+    result: GofResult | None = None
+    problem: str = ""
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "request": self.request.model_dump(mode="json"),
+            "result": self.result and self.result.to_dict(),
+            "problem": self.problem,
+        }
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> Self:
+        result = stored["result"] and GofResult.from_dict(stored["result"])
+        return cls(FitTest(**stored["request"]), result, stored["problem"])
+
+
+def run_fit_tests(study: Study, context: Context | None = None) -> list[FitTestOutcome]:
+    """The study's `fit_tests`, on the ranks of its complete rows."""
+    return _outcomes(study, list(study.fit_tests), context or Context())
+
+
+def run_leading_tests(study: Study, context: Context, quick_only: bool) -> list[FitTestOutcome]:
+    """One and the same test for the best fits by AIC, or for those of them that take about a second."""
+    try:
+        fitter = CopulaFitter(study, context)
+        fits = fitter.ranking(replace(context, progress=lambda _: context.progress(0.0))).fits[:LEADING_FITS]
+    except InputError:  # The review of the dependence says why there is no ranking.
+        return []
+    test = "cvm" if fitter.u.shape[1] == 2 else "rosenblatt"
+    requests = [
+        FitTest(copula=CopulaChoice(**fit.choice), test=test, replicates=LEADING_REPLICATES)
+        for fit in fits
+        if not quick_only or (fitter.u.size <= _QUICK_VALUES and _refits_quickly(fit))
+    ]
+    return _outcomes(study, requests, context)
+
+
+def _refits_quickly(fit: CopulaFit) -> bool:
+    return not fit.parameter_count or (fit.ties == "average" and OneParameter.of(fit) is not None)
+
+
+def _outcomes(study: Study, requests: list[FitTest], context: Context) -> list[FitTestOutcome]:
+    outcomes = []
+    for step, request in enumerate(requests):
+        try:
+            outcomes.append(FitTestOutcome(request, _run(study, request, context.step(step, len(requests)))))
+        except InputError as error:
+            outcomes.append(FitTestOutcome(request, problem=str(error)))
+    return outcomes
+
+
+def _ranks(study: Study, request: FitTest) -> pd.DataFrame:
+    names = list(request.risks or study.risk_names)
+    rows = complete_rows(study)[:, [study.risks.index(study.risk(name)) for name in names]]
+    ranks = pd.DataFrame(pseudo_observations(rows), columns=names)
+    return ranks if request.risks else ranks.iloc[:, Links.of(rows).distinct]
+
+
+def _run(study: Study, request: FitTest, context: Context) -> GofResult:
+    u, choice, dependence = _ranks(study, request), request.copula, study.dependence
+    options: dict[str, Any] = {}
+    if request.test != "chi_square":
+        options = {"method": dependence.method} | (
+            {} if dependence.ties == "auto" else {"ties": dependence.ties}
+        )
+    options |= choice.options
+    if request.test == "chi_square":
+        options |= {"bins": request.bins, "pool": request.pool}
+    if taken := options.keys() & {
+        "u",
+        "family",
+        "test",
+        "replicates",
+        "seed",
+        "rotation",
+        "executor",
+        "progress",
+    }:
+        raise InputError(f"“{min(taken)}” is not an option of a copula. Remove it.")
+
+    def compute() -> dict[str, Any]:
+        result = gof_test(
+            u,
+            choice.family,
+            request.test,
+            request.replicates,
+            study.seed,
+            rotation=choice.rotation,
+            executor=context.executor,
+            progress=context.progress,
+            **options,
+        )
+        return replace(result, transformed=None).to_dict()
+
+    inputs = [fingerprint(u.to_numpy()), request.model_dump(mode="json"), options, study.seed]
+    return GofResult.from_dict(context.remember("test of fit", inputs, compute))
+
+
+def with_fit_test(study: Study, request: FitTest) -> Study:
+    """The study with `request` first, in place of the same test of the same copula and risks."""
+    others = [
+        other
+        for other in study.fit_tests
+        if (other.copula, other.test, other.risks) != (request.copula, request.test, request.risks)
+    ]
+    if len(others) >= MAX_FIT_TESTS:
+        raise InputError(f"A study holds at most {MAX_FIT_TESTS} tests of fit. Clear the list first.")
+    return study.replace(fit_tests=[request, *others])
