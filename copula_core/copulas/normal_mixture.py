@@ -1,4 +1,4 @@
-"""What the Gaussian and t copulas share: both divide a correlated normal vector by a common factor."""
+"""What elliptical copulas share, and the Gaussian and t copulas among them."""
 
 from abc import abstractmethod
 from collections.abc import Callable
@@ -20,7 +20,7 @@ from copula_core.types import Array, Spec
 MAX_EXACT_PAIRS = 200
 
 
-class NormalMixture(Copula):
+class Correlated(Copula):
     """Takes one correlation `rho` for all pairs, or the matrix `corr`, whose size is the default `dim`."""
 
     exchangeable = False
@@ -94,8 +94,8 @@ class NormalMixture(Copula):
         """In dimension 2, the chance that the squared radius exceeds q."""
 
     @abstractmethod
-    def _divisor_ppf(self, level: Array) -> Array:
-        """The quantiles of the common factor."""
+    def _orthant(self) -> Callable[[Array, Array], float]:
+        """A function of x and corr: the chance that three or more scores stay below x."""
 
     # Shared machinery
 
@@ -143,16 +143,13 @@ class NormalMixture(Copula):
         x = self._scores(u)
         if self.dim == 2:
             return bivariate_cdf(u, x, self._rho, self._radial_sf)
-        result = np.empty(len(u))
-        levels = sobol_levels(self.dim + 1)
-        divisors = self._divisor_ppf(levels[0])
+        result, orthant = np.empty(len(u)), self._orthant()
         for row, point in enumerate(u):
             active = np.flatnonzero(point < 1)
             if len(active) == 2:
                 result[row] = self.pair(*active).cdf(point[active])[0]
             else:
-                corr = self.corr[np.ix_(active, active)]
-                result[row] = normal_mixture_cdf(x[row, active], corr, divisors, levels[1:])
+                result[row] = orthant(x[row, active], self.corr[np.ix_(active, active)])
         return result
 
     def _settings(self) -> Spec:
@@ -192,3 +189,16 @@ class NormalMixture(Copula):
 
     def _kendall_tau(self) -> float:
         return float(2 / np.pi * np.arcsin(self._rho))
+
+
+class NormalMixture(Correlated):
+    """A correlated normal vector, divided by a common factor."""
+
+    @abstractmethod
+    def _divisor_ppf(self, level: Array) -> Array:
+        """The quantiles of the common factor."""
+
+    def _orthant(self) -> Callable[[Array, Array], float]:
+        levels = sobol_levels(self.dim + 1)
+        divisors = self._divisor_ppf(levels[0])
+        return lambda x, corr: normal_mixture_cdf(x, corr, divisors, levels[1:])

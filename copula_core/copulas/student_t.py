@@ -23,6 +23,10 @@ def t_quantile(df: float, u: Array) -> Array:
     return np.copysign(size, u - 0.5)
 
 
+def tail_coefficient(df: float, rho: float) -> float:
+    return float(2 * stdtr(df + 1, -np.sqrt(np.divide((df + 1) * (1 - rho), 1 + rho))))
+
+
 class StudentT(NormalMixture):
     """The copula of the multivariate t distribution with `df` degrees of freedom, whole or not."""
 
@@ -105,5 +109,5 @@ class StudentT(NormalMixture):
         return self._tails(-self._rho)
 
     def _tails(self, rho: float) -> tuple[float, float]:
-        coefficient = 2 * stdtr(self.df + 1, -np.sqrt(np.divide((self.df + 1) * (1 - rho), 1 + rho)))
+        coefficient = tail_coefficient(self.df, rho)
         return coefficient, coefficient

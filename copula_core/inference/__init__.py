@@ -6,6 +6,7 @@ from copula_core.inference.gof.results import GofResult
 from copula_core.inference.gof.testing import gof_test
 from copula_core.inference.measures import dependence_matrix, tail_concentration
 from copula_core.inference.observations import margin_observations, pseudo_observations
+from copula_core.inference.pickands import empirical_pickands
 from copula_core.inference.results import CopulaFit, CopulaRanking, Unsuitable
 from copula_core.inference.selection import rank_copulas
 from copula_core.inference.ties import has_heavy_ties
@@ -19,6 +20,7 @@ __all__ = [
     "Unsuitable",
     "cross_validate_copulas",
     "dependence_matrix",
+    "empirical_pickands",
     "fit_copula",
     "gof_test",
     "has_heavy_ties",

@@ -14,6 +14,10 @@ from copula_core.inference.elliptical_interval import fit_elliptical_by_interval
 from copula_core.inference.generic import fit_generic
 from copula_core.inference.gof.chi_square import fit_chi_square
 from copula_core.inference.interval import fit_by_intervals
+from copula_core.inference.pickands import fit_marshall_olkin
+from copula_core.inference.radial import fit_radial
+from copula_core.inference.junker_may import fit_junker_may, fit_junker_may_by_intervals
+from copula_core.inference.nested import fit_nested
 from copula_core.inference.results import CopulaFit
 from copula_core.inference.sample import MEASURE_NAMES, Sample
 from copula_core.inference.vine import fit_vine
@@ -27,10 +31,14 @@ _DIAGONAL = {"driver": "diagonal"}
 _ESTIMATORS: dict[str, Callable[[Sample, Spec, str], CopulaFit]] = {
     "gaussian": fit_elliptical,
     "t": fit_elliptical,
+    "junker_may": fit_junker_may,
+    "junker_may_mixture": fit_junker_may,
 }
 _INTERVAL_ESTIMATORS: dict[str, Callable[[Sample, Spec], CopulaFit]] = {
     "gaussian": fit_elliptical_by_intervals,
     "t": fit_elliptical_by_intervals,
+    "junker_may": fit_junker_may_by_intervals,
+    "junker_may_mixture": fit_junker_may_by_intervals,
 }
 
 
@@ -147,5 +155,8 @@ _FITTERS: dict[str, Callable[[Sample, str, int, str, Spec], CopulaFit]] = {
     "negative_binomial": _fit_by_driver,
     "poisson": _fit_by_driver,
     "empirical": fit_empirical,
+    "nested": fit_nested,
+    "marshall_olkin": fit_marshall_olkin,
+    "elliptical": fit_radial,
     "vine": fit_vine,
 }

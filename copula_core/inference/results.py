@@ -17,6 +17,7 @@ class CopulaFit:
     ----------
     method : the estimator that was used, "mle", "tau" or "rho". A note says why if another was asked for.
         A data-driven copula has "cross-validation", or "ranks" if nothing was left to choose.
+        Marshall-Olkin has "distance", and NaN for the likelihood that it lacks.
     n : the rows behind `loglik`. A note says so if they are a choice from a large table.
     parameter_count : how many parameters were estimated.
     standard_errors : by parameter name; None on a bound or where none can be given. For a correlation
@@ -67,8 +68,8 @@ class CopulaFit:
             "method": self.method,
             "n": self.n,
             "loglik": self.loglik if math.isfinite(self.loglik) else None,
-            "aic": None if self.data_driven else self.aic,
-            "bic": None if self.data_driven else self.bic,
+            "aic": self.aic if math.isfinite(self.aic) else None,
+            "bic": self.bic if math.isfinite(self.bic) else None,
             "parameter_count": self.parameter_count,
             "standard_errors": dict(self.standard_errors),
             "at_bound": self.at_bound,

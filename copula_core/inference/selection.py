@@ -1,13 +1,11 @@
 """Fitting every registered family and ranking the fits."""
 
-import math
-
 from numpy.typing import ArrayLike
 
 from copula_core.copulas import COPULA_FAMILIES
 from copula_core.errors import InputError
 from copula_core.inference.fitting import check_method, default_copula, fit_sample, parametric_options
-from copula_core.inference.generic import out_of_reach, rules_out_a_corner
+from copula_core.inference.generic import chance_in_tau, out_of_reach, rules_out_a_corner
 from copula_core.inference.results import CopulaFit, CopulaRanking, Unsuitable
 from copula_core.inference.sample import Sample
 from copula_core.types import Progress, Spec, ignore_progress
@@ -78,7 +76,7 @@ def _fit_if_suitable(sample: Sample, spec: Spec, method: str) -> CopulaFit:
     by_likelihood = method == "mle" or sample.uses_intervals
     screened = by_likelihood and kind.supports_dim(sample.dim) and len(kind.parameters(sample.dim)) == 1
     # A tau that misses by chance does not exclude a family: the likelihood may still favour its tail.
-    chance = 3 * math.sqrt(2 * (2 * sample.n + 5) / (9 * sample.n * (sample.n - 1)))
+    chance = chance_in_tau(sample.n)
     # Ties distort the size of tau, so with intervals only the fit can show that a family falls short.
     if screened and not sample.uses_intervals and (reason := out_of_reach(sample, spec, "tau", slack=chance)):
         raise InputError(reason)
