@@ -5,6 +5,10 @@ MAX_VINE_RISKS = 100
 MAX_SCENARIOS = 10**8
 MAX_LEVELS = 12
 MAX_MODELS = 30
+# Copulas built from copulas: the levels of nesting, and the components of one mixture.
+MAX_DEPTH = 6
+MAX_COMPONENTS = 20
+MAX_TREE_DEPTH = 64
 MAX_STRESSES = 12
 MIN_REPLICATES = 50
 MAX_REPLICATES = 10_000

@@ -100,11 +100,7 @@ def check_depth(spec: object) -> None:
 
 
 def _parts(spec: object) -> list[object]:
-    spec = (
-        spec.to_spec()
-        if isinstance(spec, Copula) and not COPULA_FAMILIES.get(spec.family, Copula).standalone
-        else spec
-    )
+    spec = spec.to_spec() if isinstance(spec, Copula) else spec
     if not isinstance(spec, Mapping):
         return []
     components = spec.get("components")

@@ -42,6 +42,7 @@ class Rotated(Copula):
         self._reflected = np.array({90: [True, False], 180: [True] * base.dim, 270: [False, True]}[rotation])
         for name in ("family", "label", "exchangeable", "parameters", "supports_dim", "rotations"):
             setattr(self, name, getattr(base, name))
+        self.__dict__.update(data_driven=base.data_driven, sets_strength=base.sets_strength)
         self.__dict__["summary"] = _rotated_summary(base, rotation)
 
     @property
@@ -50,7 +51,16 @@ class Rotated(Copula):
 
     @property
     def name(self) -> str:
-        return f"Survival {self.label}" if self.rotation == 180 else f"{self.label} {self.rotation}°"
+        name = self.label if self.base.standalone else self.base.name
+        if name.count(" ") > 1 and name != self.label:
+            name = f"({name})"
+        return f"Survival {name}" if self.rotation == 180 else f"{name} {self.rotation}°"
+
+    @property
+    def breakpoints(self) -> tuple[Array, ...]:
+        """For each coordinate, the points at which the density may jump."""
+        axes = zip(getattr(self.base, "breakpoints", [()] * self.dim), self._reflected, strict=True)
+        return tuple(1 - np.asarray(points)[::-1] if flip else np.asarray(points) for points, flip in axes)
 
     @property
     def notes(self) -> tuple[str, ...]:
