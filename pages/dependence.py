@@ -24,7 +24,9 @@ from pages.common.dependence import (
 )
 from pages.common.editing import change_study
 from pages.sections import (
+    dependence_constructions,
     dependence_fits,
+    dependence_groups,
     dependence_held_out,
     dependence_pairs,
     dependence_smoothing,
@@ -40,10 +42,12 @@ dash.register_page(
 # Each is drawn, and starts its own work, only while its tab is open.
 TABS: dict[str, tuple[str, Callable[[], Any]]] = {
     "fits": ("Parametric fits", dependence_fits.layout),
+    "constructions": ("Constructions", dependence_constructions.layout),
     "vine": ("Vine", dependence_vine.layout),
     "tests": ("Tests of fit", dependence_tests.layout),
     "smoothing": ("Data-driven copulas", dependence_smoothing.layout),
     "held-out": ("Fair ranking of both", dependence_held_out.layout),
+    "groups": ("Groups", dependence_groups.layout),
 }
 
 

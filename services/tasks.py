@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from copula_core.inference import CrossValidation
+from copula_core.inference import CopulaRanking, CrossValidation
 from copula_core.inference.vine import STRUCTURES
 from copula_core.study import (
     Comparison,
@@ -18,10 +18,12 @@ from copula_core.study import (
     run_study,
 )
 from copula_core.study.analysis import Analysis, analyse
+from copula_core.study.constructions import rank_constructions
 from copula_core.study.context import cache_key
 from copula_core.study.copula_fitting import CopulaFitter
 from copula_core.study.fit_tests import FitTestOutcome, run_fit_tests, run_leading_tests
 from copula_core.study.formula import FormulaReview, review_formula
+from copula_core.study.groups import GroupReview, review_groups
 from copula_core.study.reviews import DependenceReview, MarginReview, review_dependence, review_margins
 from copula_core.study.uncertainty import EstimationError, estimation_error
 from copula_core.study.vine import VineReview, review_vine
@@ -67,6 +69,18 @@ CROSS_VALIDATION: Task[CrossValidation] = Task(
     DEPENDENCE.fields,
     lambda study, context: CopulaFitter(study, context).cross_validation(context).to_dict(),
     lambda stored, study: CrossValidation.from_dict(stored),
+)
+GROUPS: Task[GroupReview] = Task(
+    "groups",
+    (*DEPENDENCE.fields, "models"),
+    lambda study, context: review_groups(study, context).to_dict(),
+    lambda stored, study: GroupReview.from_dict(stored),
+)
+CONSTRUCTIONS: Task[CopulaRanking] = Task(
+    "constructions",
+    DEPENDENCE.fields,
+    lambda study, context: rank_constructions(study, context).to_dict(),
+    lambda stored, study: CopulaRanking.from_dict(stored),
 )
 FITTED_STUDY: Task[Study] = Task(
     "fitted study",
@@ -127,7 +141,7 @@ def _vine_task(structure: str) -> Task[VineReview]:
     )
 
 
-VINES = {structure: _vine_task(structure) for structure in STRUCTURES}
+VINES: dict[str, Task[Any]] = {structure: _vine_task(structure) for structure in STRUCTURES}
 
 
 def _test_task(
@@ -153,6 +167,8 @@ TASKS: dict[str, Task[Any]] = {
         ESTIMATION_ERROR,
         DEPENDENCE,
         CROSS_VALIDATION,
+        CONSTRUCTIONS,
+        GROUPS,
         ANALYSIS,
         ALLOCATION,
         STRESSES,

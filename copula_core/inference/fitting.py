@@ -8,18 +8,20 @@ from numpy.typing import ArrayLike
 
 from copula_core.copulas import COPULA_FAMILIES, Copula, make_copula
 from copula_core.errors import InputError
+from copula_core.inference.composite import fit_composite
 from copula_core.inference.data_driven import fit_empirical, fit_smoothed
 from copula_core.inference.elliptical import fit_elliptical
 from copula_core.inference.elliptical_interval import fit_elliptical_by_intervals
 from copula_core.inference.generic import fit_generic
 from copula_core.inference.gof.chi_square import fit_chi_square
 from copula_core.inference.interval import fit_by_intervals
-from copula_core.inference.pickands import fit_marshall_olkin
-from copula_core.inference.radial import fit_radial
 from copula_core.inference.junker_may import fit_junker_may, fit_junker_may_by_intervals
 from copula_core.inference.nested import fit_nested
+from copula_core.inference.pickands import fit_marshall_olkin
+from copula_core.inference.radial import fit_radial
 from copula_core.inference.results import CopulaFit
 from copula_core.inference.sample import MEASURE_NAMES, Sample
+from copula_core.inference.structure import COMPOSITE_FAMILIES
 from copula_core.inference.vine import fit_vine
 from copula_core.types import Spec
 
@@ -72,6 +74,9 @@ def fit_copula(
     "poisson" are parametric families.
 
     "vine" takes `structure` ("regular", "c" or "d") and `truncation`, the number of trees to fit.
+
+    A construction, such as "mixture" or "khoudraji", takes its structure as options: ``base="gumbel"`` or
+    ``components=["frank", {"family": "t", "df": 4}]``. At any depth, keys left out are estimated.
 
     Raises
     ------
@@ -155,6 +160,7 @@ _FITTERS: dict[str, Callable[[Sample, str, int, str, Spec], CopulaFit]] = {
     "negative_binomial": _fit_by_driver,
     "poisson": _fit_by_driver,
     "empirical": fit_empirical,
+    **dict.fromkeys(COMPOSITE_FAMILIES, fit_composite),
     "nested": fit_nested,
     "marshall_olkin": fit_marshall_olkin,
     "elliptical": fit_radial,

@@ -3,12 +3,12 @@
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from copula_core.copulas import make_copula
 from copula_core.errors import InputError
 from copula_core.formatting import listing
 from copula_core.limits import MAX_RISKS
 from copula_core.study.dataset import Dataset
 from copula_core.study.document import MarginChoice, Model, Risk, Stress, Study
+from copula_core.study.positions import moved_choice, moved_copula, submatrix
 from copula_core.tables import Table
 from copula_core.types import Spec
 
@@ -78,7 +78,11 @@ def rename_risk(study: Study, name: str, new_name: str) -> Study:
         raise InputError("A risk needs a name.")
     new_name = new_name.strip()
     stresses = [stress.replace(risk=new_name) if stress.risk == name else stress for stress in study.stresses]
-    return study.replace(risks=_changed_risk(study, name, name=new_name), stresses=stresses)
+    tests = [
+        test.replace(risks=test.risks and [new_name if risk == name else risk for risk in test.risks])
+        for test in study.fit_tests
+    ]
+    return study.replace(risks=_changed_risk(study, name, name=new_name), stresses=stresses, fit_tests=tests)
 
 
 def prepare(study: Study, names: Sequence[str], **changes: Any) -> Study:
@@ -180,30 +184,15 @@ def _with_risks(study: Study, risks: Sequence[Risk]) -> Study:
     can_fit = all(risk.column is not None for risk in risks)
     models = []
     for model in _without_fitted_copulas(study):
-        if model.copula is None:
-            models.extend([model] if can_fit else [])
-        elif copula := _resized_copula(model.copula, positions):
+        if model.fit is not None:
+            if can_fit and (choice := moved_choice(model.fit, positions, len(names))):
+                models.append(model.replace(fit=choice))
+        elif model.copula is not None and (copula := moved_copula(model.copula, positions)):
             models.append(model.replace(copula=copula))
     remaining = {None, *(risk.name for risk in risks)}
     stresses = [stress for stress in study.stresses if stress.risk in remaining]
-    correlation = _submatrix(study.correlation, positions)
-    return study.replace(risks=risks, models=models, correlation=correlation, stresses=stresses)
-
-
-def _submatrix(matrix: Sequence[Sequence[float]] | None, positions: list[Any]) -> list[list[float]] | None:
-    if matrix is None or None in positions:
-        return None
-    return [[matrix[row][column] for column in positions] for row in positions]
-
-
-def _resized_copula(spec: Spec, positions: list[int | None]) -> Spec | None:
-    """The same assumption for another set of risks, where it has one."""
-    resized = spec | {"dim": len(positions)}
-    if "corr" in spec:
-        resized["corr"] = _submatrix(spec["corr"], positions)
-        if resized["corr"] is None:
-            return None
-    try:
-        return make_copula(resized).to_spec()
-    except InputError:
-        return None
+    correlation = submatrix(study.correlation, positions)
+    tests = [test for test in study.fit_tests if can_fit and remaining.issuperset(test.risks or ())]
+    return study.replace(
+        risks=risks, models=models, correlation=correlation, stresses=stresses, fit_tests=tests
+    )

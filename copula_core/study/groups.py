@@ -1,0 +1,55 @@
+"""The nested copulas of a study: with learned groups for each family, and with groups made by hand."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from copula_core.copulas.nested.levels import BASES
+from copula_core.errors import InputError
+from copula_core.inference import CopulaFit
+from copula_core.study.context import Context
+from copula_core.study.copula_fitting import CopulaFitter
+from copula_core.study.document import CopulaChoice, Study
+
+
+@dataclass(frozen=True)
+class GroupReview:
+    """`fits` come best first. Their trees count positions in `names`, the risks with distinct columns."""
+
+    names: tuple[str, ...]
+    fits: tuple[CopulaFit, ...]
+    plain: CopulaFit
+    problems: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "names": list(self.names),
+            "fits": [fit.to_dict() for fit in self.fits],
+            "plain": self.plain.to_dict(),
+            "problems": list(self.problems),
+        }
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> "GroupReview":
+        fits = tuple(map(CopulaFit.from_dict, stored["fits"]))
+        return cls(
+            tuple(stored["names"]), fits, CopulaFit.from_dict(stored["plain"]), tuple(stored["problems"])
+        )
+
+
+def review_groups(study: Study, context: Context) -> GroupReview:
+    fitter = CopulaFitter(study, context)
+    names = tuple(study.risk_names[index] for index in fitter.links.distinct)
+    if len(names) < 3:
+        raise InputError("Groups need at least three risks that are not constant and do not move as one.")
+    choices = [(kind.label, CopulaChoice(family="nested", options={"base": b})) for b, kind in BASES.items()]
+    for model in study.models:
+        if model.fit and model.fit.family == "nested" and all(model.fit != other for _, other in choices):
+            choices.append((model.name, model.fit))
+    plain = fitter.ranking(context.step(0, len(choices) + 1)).fits[0]
+    fits, problems = [], []
+    for step, (name, choice) in enumerate(choices, 1):
+        try:
+            fits.append(fitter.fit(choice, context.step(step, len(choices) + 1)))
+        except InputError as error:
+            problems.append(f"“{name}” could not be fitted: {error}")
+    return GroupReview(names, tuple(sorted(fits, key=lambda fit: fit.aic)), plain, tuple(problems))

@@ -1,0 +1,66 @@
+"""Carrying a model over to other risks. Whatever names risks by position must follow them, or go."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from copula_core.copulas import make_copula
+from copula_core.copulas.nested.copula import Nested
+from copula_core.copulas.nested.tree import Node, read_tree
+from copula_core.errors import InputError
+from copula_core.study.document import CopulaChoice
+from copula_core.types import Spec
+
+Positions = Sequence[int | None]
+"""For each new risk, its position among the old ones; None if it is new."""
+
+
+def submatrix(matrix: Sequence[Sequence[float]] | None, positions: Sequence[Any]) -> list[list[float]] | None:
+    if matrix is None or None in positions:
+        return None
+    return [[matrix[row][column] for column in positions] for row in positions]
+
+
+def moved_copula(spec: Spec, positions: Positions) -> Spec | None:
+    """The same assumption for another set of risks, where it has one."""
+    copula, moved = make_copula(spec), spec | {"dim": len(positions)}
+    if list(positions) == list(range(copula.dim)):
+        return spec
+    if "corr" in spec:
+        moved["corr"] = submatrix(spec["corr"], positions)
+        if moved["corr"] is None:
+            return None
+    elif spec["family"] == "nested":
+        moved["tree"] = _moved_tree(Nested(spec["base"], spec["tree"]).tree, positions)
+    elif not copula.exchangeable or copula.rotation in (90, 270):
+        return None
+    try:
+        return make_copula(moved).to_spec()
+    except InputError:
+        return None
+
+
+def moved_choice(choice: CopulaChoice, positions: Positions, old_count: int) -> CopulaChoice | None:
+    """The same fit for another set of risks, where it has one."""
+    if list(positions) == list(range(old_count)) or not _is_by_position(choice.options):
+        return choice
+    if choice.family != "nested":
+        return None
+    try:
+        tree = _moved_tree(read_tree(choice.options.get("tree"), None, old_count), positions)
+    except InputError:
+        return None
+    return None if tree is None else choice.replace(options=choice.options | {"tree": tree})
+
+
+def _moved_tree(tree: Node, positions: Positions) -> Spec | None:
+    moved = tree.moved({old: new for new, old in enumerate(positions) if old is not None})
+    return moved.to_spec() if isinstance(moved, Node) and None not in positions else None
+
+
+def _is_by_position(value: object) -> bool:
+    """Whether options hold a list of numbers, other than the weights of a mixture."""
+    if isinstance(value, Mapping):
+        return any(_is_by_position(entry) for key, entry in value.items() if key != "weights")
+    return isinstance(value, list | tuple) and any(
+        isinstance(entry, int | float) or _is_by_position(entry) for entry in value
+    )
