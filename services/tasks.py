@@ -141,7 +141,7 @@ def _vine_task(structure: str) -> Task[VineReview]:
     )
 
 
-VINES: dict[str, Task[Any]] = {structure: _vine_task(structure) for structure in STRUCTURES}
+VINES = {structure: _vine_task(structure) for structure in STRUCTURES}
 
 
 def _test_task(
@@ -159,25 +159,23 @@ QUICK_TESTS = _test_task("quick tests", lambda study, context: run_leading_tests
 LEADING_TESTS = _test_task("leading tests", lambda study, context: run_leading_tests(study, context, False))
 FIT_TESTS = _test_task("tests of fit", run_fit_tests, "fit_tests")
 
-TASKS: dict[str, Task[Any]] = {
-    task.name: task
-    for task in (
-        MARGINS,
-        BOUNDS,
-        ESTIMATION_ERROR,
-        DEPENDENCE,
-        CROSS_VALIDATION,
-        CONSTRUCTIONS,
-        GROUPS,
-        ANALYSIS,
-        ALLOCATION,
-        STRESSES,
-        FITTED_STUDY,
-        COMPARISON,
-        FORMULA,
-        QUICK_TESTS,
-        LEADING_TESTS,
-        FIT_TESTS,
-        *VINES.values(),
-    )
-}
+_ALL: tuple[Task[Any], ...] = (
+    MARGINS,
+    BOUNDS,
+    ESTIMATION_ERROR,
+    DEPENDENCE,
+    CROSS_VALIDATION,
+    CONSTRUCTIONS,
+    GROUPS,
+    ANALYSIS,
+    ALLOCATION,
+    STRESSES,
+    FITTED_STUDY,
+    COMPARISON,
+    FORMULA,
+    QUICK_TESTS,
+    LEADING_TESTS,
+    FIT_TESTS,
+    *VINES.values(),
+)
+TASKS: dict[str, Task[Any]] = {task.name: task for task in _ALL}

@@ -44,7 +44,7 @@ def fit_vine(sample: Sample, family: str, rotation: int, method: str, options: S
     data, kinds = u, ["c"] * sample.dim
     if sample.uses_intervals:
         low, high = rank_intervals(u)
-        data, kinds = np.hstack([high, low]), ["d" if tied else "c" for tied in (low < high).any(axis=0)]
+        data, kinds = np.hstack([high, low]), ["d" if tied.any() else "c" for tied in (low < high).T]
         data = data if "d" in kinds else u
     fitted = vines.Vinecop.from_data(
         np.asfortranarray(data), controls, structure=_structure(structure, u, trees), var_types=kinds
@@ -104,7 +104,7 @@ def _structure(kind: str, u: Array, trees: int) -> Any:
         return None
     dim = u.shape[1]
     if kind == "c":
-        order = _roots(np.corrcoef(u.T))
+        order = _roots(dependence_matrix(u, "spearman"))
         edges = [[(risk, order[tree], order[:tree]) for risk in order[tree + 1 :]] for tree in range(trees)]
     else:
         order = _path(np.abs(dependence_matrix(u, "kendall")))
