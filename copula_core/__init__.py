@@ -9,6 +9,7 @@ from copula_core.copulas import (
 )
 from copula_core.copulas.partitions.approximation import approximate_copula, approximation_error
 from copula_core.copulas.partitions.repair import repair_table
+from copula_core.copulas.user_generator import archimedean_copula
 from copula_core.errors import InputError
 from copula_core.inference import (
     cross_validate_copulas,
@@ -62,6 +63,7 @@ __all__ = [
     "allocate_study",
     "approximate_copula",
     "approximation_error",
+    "archimedean_copula",
     "attainable_correlation",
     "calibrate_copula",
     "calibrate_models",

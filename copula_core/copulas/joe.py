@@ -14,6 +14,9 @@ from copula_core.copulas.archimedean import ArchimedeanGenerator, ThetaArchimede
 from copula_core.parameters import Parameter
 from copula_core.types import Array
 
+# Below this logarithm u is about to underflow, and φ(u) = −ln(θu).
+_LOG_TINY = -600.0
+
 
 class JoeGenerator(ArchimedeanGenerator):
     """φ(u) = −ln(1 − (1 − u)^θ)."""
@@ -26,7 +29,8 @@ class JoeGenerator(ArchimedeanGenerator):
         )
 
     def log_phi(self, log_u: Array) -> Array:
-        return log_hazard(self.theta * log1mexp(log_u))
+        value = log_hazard(self.theta * log1mexp(log_u))
+        return np.where(log_u < _LOG_TINY, np.log(-log_u - np.log(self.theta)), value)
 
     def log_phi_slope(self, log_u: Array) -> Array:
         log_rest = log1mexp(log_u)
@@ -38,7 +42,7 @@ class JoeGenerator(ArchimedeanGenerator):
         if order == 0:
             # A small ψ needs log p with a small relative error.
             log_p = np.where(s > 1, np.log1p(-np.exp(-s)), log_p)
-            return np.log(-np.expm1(log_p / self.theta))
+            return np.where(-s < _LOG_TINY, -s - np.log(self.theta), np.log(-np.expm1(log_p / self.theta)))
         log_x = -s - log_p
         polynomial = self._polynomials.log_value(order - 1, log_x)
         return log_p / self.theta + log_x - np.log(self.theta) + polynomial

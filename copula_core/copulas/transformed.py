@@ -1,9 +1,8 @@
 """Archimedean copulas made by transforming the generator of another."""
 
 import math
-from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -13,7 +12,15 @@ from copula_core.copulas._outer_generators import LOG_LARGE, OuterExponentialGen
 from copula_core.copulas._radial import RadialSampler
 from copula_core.copulas.archimedean import Archimedean, ArchimedeanGenerator, IndependenceGenerator
 from copula_core.copulas.base import Copula
-from copula_core.copulas.distortions import distortion_named
+from copula_core.copulas.construction import make_part
+from copula_core.copulas.distortions import (
+    Distortion,
+    ExponentialDistortion,
+    LogDistortion,
+    PowerDistortion,
+    SineDistortion,
+    distortion_named,
+)
 from copula_core.errors import InputError
 from copula_core.parameters import Parameter
 from copula_core.types import Array, Spec
@@ -37,7 +44,7 @@ def generator_of(base: Copula, owner: str) -> ArchimedeanGenerator:
         return IndependenceGenerator()
     if base.family == "distorted":
         keys = {key: value for key, value in base.to_spec().items() if key != "family"}
-        return DistortedArchimedean(**keys).generator
+        return _FORMS[keys["distortion"]](**keys).generator
     raise InputError(
         f"{owner}: the base {base.name} is not Archimedean, so it has no generator to transform. "
         "Choose a base such as Clayton, Gumbel, Frank or Joe."
@@ -50,16 +57,8 @@ class _Transformed(Archimedean):
     standalone = False
 
     def __init__(self, base: Any = None, dim: int | None = None, **values: Any) -> None:
-        from copula_core.copulas.registry import make_copula  # which imports this module
-
         owner = f"{self.label} copula"
-        if base is None:
-            raise InputError(f'{owner}: base is missing. Give one such as {{"family": "frank", "theta": 2}}.')
-        if dim is not None and isinstance(base, Mapping) and "dim" not in base:
-            base = {**base, "dim": self.check_dim(dim)}
-        self.base: Copula = make_copula(base)
-        if dim is not None and self.check_dim(dim) != self.base.dim:
-            raise InputError(f"{owner}: dim is {dim}, but the base has dimension {self.base.dim}.")
+        self.base = make_part(base, None if dim is None else self.check_dim(dim), owner)
         self.base.to_spec()  # A generator written in Python refuses here, since the result needs a spec.
         self._base_generator = generator_of(self.base, owner)
         super().__init__(self.base.dim, **values)
@@ -178,17 +177,20 @@ def _decay_rate(generator: ArchimedeanGenerator) -> float:
 
 
 class DistortedArchimedean(_Transformed):
-    """The generator φ∘g, which gives g⁻¹(C(g(u₁), …)) in any dimension."""
+    """The generator φ∘g, which gives g⁻¹(C(g(u₁), …)) in any dimension. `variant` gives its class."""
 
     family = "distorted"
     label = "Distorted"
     summary = "Bends the probabilities of a copula, which adds dependence in the middle."
 
+    _kind: ClassVar[type[Distortion]] = LogDistortion
+
     def __init__(
         self, base: Any = None, dim: int | None = None, distortion: Any = None, **values: Any
     ) -> None:
         kind = distortion_named(distortion)
-        self.__dict__["parameters"] = lambda dim=2: (kind.parameter,)
+        if kind is not self._kind:
+            raise InputError("Distorted copula: build it with make_copula.")
         super().__init__(base, dim, **values)
         self.distortion = kind(self._values["a"])
         if kind.name == "exponential" and self.distortion.a > MAX_EXPONENTIAL_DISTORTION:
@@ -198,6 +200,18 @@ class DistortedArchimedean(_Transformed):
             )
         if kind.name == "power" and self.distortion.a < 1 and self.dim > 2:
             self._check_power()
+
+    @classmethod
+    def variant(cls, spec: Spec) -> type["DistortedArchimedean"]:
+        return _FORMS[distortion_named(spec["distortion"]).name] if "distortion" in spec else cls
+
+    @classmethod
+    def parameters(cls, dim: int = 2) -> tuple[Parameter, ...]:
+        return (cls._kind.parameter,)
+
+    @classmethod
+    def example_specs(cls, dim: int = 2) -> list[Spec]:
+        return [DistortedArchimedean({"family": "gumbel", "theta": 2.0}, dim, "log", a=3.0).to_spec()]
 
     def _check_power(self) -> None:
         if not self._base_generator.infinitely_divisible:
@@ -224,3 +238,21 @@ class DistortedArchimedean(_Transformed):
     def _tail_dependence(self) -> tuple[float, float]:
         lower, upper = self._base_tails()
         return lower ** (1 / self.distortion.a if self.distortion.name == "power" else 1), upper
+
+
+class _SineDistorted(DistortedArchimedean):
+    _kind = SineDistortion
+
+
+class _ExponentialDistorted(DistortedArchimedean):
+    _kind = ExponentialDistortion
+
+
+class _PowerDistorted(DistortedArchimedean):
+    _kind = PowerDistortion
+
+
+_FORMS: dict[str, type[DistortedArchimedean]] = {
+    form._kind.name: form
+    for form in (_SineDistorted, DistortedArchimedean, _ExponentialDistorted, _PowerDistorted)
+}

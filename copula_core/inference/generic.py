@@ -11,7 +11,7 @@ from copula_core.copulas import COPULA_FAMILIES, Copula, calibrate_copula, make_
 from copula_core.errors import InputError
 from copula_core.inference.results import CopulaFit
 from copula_core.inference.sample import MEASURE_NAMES, Sample
-from copula_core.inference.search import maximise, search_limits
+from copula_core.inference.search import Search, maximise, search_limits
 from copula_core.inference.uncertainty import likelihood_errors
 from copula_core.parameters import Parameter
 from copula_core.types import Array, Spec
@@ -23,15 +23,20 @@ _CORNER = 1e-15
 FLAT_NOTE = "The likelihood is not properly curved at the estimate, so no standard error can be given."
 
 
-def fit_generic(sample: Sample, spec: Spec, method: str) -> CopulaFit:
+def fit_generic(sample: Sample, spec: Spec, method: str, search: Search = maximise) -> CopulaFit:
     """Estimate the parameters that `spec` leaves open."""
     free = [p for p in COPULA_FAMILIES[spec["family"]].parameters(sample.dim) if p.name not in spec]
     if not free:
         copula = make_copula(spec)
         return CopulaFit(copula, method, sample.n, _finite_loglik(copula, sample), 0)
     if method == "mle":
-        return _fit_by_likelihood(sample, spec, free)
+        return _fit_by_likelihood(sample, spec, free, search)
     return _fit_by_inversion(sample, spec, free, method)
+
+
+def chance_in_tau(n: int) -> float:
+    """Three standard errors of Kendall's tau for `n` independent rows."""
+    return 3 * math.sqrt(2 * (2 * n + 5) / (9 * n * (n - 1)))
 
 
 def out_of_reach(sample: Sample, spec: Spec, measure: str, slack: float = 0.0) -> str | None:
@@ -92,17 +97,17 @@ def support_note(parameter: Parameter) -> str:
     )
 
 
-def _fit_by_likelihood(sample: Sample, spec: Spec, free: list[Parameter]) -> CopulaFit:
+def _fit_by_likelihood(sample: Sample, spec: Spec, free: list[Parameter], search: Search) -> CopulaFit:
     def loglik(values: Array) -> float:
         return _loglik(lambda: make_copula(with_values(spec, free, values)), sample.u)
 
-    values = maximise(loglik, free)
+    values = search(loglik, free)
     fitted = with_values(spec, free, values)
     copula = make_copula(fitted)
     maximum = _finite_loglik(copula, sample)
     bounds = {p.name: note for p in free if (note := bound_note(p, fitted[p.name]))}
     inner = [p for p in free if p.name not in bounds]
-    found = _likelihood_errors(sample, fitted, inner) if inner else None
+    found = errors_by_likelihood(sample, fitted, inner) if inner else None
     errors: dict[str, float | None] = dict.fromkeys(p.name for p in free)
     for k, parameter in enumerate(inner):
         error = None if found is None else float(found[k])
@@ -139,13 +144,16 @@ def parameter_step(parameter: Parameter, value: float, size: float = _PARAMETER_
     return min(size * max(1, abs(value)), (value - parameter.low) / 4, (parameter.high - value) / 4)
 
 
-def _likelihood_errors(sample: Sample, fitted: Spec, parameters: list[Parameter]) -> Array | None:
+def errors_by_likelihood(
+    sample: Sample, fitted: Spec, parameters: list[Parameter], build: Callable[[Spec], Copula] = make_copula
+) -> Array | None:
+    """The standard errors of `parameters` at the maximum `fitted`; None where it is not properly curved."""
     centre = np.array([fitted[p.name] for p in parameters])
     steps = np.array([parameter_step(p, fitted[p.name]) for p in parameters])
     shifts = np.diag(steps)
 
     def terms(shift: Array, u: Array = sample.u) -> Array:
-        return make_copula(with_values(fitted, parameters, centre + shift)).logpdf(u)
+        return build(with_values(fitted, parameters, centre + shift)).logpdf(u)
 
     def either_side(u: Array) -> tuple[Array, Array]:
         return np.column_stack([terms(s, u) for s in shifts]), np.column_stack([terms(-s, u) for s in shifts])

@@ -18,7 +18,7 @@ from copula_core.inference.generic import (
 )
 from copula_core.inference.results import CopulaFit
 from copula_core.inference.sample import Sample
-from copula_core.inference.search import maximise, search_limits
+from copula_core.inference.search import Search, maximise, search_limits
 from copula_core.parameters import Parameter
 from copula_core.types import Array, Spec
 
@@ -26,13 +26,13 @@ from copula_core.types import Array, Spec
 _STEP = 1e-3
 
 
-def fit_by_intervals(sample: Sample, spec: Spec) -> CopulaFit:
+def fit_by_intervals(sample: Sample, spec: Spec, search: Search = maximise) -> CopulaFit:
     """Estimate the parameters that `spec` leaves open."""
     paired = sample.paired
     if spec["family"] == "independence":
         return CopulaFit(make_copula(spec), "mle", paired.n, 0.0, 0)
     free = [p for p in COPULA_FAMILIES[spec["family"]].parameters(sample.dim) if p.name not in spec]
-    values = maximise(lambda trial: paired.total(_terms(sample, with_values(spec, free, trial))), free)
+    values = search(lambda trial: paired.total(_terms(sample, with_values(spec, free, trial))), free)
     fitted = with_values(spec, free, values)
     copula, terms = make_copula(fitted), _terms(sample, fitted)
     if not math.isfinite(loglik := paired.total(terms)):

@@ -14,6 +14,8 @@ _INSET = 1e-6
 _GRID_POINTS = 6
 _PENALTY = 1e15
 
+Search = Callable[[Callable[[Array], float], Sequence[Parameter]], Array]
+
 
 def search_limits(parameter: Parameter) -> tuple[float, float]:
     """The closed, finite range in which an estimate is sought."""
