@@ -9,13 +9,14 @@ import dash_mantine_components as dmc
 from dash import Input, Output, callback, html
 
 from components.blocks import page
-from pages.sections import copula_approximation, copula_families, copula_table
+from pages.sections import copula_approximation, copula_builder, copula_families, copula_table
 
 dash.register_page(__name__, path="/copulas", name="Copulas", title="Copulas · Copula Workbench", order=4)
 
 # Each is drawn only while its tab is open.
 TABS: dict[str, tuple[str, Callable[[], Any]]] = {
     "families": ("Families", copula_families.layout),
+    "builder": ("Builder", copula_builder.layout),
     "table": ("From a table", copula_table.layout),
     "approximation": ("Approximation", copula_approximation.layout),
 }

@@ -9,6 +9,7 @@ from dash import ALL, Input, Output, State, callback, dcc, html, no_update
 from components.blocks import hint, notes, problem, row, select
 from components.forms import matrix_text, parameter_fields, typed_parameters
 from components.matrix_fields import matrix_field, repair, repair_button
+from components.spec_text import parse_spec
 from copula_core.copulas import COPULA_FAMILIES, calibrate_copula, make_copula
 from copula_core.errors import InputError
 from copula_core.study import CopulaChoice, Model, Study
@@ -17,6 +18,7 @@ from copula_core.study.edits import unused_name
 from copula_core.tables import parse_typed_matrix, parse_typed_number
 from copula_core.types import Spec
 from pages.common.editing import change_models, clicked
+from pages.sections.model_editing import AS_JSON, UNCHANGED, example_text, opening
 from services.visitor import Visitor
 
 _MEASURES = {name: label for name, label in TARGETS.items() if name != "pearson"}
@@ -36,6 +38,7 @@ class Id(StrEnum):
     PARAMETER = "model-parameter"
     TARGET = "model-target"
     MATRIX = "model-matrix"
+    SPEC = "model-spec"
     REPAIR = "model-repair"
     SAVE = "model-save"
     MESSAGE = "model-message"
@@ -57,13 +60,18 @@ def open_dialog(_new: int, _edit: list[int]) -> tuple:
     models = () if button == Id.NEW else visitor.fitted_study().models
     edited = next((model for model in models if model.name == button["name"]), None)
     dim = max(len(visitor.study.risks), 2)
-    start = _start(edited) if edited else {"family": "gaussian"}
+    start = opening(edited) if edited else {"family": "gaussian"}
     set_by = "fit" if edited and edited.fit else "matrix" if "corr" in start else "parameters"
     families = [
         (name, family.label)
         for name, family in COPULA_FAMILIES.items()
         if family.standalone and family.supports_dim(dim)
     ]
+    families.append((AS_JSON, "Any other, as JSON"))
+    if start["family"] == UNCHANGED:
+        families.insert(0, (UNCHANGED, "Unchanged"))
+    elif start["family"] not in dict(families):  # fitted to fewer columns, because some move as one
+        families.insert(0, (start["family"], COPULA_FAMILIES[start["family"]].label))
     form = [
         dcc.Store(id=Id.EDITED, data={"name": edited and edited.name, "start": start, "dim": dim}),
         row(
@@ -82,28 +90,24 @@ def open_dialog(_new: int, _edit: list[int]) -> tuple:
     return dmc.Stack(form, gap="sm"), True
 
 
-def _start(model: Model) -> Spec:
-    """What the form opens with: the model's own copula if the form can show it."""
-    for spec in (model.copula, model.fit and dict(model.fit)):
-        if spec and COPULA_FAMILIES[spec["family"]].standalone:
-            return spec
-    return {"family": "gaussian"}
-
-
 @callback(
     Output(Id.ROTATION, "data"),
     Output(Id.ROTATION, "value"),
     Output(Id.SET_BY, "data"),
     Output(Id.SET_BY, "value"),
     Output(Id.FIELDS, "children"),
+    Output(Id.ROTATION, "disabled"),
+    Output(Id.SET_BY, "disabled"),
     Input(Id.FAMILY, "value"),
     Input(Id.SET_BY, "value"),
     Input(Id.EDITED, "data"),
     State(Id.ROTATION, "value"),
 )
 def show_fields(name: str, set_by: str, edited: dict[str, Any], rotation: str) -> tuple:
-    family, dim = COPULA_FAMILIES[name], edited["dim"]
     start = edited["start"] if edited["start"]["family"] == name else {}
+    if name in (AS_JSON, UNCHANGED):
+        return [], no_update, [], no_update, _whole_model_fields(name, start, edited["dim"]), True, True
+    family, dim = COPULA_FAMILIES[name], edited["dim"]
     parameters = family.parameters(dim)
     ways = {"parameters": "Parameters"} | (_MEASURES if parameters else {})
     if parameters and parameters[0].name == "rho":
@@ -126,6 +130,24 @@ def show_fields(name: str, set_by: str, edited: dict[str, Any], rotation: str) -
         [{"value": value, "label": label} for value, label in ways.items()],
         set_by,
         dmc.Stack([hint(family.summary), *matrix, row(*fields)], gap="sm"),
+        False,
+        False,
+    )
+
+
+def _whole_model_fields(name: str, start: Spec, dim: int) -> Any:
+    if name == UNCHANGED:
+        return hint(f"{start['text']} You can rename it, or choose a family to replace it.")
+    return dmc.Textarea(
+        id=Id.SPEC,
+        label="Specification",
+        description=f"A copula of {dim} risks as in a study file, such as a mixture or a nested copula.",
+        value=start.get("text") or example_text(dim),
+        autosize=True,
+        minRows=4,
+        maxRows=16,
+        spellCheck=False,
+        className="matrix",
     )
 
 
@@ -163,29 +185,38 @@ def repair_matrix(_clicks: int, text: str) -> tuple:
     State(Id.SET_BY, "value"),
     State(Id.TARGET, "value", allow_optional=True),
     State(Id.MATRIX, "value", allow_optional=True),
+    State(Id.SPEC, "value", allow_optional=True),
     State({"type": Id.PARAMETER, "name": ALL}, "id"),
     State({"type": Id.PARAMETER, "name": ALL}, "value"),
     prevent_initial_call=True,
 )
 def save_model(
     _clicks: int, edited: dict[str, Any], name: str, family: str, rotation: str, set_by: str,
-    target: str | None, matrix: str | None, ids: list[dict[str, str]], texts: list[str],
+    target: str | None, matrix: str | None, typed_spec: str | None, ids: list[dict[str, str]], texts: list[str],
 ) -> tuple:  # fmt: skip
     clicked()
 
-    def edit(study: Study, models: list[Model]) -> list[Model]:
+    def entered(study: Study, old: Model | None) -> Model:
+        if family == UNCHANGED:
+            if old is None:
+                raise InputError(f"The study no longer has the model “{edited['name']}”.")
+            return old
+        if family == AS_JSON:
+            copula = make_copula(parse_spec(typed_spec or ""))
+            return Model(name=copula.name, copula=copula.to_spec())
         spec: Spec = {"family": family, "rotation": int(rotation)}
         if set_by == "fit":
-            model = Model(name=COPULA_FAMILIES[family].label, fit=CopulaChoice(**spec))
+            options = old.fit.options if old and old.fit and old.fit.family == family else {}
+            return Model(name=COPULA_FAMILIES[family].label, fit=CopulaChoice(**spec, options=options))
+        spec |= {"dim": len(study.risks), **typed_parameters(ids, texts)}
+        if set_by in _MEASURES:
+            copula = calibrate_copula(spec, **{set_by: parse_typed_number(target, _MEASURES[set_by])})
         else:
-            spec |= {"dim": len(study.risks), **typed_parameters(ids, texts)}
-            if set_by in _MEASURES:
-                copula = calibrate_copula(spec, **{set_by: parse_typed_number(target, _MEASURES[set_by])})
-            else:
-                copula = make_copula(
-                    spec | ({"corr": parse_typed_matrix(matrix)} if set_by == "matrix" else {})
-                )
-            model = Model(name=copula.name, copula=copula.to_spec())
+            copula = make_copula(spec | ({"corr": parse_typed_matrix(matrix)} if set_by == "matrix" else {}))
+        return Model(name=copula.name, copula=copula.to_spec())
+
+    def edit(study: Study, models: list[Model]) -> list[Model]:
+        model = entered(study, next((other for other in models if other.name == edited["name"]), None))
         names = [other.name for other in models]
         model = model.replace(name=name.strip() or unused_name(model.name, set(names) - {edited["name"]}))
         position = names.index(edited["name"]) if edited["name"] in names else len(models)

@@ -1,0 +1,46 @@
+"""Which form a model opens in, so that editing never changes what the form cannot show."""
+
+from components.spec_text import LONGEST_TEXT, spec_text
+from copula_core.copulas import COPULA_FAMILIES
+from copula_core.study import Model
+from copula_core.types import Spec
+
+# Entries of the list of families that are no family.
+AS_JSON, UNCHANGED = "as-json", "unchanged"
+
+
+def opening(model: Model) -> Spec:
+    """A specification for the family's own fields, else `AS_JSON` with its text, else `UNCHANGED`."""
+    if model.fit is not None:
+        if model.fit.options or not COPULA_FAMILIES[model.fit.family].standalone:
+            return {"family": UNCHANGED, "text": _fit_summary(model)}
+        if model.copula is not None and _fits_the_fields(model.copula):
+            return model.copula
+        return {"family": model.fit.family, "rotation": model.fit.rotation}
+    assert model.copula is not None
+    if _fits_the_fields(model.copula):
+        return model.copula
+    text = spec_text(model.copula)
+    if len(text) <= LONGEST_TEXT:
+        return {"family": AS_JSON, "text": text}
+    return {"family": UNCHANGED, "text": "This copula is too large to edit here; the study file holds it."}
+
+
+def example_text(dim: int) -> str:
+    """A mixture in that dimension, for a new specification to start from."""
+    size = {"dim": dim} if dim > 2 else {}
+    components = [{"family": "gaussian", "rho": 0.25} | size, {"family": "gumbel", "theta": 3} | size]
+    return spec_text({"family": "mixture", "weights": [0.8, 0.2], "components": components} | size)
+
+
+def _fits_the_fields(spec: Spec) -> bool:
+    family = COPULA_FAMILIES[spec["family"]]
+    shown = {"family", "dim", "rotation", "corr", *(each.name for each in family.parameters())}
+    return family.standalone and shown.issuperset(spec)
+
+
+def _fit_summary(model: Model) -> str:
+    assert model.fit is not None
+    label = COPULA_FAMILIES[model.fit.family].label
+    kept = f", with its own {', '.join(model.fit.options)}" if model.fit.options else ""
+    return f"This model ({label}) is fitted to the data{kept}."
