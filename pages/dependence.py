@@ -25,10 +25,12 @@ from pages.common.dependence import (
 from pages.common.editing import change_study
 from pages.sections import (
     dependence_constructions,
+    dependence_extremes,
     dependence_fits,
     dependence_groups,
     dependence_held_out,
     dependence_pairs,
+    dependence_radial,
     dependence_smoothing,
     dependence_tests,
     dependence_vine,
@@ -47,6 +49,8 @@ TABS: dict[str, tuple[str, Callable[[], Any]]] = {
     "tests": ("Tests of fit", dependence_tests.layout),
     "smoothing": ("Data-driven copulas", dependence_smoothing.layout),
     "held-out": ("Fair ranking of both", dependence_held_out.layout),
+    "extremes": ("Extreme-value", dependence_extremes.layout),
+    "radial": ("Elliptical", dependence_radial.layout),
     "groups": ("Groups", dependence_groups.layout),
 }
 

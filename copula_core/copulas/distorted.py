@@ -76,7 +76,7 @@ class Distorted(Construction):
     @classmethod
     def example_specs(cls, dim: int = 2) -> list[Spec]:
         if dim > 2:
-            base = {"family": "gumbel", "theta": 1.5, "dim": dim}
+            base = {"family": "frank", "theta": 1.5, "dim": dim}
             return [{"family": cls.family, "base": base, "distortion": "exponential", "a": 2.0, "dim": dim}]
         return [
             {"family": cls.family, "base": inner, "distortion": name, "a": a}

@@ -87,7 +87,7 @@ class MaxPower(PowerOfBase):
 
     @classmethod
     def example_specs(cls, dim: int = 2) -> list[Spec]:
-        return [cls({"family": "joe", "theta": 2.0}, dim, k=3).to_spec()]
+        return [cls({"family": "joe" if dim == 2 else "clayton", "theta": 2.0}, dim, k=3).to_spec()]
 
     @property
     def name(self) -> str:

@@ -114,9 +114,11 @@ class Bootstrap:
     def _simulate(self, subject: Subject, rng: np.random.Generator) -> Outcome:
         copula = _unsmoothed(subject.copula) if subject.fit else subject.copula
         # From the same uniforms the models get similar data, so their intervals differ little by chance.
+        uniforms = None
         if copula.has_density:
-            uniforms = copula.inverse_rosenblatt(rng.uniform(_NUDGE, 1 - _NUDGE, self.table.shape)).T
-        else:
+            with suppress(InputError):  # Some constructions can only be sampled.
+                uniforms = copula.inverse_rosenblatt(rng.uniform(_NUDGE, 1 - _NUDGE, self.table.shape)).T
+        if uniforms is None:
             uniforms = copula.sample(len(self.table), rng).T
         table = np.column_stack([margin.ppf(u) for margin, u in zip(self.margins, uniforms, strict=True)])
         table[np.isnan(self.table)] = np.nan
