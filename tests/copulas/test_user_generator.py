@@ -78,7 +78,7 @@ def test_a_generator_without_a_frailty_is_bivariate_only():
 def test_it_aggregates_but_has_no_specification():
     own, margins = cc.archimedean_copula(stable_transform, 3), [{"family": "exponential", "scale": 1}] * 3
     found, wanted = (
-        cc.aggregate(margins, copula, n=100_000, seed=1).var(0.95).value
+        cc.aggregate(margins, copula, levels=[0.95], scenarios=100_000, seed=1).table["var"].iloc[0]
         for copula in (own, {"family": "gumbel", "theta": 2, "dim": 3})
     )
     assert found == pytest.approx(wanted, rel=0.03)
