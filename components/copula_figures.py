@@ -8,17 +8,19 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.colors import hex_to_rgb
 
-from components.colours import ACCENT, DATA, MUTED, translucent
+from components.colours import ACCENT, DATA, INK, MUTED, translucent
 from components.graph import new_figure, plain
 from copula_core import grids
 from copula_core.copulas import Copula
-from copula_core.grids import CellGrid, DensityGrid, Grid, Scale
+from copula_core.formatting import format_share
+from copula_core.grids import CellGrid, DensityGrid, Grid, Scale, SingularPart
 from copula_core.types import Array
 
 SAMPLE_SIZE = 1000
 _SUPPORT_POINTS = 800
 _SURFACE_NODES = 60
-_KEY_PIXELS = 350
+_KEY_PIXELS = 320
+_SINGULAR_NODES = 220
 _AXIS_NAMES = ("U", "V")
 
 
@@ -48,12 +50,21 @@ def density_figures(
     """The joint density on uniform or standard normal margins: contours, or cells where it has steps."""
     densities = [_drawable_cells(copula, scale) or _drawable_density(copula, scale) for copula in copulas]
     levels = grids.density_levels([grid for grid in densities if grid])
-    return [
-        _density_contours(grid, levels, colour, axis_names)
-        if grid
-        else _support(copula, scale, colour, axis_names)
-        for copula, grid, colour in zip(copulas, densities, colours, strict=True)
-    ]
+    figures = []
+    for copula, grid, colour in zip(copulas, densities, colours, strict=True):
+        if part := grids.singular_part(copula):
+            title = f"{_on_the_curve(part)}; density of the rest:"
+            figure = (
+                _density_contours(grid, levels, colour, axis_names, title)
+                if grid
+                else _captioned(_square(scale, axis_names), f"{_on_the_curve(part)}.")
+            )
+            figures.append(_with_curve(figure, part, scale))
+        elif grid:
+            figures.append(_density_contours(grid, levels, colour, axis_names))
+        else:
+            figures.append(_support(copula, scale, colour, axis_names))
+    return figures
 
 
 def surface_figures(copulas: Sequence[Copula], colours: Sequence[str]) -> list[go.Figure]:
@@ -61,7 +72,9 @@ def surface_figures(copulas: Sequence[Copula], colours: Sequence[str]) -> list[g
     densities = [_drawable_density(copula, "uniform", size=_SURFACE_NODES) for copula in copulas]
     ceiling = grids.surface_ceiling([grid for grid in densities if grid])
     return [
-        _surface(grid, ceiling, colour) if grid else _support(copula, "uniform", colour, _AXIS_NAMES)
+        _surface(grid, ceiling, colour, grids.singular_part(copula))
+        if grid
+        else _support(copula, "uniform", colour, _AXIS_NAMES)
         for copula, grid, colour in zip(copulas, densities, colours, strict=True)
     ]
 
@@ -91,6 +104,10 @@ def _drawable_cells(copula: Copula, scale: Scale) -> DensityGrid | None:
 
 
 def _drawable_density(copula: Copula, scale: Scale, **options: int) -> DensityGrid | None:
+    if part := grids.singular_part(copula):
+        # The density jumps across the curve, and a coarse grid would show steps beside it.
+        rest = grids.density_grid(copula, scale, options.get("size", _SINGULAR_NODES))
+        return rest if part.probability < 1 and not rest.is_flat else None
     if not copula.has_density:
         return None
     grid = grids.density_grid(copula, scale, **options)
@@ -98,7 +115,11 @@ def _drawable_density(copula: Copula, scale: Scale, **options: int) -> DensityGr
 
 
 def _density_contours(
-    grid: DensityGrid, levels: Sequence[float], colour: str, axis_names: tuple[str, str]
+    grid: DensityGrid,
+    levels: Sequence[float],
+    colour: str,
+    axis_names: tuple[str, str],
+    title: str = "Density",
 ) -> go.Figure:
     figure = _square(grid.scale, axis_names)
     if grid.is_flat:
@@ -113,12 +134,22 @@ def _density_contours(
         "customdata": grid.values.astype(np.float32),
         "hovertemplate": "Density %{customdata:.4~g} at (%{x:.3f}, %{y:.3f})<extra></extra>",
     }
-    figure = _with_key_title(figure, "Density")
+    figure = _with_key_title(figure, title)
     if isinstance(grid, CellGrid):
         del trace["line"]
         edges = {"x": grid.axis, "y": grid.v_axis}
         return figure.add_heatmap(**(trace | edges), zmin=-0.5, zmax=len(levels) - 0.5)
     return figure.add_contour(**trace, contours={"start": 0, "end": len(levels) - 1, "size": 1})
+
+
+def _on_the_curve(part: SingularPart) -> str:
+    return f"The curve has probability {format_share(part.probability)}"
+
+
+def _with_curve(figure: go.Figure, part: SingularPart, scale: Scale) -> go.Figure:
+    x, y = grids.on_scale(part.curve, scale).T
+    line, hover = {"color": INK, "width": 3}, f"{_on_the_curve(part)}<extra></extra>"
+    return figure.add_scatter(x=x, y=y, name="Singular part", mode="lines", line=line, hovertemplate=hover)
 
 
 def _filled_contours(
@@ -161,7 +192,7 @@ def _support(copula: Copula, scale: Scale, colour: str, axis_names: tuple[str, s
     return _captioned(figure, f"{reason}<br>Simulated points show where its probability lies.")
 
 
-def _surface(grid: Grid, ceiling: float, colour: str) -> go.Figure:
+def _surface(grid: Grid, ceiling: float, colour: str, part: SingularPart | None) -> go.Figure:
     def axis(title: str, top: float) -> dict[str, Any]:
         return {
             "title": {"text": title},
@@ -193,6 +224,12 @@ def _surface(grid: Grid, ceiling: float, colour: str) -> go.Figure:
         hoverinfo="skip",
     )
     cut = f" Cut off at {ceiling:g}." if grid.values.max() > ceiling else ""
+    if part:
+        x, y = part.curve.T
+        line = {"color": INK, "width": 6}
+        figure.add_scatter3d(x=x, y=y, z=np.full_like(x, ceiling), mode="lines", line=line, hoverinfo="skip")
+        figure.update_layout(showlegend=False, margin_t=46)
+        cut += f"<br>{_on_the_curve(part)}; it is drawn at the top."
     return _captioned(figure, f"Drag to turn.{cut}")
 
 
@@ -215,7 +252,7 @@ def _square(scale: Scale, axis_names: tuple[str, str]) -> go.Figure:
     layout = {
         "xaxis": axis | {"title": {"text": plain(x_title)}},
         "yaxis": axis | {"title": {"text": plain(y_title)}, "scaleanchor": "x"},
-        "margin": {"l": 52, "r": 16, "t": 46, "b": 46},
+        "margin": {"l": 52, "r": 16, "t": 60, "b": 46},
         "showlegend": False,
     }
     # One constructor call costs a fraction of `update_layout`, which counts while a slider moves.
@@ -253,11 +290,9 @@ def _captioned(figure: go.Figure, text: str) -> go.Figure:
 
 
 def _with_key_title(figure: go.Figure, text: str) -> go.Figure:
-    # The key's own title would take a line of height from the chart.
-    place = {"xref": "paper", "yref": "paper", "x": 0.5, "y": 1, "xanchor": "right", "yanchor": "bottom"}
-    return figure.add_annotation(
-        text=text, showarrow=False, font={"size": 12}, xshift=-_KEY_PIXELS / 2 - 2, yshift=16, **place
-    )
+    # Above the key, since a narrow card has no room beside it.
+    place = {"xref": "paper", "yref": "paper", "x": 0.5, "y": 1, "xanchor": "center", "yanchor": "bottom"}
+    return figure.add_annotation(text=text, showarrow=False, font={"size": 12}, yshift=39, **place)
 
 
 def _tint(colour: str, share: float) -> str:

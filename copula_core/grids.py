@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
 from copula_core.copulas import Copula
+from copula_core.copulas._checks import evaluate
+from copula_core.copulas.marshall_olkin import MarshallOlkin
 from copula_core.copulas.rotation import Rotated
 from copula_core.errors import InputError
 from copula_core.types import Array
@@ -71,6 +73,24 @@ class CellGrid(DensityGrid):
         return True
 
 
+@dataclass(frozen=True)
+class SingularPart:
+    """A curve on the unit square, as rows of points, and the probability that it carries."""
+
+    curve: Array
+    probability: float
+
+
+def singular_part(copula: Copula) -> SingularPart | None:
+    """None unless the copula is known to be a density plus one curve."""
+    if isinstance(copula, Rotated):
+        part = singular_part(copula.base)
+        return part and SingularPart(copula._reflect(part.curve), part.probability)
+    if not isinstance(copula, MarshallOlkin) or copula.has_density:
+        return None
+    return SingularPart(copula._singular_curve(ndtr(np.linspace(-6, 6, 241))), copula.singular_probability)
+
+
 def on_scale(u: ArrayLike, scale: Scale) -> Array:
     """Probabilities as they are, or as standard normal quantiles."""
     u = np.asarray(u, dtype=float)
@@ -78,7 +98,10 @@ def on_scale(u: ArrayLike, scale: Scale) -> Array:
 
 
 def density_grid(copula: Copula, scale: Scale = "uniform", size: int = 90) -> DensityGrid:
-    """The joint density of the copula with uniform or with standard normal margins."""
+    """The joint density of the copula with uniform or with standard normal margins.
+
+    Of a copula with a `singular_part`, it is the density of the rest.
+    """
     if _is_normal(scale):
         axis = np.linspace(-NORMAL_LIMIT, NORMAL_LIMIT, size)
         u, margin = ndtr(axis), np.exp(-(axis**2) / 2) / math.sqrt(2 * math.pi)
@@ -86,7 +109,9 @@ def density_grid(copula: Copula, scale: Scale = "uniform", size: int = 90) -> De
         # Chebyshev nodes crowd towards the edges, where a density changes fastest.
         axis = u = (1 - np.cos(np.pi * (np.arange(size) + 0.5) / size)) / 2
         margin = np.ones(size)
-    density = copula.pdf(_pairs(u)).reshape(size, size)
+    points = _pairs(u)
+    flat = np.exp(evaluate(copula._logpdf, points)) if singular_part(copula) else copula.pdf(points)
+    density = flat.reshape(size, size)
     widths = np.diff([0, *(u[1:] + u[:-1]) / 2, 1])
     # The shortfall below 1 equals the excess above it, and is bounded.
     departure = float(widths @ np.maximum(1 - density, 0) @ widths)

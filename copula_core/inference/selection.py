@@ -46,7 +46,7 @@ def _candidates(dim: int) -> list[tuple[Spec, str]]:
             continue
         if not kind.parameters(2) and not default_copula(spec | {"dim": 2}).has_density:
             continue  # The Fréchet bounds are benchmarks: they have nothing to fit.
-        if not kind.supports_dim(dim) or not default_copula(spec).has_density:
+        if not kind.supports_dim(dim):
             candidates.append((spec, kind.label))
             continue
         for rotation in kind.rotations(dim):
