@@ -22,7 +22,8 @@ from copula_core.types import Array, Spec
 
 _STANDARD_ERRORS = 4.5
 _DEGREES = (4, 8, 16)
-_LAST_COEFFICIENT = 0.02  # In log-likelihood. It keeps an estimate within about 1% of its standard error.
+_NEXT_COEFFICIENT = 0.02  # In log-likelihood. It keeps an estimate within about 1% of its standard error.
+_NEXT_AT_A_LIMIT = 2e-4  # There the likelihood can bend sharply, and the coefficients fall slowly.
 _LARGEST_LOG = 600
 
 
@@ -64,6 +65,7 @@ class OneParameter:
         """The estimate of each sample; exactly a search limit where the maximum lies there."""
         estimates = np.full(ranks.shape[1], np.nan)
         limits = search_limits(self.parameter)
+        tolerance = _NEXT_AT_A_LIMIT if {self.low, self.high} & set(limits) else _NEXT_COEFFICIENT
         pending = np.arange(len(estimates))
         for degree in _DEGREES:
             if not pending.size:
@@ -72,7 +74,9 @@ class OneParameter:
             logliks = np.array([self._logliks(value, pattern, chosen) for value in self._values(nodes)])
             finite = np.isfinite(logliks).all(axis=0)
             coefficients = np.linalg.solve(chebyshev.chebvander(nodes, degree), logliks[:, finite])
-            smooth = np.abs(coefficients[-1]) < _LAST_COEFFICIENT
+            # The coefficients fall geometrically, so the last two foretell the first that is left out.
+            before, last = np.abs(coefficients[-2:])
+            smooth = last**2 < tolerance * np.maximum(before, last)
             peaks = _peaks(coefficients[:, smooth])
             values = self._values(peaks)
             escaped = (np.abs(peaks) == 1) & ~np.isin(values, limits)
@@ -104,8 +108,11 @@ def _total_logpdf(copula: Copula, pattern: TiePattern, ranks: Ranks) -> Array:
         log_phi = generator.log_phi(log_u)
         if np.abs(log_phi).max() < _LARGEST_LOG:
             sums = sum(phi.take(places) for phi, places in zip(np.exp(log_phi), ranks, strict=True))
-            terms = generator.log_psi(np.log(sums).ravel(), copula.dim).reshape(ranks.shape[1:])
-            return terms.sum(axis=1) + generator.log_phi_slope(log_u).sum()
+            terms = np.log(sums).ravel()
+            # Pieces that fit the processor's cache are about twice as fast as the whole.
+            for piece in np.array_split(terms, 1 + terms.size // 8192):
+                piece[:] = generator.log_psi(piece, copula.dim)
+            return terms.reshape(ranks.shape[1:]).sum(axis=1) + generator.log_phi_slope(log_u).sum()
     points = look_up(pattern.u, ranks).reshape(copula.dim, -1).T
     return copula.logpdf(points).reshape(ranks.shape[1:]).sum(axis=1)
 

@@ -1,0 +1,34 @@
+import json
+
+import pytest
+
+import copula_core as cc
+from copula_core.study import edits, run_fit_tests
+from copula_core.study.observations import complete_rows
+from copula_workbench.cli import main
+
+
+@pytest.fixture
+def study():
+    study = cc.example_study("twenty-years")
+    tests = [
+        {"copula": {"family": "gumbel"}, "risks": study.risk_names[:2], "replicates": 50},
+        {"copula": {"family": "gumbel"}, "risks": study.risk_names[:2], "test": "chi_square", "bins": 2},
+    ]
+    return study.replace(fit_tests=tests, scenarios=10_000, suggest_models=False, models=[])
+
+
+def test_run_prints_each_test_or_why_it_has_no_result(study, tmp_path, capsys):
+    expected = cc.gof_test(cc.pseudo_observations(complete_rows(study)[:, :2]), "gumbel", replicates=50)
+    cc.save_study(study, path := str(tmp_path / "study.json"))
+    assert main(["run", path, "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["fit_tests"][0]["result"] == expected.to_dict()
+    assert main(["run", path]) == 0
+    printed = capsys.readouterr().out
+    assert "Cramér–von Mises" in printed
+    assert "no degree of freedom" in printed
+
+
+def test_a_test_follows_its_renamed_risk(study):
+    renamed = edits.rename_risk(study, study.risk_names[0], "Storm")
+    assert run_fit_tests(renamed)[0].result.p_value == run_fit_tests(study)[0].result.p_value
