@@ -20,7 +20,7 @@ from copula_core.inference.search import maximise, search_limits
 from copula_core.types import Array, Spec
 
 # Rows times squared risks times nodes, which is about the cost of one gradient of the likelihood.
-_MOST_WORK = 2e7
+_MOST_WORK = 4e6
 _SCORE_STEP = 1e-3
 
 Estimate = Callable[[np.ndarray], float]
