@@ -8,7 +8,7 @@ from typing import NamedTuple
 from scipy.optimize import brentq
 
 from copula_core.copulas.base import Copula
-from copula_core.copulas.registry import family_of, make_copula
+from copula_core.copulas.registry import COPULA_FAMILIES, family_of, make_copula
 from copula_core.errors import InputError
 from copula_core.parameters import Parameter
 from copula_core.types import Spec
@@ -84,8 +84,9 @@ class _MeasureCurve:
         setter = family.lower_tail_parameter if unrotated == "lower_tail" else None
         self.parameters = sorted(declared, key=lambda p: p.name != setter)
         self.spec = {p.name: p.default for p in self.parameters} | dict(spec)
-        if not family.sets_strength:
-            self.parameters = ()
+        self.sets_strength = COPULA_FAMILIES[family.family].sets_strength
+        if not self.sets_strength:
+            self.parameters = self.parameters[:0]
         self.spec |= {p.name: p.default for p in self.parameters[:1]}
         self.start = make_copula(self.spec)
         self.owner = f"{self.start.name} copula"
@@ -122,7 +123,7 @@ class _MeasureCurve:
         if (constant := self.constant()) is not None:
             if not self.parameters and target == constant:
                 return self.start
-            if not self.start.sets_strength:
+            if not self.sets_strength:
                 raise InputError(
                     f"{self.owner}: no single parameter sets {self.words}, which is {constant:.4g} here. "
                     "Change the copulas that it is built from."

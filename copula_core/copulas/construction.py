@@ -26,7 +26,7 @@ def make_part(spec: Any, dim: int | None, owner: str) -> Copula:
 
     if not isinstance(spec, Mapping | Copula):
         raise InputError(f'{owner}: give the copula to build on, as in {{"family": "joe", "theta": 2}}.')
-    part = make_copula(spec if isinstance(spec, Copula) or dim is None else {"dim": dim, **spec})
+    part = spec if isinstance(spec, Copula) else make_copula({"dim": dim, **spec} if dim else dict(spec))
     if dim not in (None, part.dim):
         raise InputError(f"{owner}: it is for {dim} risks, but {part.name} is for {part.dim}.")
     if part.family == "empirical":
@@ -90,7 +90,7 @@ class Construction(Copula):
     def _make_pair(self, i: int, j: int) -> Copula: ...
 
     @cached_property
-    def _pair(self) -> Callable[[int, int], Copula]:  # type: ignore[override]
+    def _pair(self) -> Callable[[int, int], Copula]:
         return cache(self._make_pair)
 
     def _by_pair(self, measure: Callable[[Copula], float]) -> Array:

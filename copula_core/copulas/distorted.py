@@ -102,7 +102,7 @@ class Distorted(Construction):
         return [*self.base._described_settings(), f"{self.distortion.name} a = {self.distortion.a:.4g}"]
 
     def _make_pair(self, i: int, j: int) -> Copula:
-        return type(self)(self.base.pair(i, j), self.distortion.name, **self.values)
+        return type(self)(self.base.pair(i, j), self.distortion.name, a=self.distortion.a)
 
     def _forward(self, u: Array) -> Array:
         return np.minimum(self.distortion.g(u), 1)
@@ -122,7 +122,7 @@ class Distorted(Construction):
     def _counts(self, n: int, rng: np.random.Generator) -> Array:
         """Draws of the N whose probability generating function is g⁻¹; here a Poisson count above 0."""
         rate = math.log1p(self.distortion.a)
-        return 1.0 + rng.poisson(np.log1p(rng.random(n) * math.expm1(rate)))
+        return 1 + rng.poisson(np.log1p(rng.random(n) * math.expm1(rate))).astype(float)
 
     def _sample(self, n: int, rng: np.random.Generator) -> Array:
         if self.distortion.slope(np.ones(1))[0] < 1 / MOST_DRAWS:
@@ -140,7 +140,9 @@ class _SineDistorted(Distorted):
     _kind = SineDistortion
 
     def _counts(self, n: int, rng: np.random.Generator) -> Array:
-        return 1.0 + 2 * rng.negative_binomial(0.5, np.cos(self.distortion.a * rng.random(n)) ** 2)
+        return 1 + 2 * rng.negative_binomial(0.5, np.cos(self.distortion.a * rng.random(n)) ** 2).astype(
+            float
+        )
 
 
 class _ExponentialDistorted(Distorted):

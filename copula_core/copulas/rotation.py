@@ -42,7 +42,7 @@ class Rotated(Copula):
         self._reflected = np.array({90: [True, False], 180: [True] * base.dim, 270: [False, True]}[rotation])
         for name in ("family", "label", "exchangeable", "parameters", "supports_dim", "rotations"):
             setattr(self, name, getattr(base, name))
-        self.__dict__.update(data_driven=base.data_driven, sets_strength=base.sets_strength)
+        self.__dict__["data_driven"] = base.data_driven
         self.__dict__["summary"] = _rotated_summary(base, rotation)
 
     @property
