@@ -4,9 +4,7 @@ from typing import Any
 
 import dash_ag_grid as dag
 import numpy as np
-from dash import html
 
-from components.blocks import table
 from copula_core.formatting import format_number
 from copula_core.study import Risk, Study
 from copula_core.study.observations import observed_losses

@@ -1,7 +1,7 @@
 """The simulated losses themselves, for use elsewhere."""
 
 from collections.abc import Iterator, Sequence
-from numbers import Integral
+from numbers import Real
 
 from copula_core.copulas import Copula, make_copula
 from copula_core.errors import InputError
@@ -26,7 +26,7 @@ def simulate_scenarios(
             f"The copula joins {dependence.dim} risks, but there are {count(len(laws), 'margin')}. "
             'Give one margin per risk, and the copula a matching "dim".'
         )
-    is_whole = isinstance(scenarios, Integral) or (isinstance(scenarios, float) and scenarios.is_integer())
+    is_whole = isinstance(scenarios, Real) and float(scenarios).is_integer()
     if not is_whole or not 1 <= scenarios <= MAX_SCENARIOS:
         raise InputError(
             f"The number of scenarios must be a whole number from 1 to {MAX_SCENARIOS:,}, not {scenarios!r}."

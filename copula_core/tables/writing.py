@@ -42,6 +42,7 @@ def to_xlsx(sheets: Mapping[str, pd.DataFrame], shares: Collection[str] = ()) ->
 
 
 def _write_column(book: Any, sheet: Any, place: int, name: str, column: pd.Series, is_share: bool) -> None:
+    style: dict[str, object]
     if pd.api.types.is_float_dtype(column):
         style = {"align": "right", "num_format": "0.0##%" if is_share else _number_format(column)}
         width = 16
