@@ -44,6 +44,9 @@ class Copula(ABC):
     max_ranked_dim: ClassVar[int | None] = None
     """The highest dimension in which the automatic ranking fits it, if fits above that are slow."""
 
+    min_ranked_rows: ClassVar[int] = 0
+    """The fewest rows on which the automatic ranking fits it, if on fewer it would win by fitting noise."""
+
     lower_tail_parameter: ClassVar[str | None] = None
     """The parameter that sets the lower tail coefficient, if the first one does not."""
 

@@ -27,6 +27,7 @@ class JunkerMay(Archimedean):
     label = "Junker-May"
     summary = "Large values tend to occur together, and the strength in the middle is set apart from that."
     max_ranked_dim = 6
+    min_ranked_rows = 50
 
     @classmethod
     def parameters(cls, dim: int = 2) -> tuple[Parameter, ...]:
@@ -54,6 +55,7 @@ class JunkerMayMixture(Copula):
     label = "Junker-May mixture"
     summary = "Both large and small values cluster, each tail with a strength of its own."
     max_ranked_dim = 2
+    min_ranked_rows = 100
     lower_tail_parameter = _SURVIVAL_DELTA.name
 
     @classmethod

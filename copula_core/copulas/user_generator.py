@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from copula_core.copulas._frailties import log_exponential
+from copula_core.copulas._laplace import FrailtyTable
 from copula_core.copulas._radial import RadialSampler
 from copula_core.copulas._tabulated_generator import TabulatedGenerator
 from copula_core.copulas.archimedean import Archimedean
@@ -59,15 +61,14 @@ class UserArchimedean(Archimedean):
         return self.generator.tail_dependence()
 
     @cached_property
-    def _radial(self) -> RadialSampler:
-        return RadialSampler(self.generator, self.dim)
+    def _sampler(self) -> FrailtyTable | RadialSampler:
+        frailty = self.generator.frailty if self.dim > 2 else None
+        return frailty or RadialSampler(self.generator, self.dim)
 
     def _sample(self, n: int, rng: np.random.Generator) -> Array:
-        if self.dim == 2 or self.generator.frailty is None:
-            return self._radial.sample(n, rng)
-        log_s = np.log(rng.standard_exponential((self.dim, n))) - self.generator.frailty.log_quantile(
-            rng.random(n)
-        )
+        if isinstance(self._sampler, RadialSampler):
+            return self._sampler.sample(n, rng)
+        log_s = log_exponential((self.dim, n), rng) - self._sampler.log_quantile(rng.random(n))
         return np.exp(self.generator.log_psi(log_s)).T
 
 
@@ -87,4 +88,6 @@ def archimedean_copula(psi: Callable[[Any], Any], dim: int = 2) -> Copula:
     generator = TabulatedGenerator(psi)
     if dim > 2:
         generator.check_signs(_CHECKED_ORDERS)
-    return UserArchimedean(generator, dim)
+    copula = UserArchimedean(generator, dim)
+    copula.sample(0)  # Builds the tables now: mpmath's precision is global, and sampling may run in threads.
+    return copula

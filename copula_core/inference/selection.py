@@ -62,6 +62,11 @@ def _fit_if_suitable(sample: Sample, spec: Spec, method: str) -> CopulaFit:
             f"Not tried: it is slow to fit, so it is ranked for up to {kind.max_ranked_dim} risks only. "
             "It can still be fitted as a model."
         )
+    if sample.n < kind.min_ranked_rows:
+        raise InputError(
+            f"Not tried: on fewer than {kind.min_ranked_rows} rows its parameters would follow the noise. "
+            "It can still be fitted as a model."
+        )
     if kind.supports_dim(sample.dim) and not default_copula(spec).has_density:
         raise InputError(
             "Part of its probability lies on a curve, so it has no likelihood to be ranked by. "

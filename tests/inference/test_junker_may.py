@@ -54,6 +54,8 @@ def test_the_ranking_finds_the_mixture_and_says_what_it_left_out():
         each.family: each.reason for each in cc.rank_copulas(ranks_from(MIXED | {"dim": 3}, 50)).unsuitable
     }
     assert "up to 2 risks" in left_out["junker_may_mixture"]
+    few_rows = {each.family: each.reason for each in cc.rank_copulas(ranks_from(MIXED, 20)).unsuitable}
+    assert "fewer than 50 rows" in few_rows["junker_may"]
 
 
 def test_fits_that_cannot_work_say_why():

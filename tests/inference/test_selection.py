@@ -26,7 +26,10 @@ def ranks(n=1500, **spec):
 )
 def test_the_true_family_wins(spec):
     fits = rank_copulas(ranks(**spec)).fits
-    assert fits[0].copula.name == make_copula(spec).name
+    # The Junker-May families contain Gumbel and Frank, so they may lead, but only as far as chance goes.
+    best = next(fit for fit in fits if not fit.copula.family.startswith("junker_may"))
+    assert best.copula.name == make_copula(spec).name
+    assert 2 * (fits[0].loglik - best.loglik) < 10.83  # chi-square with one degree of freedom, at 0.999
     assert [fit.aic for fit in fits] == sorted(fit.aic for fit in fits)
 
 
