@@ -60,6 +60,8 @@ class ExactSum:
             return
         if len(varying) > 2:
             raise NotExactError("more than two risks vary and they are not comonotone")
+        if copula.family == "vine" and copula.dim > 2:
+            raise NotExactError("the pairs of a vine are only approximated")
         pair = copula.pair(*varying)
         if pair.family == "empirical":
             raise NotExactError("the empirical copula is a step function")

@@ -12,7 +12,7 @@ from scipy.special import logsumexp
 
 from copula_core.copulas import calibrate_copula, make_copula
 from copula_core.errors import InputError
-from tests.copulas.test_contract import CHECKS, calibration_round_trips, interior
+from tests.copulas.test_contract import CHECKS, calibration_round_trips, interior, tails_are_limits_of_the_cdf
 
 KEYS = {"negative_binomial": "beta", "poisson": "gamma"}
 REFERENCE = json.loads((Path(__file__).parents[1] / "reference" / "copula_values.json").read_text())
@@ -132,6 +132,21 @@ def test_measures_against_other_formulas():
 @pytest.mark.parametrize("spec", [ASYMMETRIC, CYCLE, ASYMMETRIC | {"rotation": 90}])
 def test_a_table_meets_the_contract(spec, check):
     check(spec)
+
+
+@pytest.mark.parametrize("dim", [2, 5])
+@pytest.mark.parametrize("check", CHECKS)
+def test_strong_dependence_meets_the_contract(check, dim):
+    size = {"dim": dim} if dim != 2 else {}
+    check({"family": "negative_binomial", "beta": 18.0} | size)
+    poisson = {"family": "poisson", "gamma": 18.0} | size
+    if check is not tails_are_limits_of_the_cdf:
+        check(poisson)
+        return
+    # The ratio tends to 0 only like t^0.0135, so all that can be seen is that it falls.
+    t = 10.0 ** -np.arange(2, 10)
+    ratios = (make_copula(poisson).pair(0, 1).cdf(np.column_stack([1 - t, 1 - t])) - 1 + 2 * t) / t
+    assert (np.diff(ratios) < -0.01).all()
 
 
 def test_an_empty_first_cell_keeps_its_small_density():

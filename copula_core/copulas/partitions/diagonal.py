@@ -48,7 +48,12 @@ class DiagonalCopula(PartitionFamily):
 
     @classmethod
     def example_specs(cls, dim: int = 2) -> list[Spec]:
-        return [*super().example_specs(dim), *cls._driven_examples(dim)]
+        # With a large γ the Poisson copula's tail vanishes too slowly to be seen in floating point.
+        key, size = cls.parameters(dim)[0].name, {"dim": dim} if dim != 2 else {}
+        return [
+            *({"family": cls.family, key: value} | size for value in (0.8, 3.0)),
+            *cls._driven_examples(dim),
+        ]
 
     def _checked_block(self, given: Any) -> Array:
         owner = f"{self.label} copula"
