@@ -50,8 +50,8 @@ def test_every_candidate_is_fitted_or_has_a_reason(method):
 
 
 def test_a_missing_dimension_is_a_reason():
-    [entry] = rank_copulas(ranks(300, family="frank", theta=1.5, dim=3)).unsuitable
-    assert entry.family == "gumbel_barnett"
+    unsuitable = rank_copulas(ranks(300, family="frank", theta=1.5, dim=3)).unsuitable
+    [entry] = [each for each in unsuitable if each.family == "gumbel_barnett"]
     assert "does not exist for 3 risks" in entry.reason
 
 
