@@ -78,7 +78,10 @@ class _Transformed(Archimedean):
         return self.base._described_settings() + super()._described_settings()
 
     def _pair(self, i: int, j: int) -> Copula:
-        return self if self.dim == 2 else type(self)(**self._settings() | {"base": self.base.pair(0, 1)})
+        if self.dim == 2:
+            return self
+        keys: Spec = self._settings() | {"base": self.base.pair(0, 1)}
+        return type(self)(**keys)
 
     def _base_tails(self) -> tuple[float, float]:
         return self.base.pair(0, 1).tail_dependence()
