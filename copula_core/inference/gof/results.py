@@ -53,7 +53,7 @@ class GofResult:
     @classmethod
     def from_dict(cls, saved: dict[str, Any]) -> Self:
         try:
-            read = {
+            read: dict[str, Any] = {
                 key: floats_from_json(saved[key])
                 for key in ("residuals", "transformed")
                 if saved[key] is not None
