@@ -15,12 +15,32 @@ _COARSE = np.array([1, 0, 5, 0, 5, 0, 1]) / 12
 _FIRST_EDGES = np.array([0, 0.01, 0.08, 0.27, 0.5, 0.73, 0.92, 0.99, 1])
 _TOLERANCE = 2e-8
 _MOST_PANELS = 20_000
+_MOST_BREAKS = 12
+_FIBONACCI = 196_418, 121_393
 _DIGITS = 10
 
 
-def _integral(function: Callable[[Array, Array], Array]) -> float:
+def _outer_rule(breaks: Array) -> tuple[Array, Array]:
+    """Nodes and weights in u. The integrand jumps at `breaks`, so each stretch gets nodes of its own."""
+    if not len(breaks):
+        return tanh_sinh(8)
+    edges = np.union1d(breaks, _FIRST_EDGES)
+    nodes, weights = np.polynomial.legendre.leggauss(4)
+    halves = np.diff(edges)[:, None] / 2
+    return (edges[:-1, None] + halves * (nodes + 1)).ravel(), (halves * weights).ravel()
+
+
+def _lattice_mean(function: Callable[[Array, Array], Array]) -> float:
+    size, stride = _FIBONACCI
+    index = np.arange(size)
+    return float(function((index + 0.5) / size, (index * stride % size + 0.5) / size)[0].mean())
+
+
+def _integral(function: Callable[[Array, Array], Array], breaks: Array) -> float:
     """The integral of the first row of ``function(u, v)``. Panels in v are split until all rows settle."""
-    nodes, weights = tanh_sinh(8)
+    if len(breaks) > _MOST_BREAKS:
+        return _lattice_mean(function)
+    nodes, weights = _outer_rule(breaks)
     u, weight = (np.repeat(each, len(_FIRST_EDGES) - 1) for each in (nodes, weights))
     left, width = np.tile(_FIRST_EDGES[:-1], len(nodes)), np.tile(np.diff(_FIRST_EDGES), len(nodes))
     total = 0.0
@@ -36,6 +56,10 @@ def _integral(function: Callable[[Array, Array], Array]) -> float:
     return total
 
 
+def _breaks(copula: Copula) -> Array:
+    return getattr(copula, "breakpoints", (np.empty(0),))[0]
+
+
 def kendall_tau(copula: Copula) -> float:
     """1 − 4 ∫∫ ∂₁C ∂₂C, which also holds without a density."""
     swapped = copula.pair(1, 0)
@@ -45,10 +69,10 @@ def kendall_tau(copula: Copula) -> float:
         first = copula.conditional_cdf(u, v)
         return np.array([u * v - first * swapped.conditional_cdf(v, u), first])
 
-    return min(max(round(4 * _integral(shortfall), _DIGITS) + 0.0, -1.0), 1.0)
+    return min(max(round(4 * _integral(shortfall, _breaks(copula)), _DIGITS) + 0.0, -1.0), 1.0)
 
 
 def spearman_rho(copula: Copula) -> float:
     """12 ∫∫ (C − uv)."""
-    excess = _integral(lambda u, v: 12 * (copula.cdf(np.column_stack([u, v])) - u * v))
+    excess = _integral(lambda u, v: 12 * (copula.cdf(np.column_stack([u, v])) - u * v)[None], _breaks(copula))
     return min(max(round(excess, _DIGITS) + 0.0, -1.0), 1.0)

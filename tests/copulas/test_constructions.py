@@ -132,6 +132,15 @@ def test_density_of_a_stack_is_the_jacobian_of_rosenblatt(spec):
     assert np.log(slopes).sum(axis=0) == pytest.approx(copula.logpdf(POINTS), abs=1e-5)
 
 
+@pytest.mark.parametrize("cells", [7, 60])
+def test_measures_over_a_base_with_jumps(cells):
+    ranks = np.random.default_rng(0).random((cells, 2)).argsort(axis=0) + 1
+    base = make_copula({"family": "checkerboard", "ranks": ranks.tolist(), "m": cells})
+    same = make_copula(max_power(base, 1))
+    assert same.kendall_tau() == pytest.approx(base.kendall_tau(), abs=1e-3)
+    assert same.spearman_rho() == pytest.approx(base.spearman_rho(), abs=1e-4)
+
+
 def test_rotation_reflects_breakpoints():
     ranks = [[1, 2], [2, 1], [3, 3], [4, 4]]
     base = make_copula({"family": "checkerboard", "ranks": ranks, "m": 4})
