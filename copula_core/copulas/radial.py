@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy.interpolate import make_interp_spline
+from scipy.interpolate import PPoly
 from scipy.special import betainc, expit, gammaln, log_expit
 
 from copula_core.copulas._numerics import SMALLEST, tanh_sinh
@@ -14,44 +14,52 @@ from copula_core.types import Array
 
 # An integral beyond a radius is cut into pieces where these shares of the probability beyond it remain.
 _SHARES_LEFT = np.array([0.999, 0.6, 0.02, 1e-6, 1e-16, 1e-45])
+_NEAR_CENTRE, _MULTIPLES = 1e-3, np.array([5, 1e3, 1e8, 1e20])
 _NODES_AT_ONCE = 100_000
 # Scores are squared, so they must stay well below the root of the largest float.
 _LARGEST_SCORE = 1e140
 _SMALLEST_TAIL = 1e-100
 _TOLERANCE = 1e-9
-_MOST_KNOTS = 1500
+_FIRST_PANELS, _MOST_PANELS = 24, 150
+_DEGREE = 10
+_NODES = (1 - np.cos(np.linspace(0, np.pi, _DEGREE + 1))) / 2
 _MOST_HALVINGS = 22
 
 
 class LengthTable:
-    """The law of a positive length: its log-odds of being exceeded, as a spline over its logarithm.
+    """The law of a positive length: its log-odds of being exceeded, as polynomials over its logarithm.
 
     On these scales a power law is a straight line, which is how the table goes on beyond its ends.
-    `error` is the largest relative miss among the points that checked the spline.
+    `error` estimates the largest relative miss. A panel is halved until its polynomial has converged.
     """
 
     def __init__(self, log_odds: Callable[[Array], Array], first: float, last: float, bound: float) -> None:
         self._bound = bound
         start, end = self._position(np.array([first, last]))
-        knots = np.linspace(start, end, 64)
-        values = log_odds(self._length(knots))
-        kept = np.isfinite(values) & (values > 2 * np.log(_SMALLEST_TAIL))
-        knots, values = knots[kept], values[kept]
-        doubtful = np.ones(len(knots) - 1, dtype=bool)
-        for _ in range(_MOST_HALVINGS):
-            middles = ((knots[1:] + knots[:-1]) / 2)[doubtful]
-            exact = log_odds(self._length(middles))
-            misses = np.abs(make_interp_spline(knots, values, k=5)(middles) - exact) / (1 + np.abs(exact))
-            order = np.argsort(np.append(knots, middles))
-            missed = np.append(np.zeros(len(knots), dtype=bool), misses > _TOLERANCE)[order]
-            knots, values = np.append(knots, middles)[order], np.append(values, exact)[order]
-            doubtful = missed[1:] | missed[:-1]
-            if not doubtful.any() or len(knots) > _MOST_KNOTS:
+        # In many dimensions a coordinate runs out of floats long before the radius does.
+        while end > start and not log_odds(self._length(np.array([end])))[0] > 2 * np.log(_SMALLEST_TAIL):
+            end -= 0.25
+        edges = np.linspace(start, end, _FIRST_PANELS + 1)
+        lefts, width = edges[:-1], edges[1] - edges[0]
+        panels = []
+        for halvings in range(_MOST_HALVINGS + 1):
+            values = log_odds(self._length((lefts[:, None] + width * _NODES).ravel())).reshape(len(lefts), -1)
+            last_terms = np.polynomial.chebyshev.chebfit(2 * _NODES - 1, values.T, _DEGREE)[-2:]
+            misses = np.abs(last_terms).max(axis=0) / (1 + np.abs(values).min(axis=1))
+            done = (misses < _TOLERANCE) | (halvings == _MOST_HALVINGS or len(lefts) > _MOST_PANELS)
+            panels.append((lefts[done], values[done], misses[done]))
+            width /= 2
+            if not (lefts := np.append(lefts[~done], lefts[~done] + width)).size:
                 break
+        lefts, values, misses = (np.concatenate(part) for part in zip(*panels, strict=True))
+        edges, values = np.append(np.sort(lefts), end), values[np.argsort(lefts)]
+        widths = np.diff(edges)
+        powers = np.linalg.solve(np.vander(_NODES), (values - values[:, :1]).T)
+        powers[-1] += values[:, 0]
         self.error = float(misses.max())
-        self._knots, self._values = knots, values
-        self._spline = make_interp_spline(knots, values, k=5)
-        self._end_slopes = self._spline(knots[[0, -1]], 1)
+        self._knots, self._values = (edges[:-1, None] + widths[:, None] * _NODES).ravel(), values.ravel()
+        self._spline = PPoly(powers / widths ** np.arange(_DEGREE, -1, -1)[:, None], edges)
+        self._end_slopes = self._spline(edges[[0, -1]], 1)
 
     def sf(self, length: Array) -> Array:
         return expit(self._log_odds(self._position(length)))
@@ -145,7 +153,7 @@ class Spherical:
         a, b = count / 2, (self.dim - count) / 2
 
         def log_odds(x: Array) -> Array:
-            longer = self._log_integral(x, lambda r, t, _: np.log(betainc(b, a, (t / r) ** 2)))
+            longer = self._log_integral(x, lambda r, t, _: np.log(betainc(b, a, np.minimum(t / r, 1) ** 2)))
             shorter = np.log(-np.expm1(np.minimum(longer, 0)))
             # Where it is small, the complement needs an integral of its own to keep its digits.
             small = x[is_small := longer > -0.1]
@@ -155,7 +163,7 @@ class Spherical:
             shorter[is_small] = np.logaddexp(shrunk, np.log(self.radial.cdf(small * self._unit)))
             return longer - shorter
 
-        first = min(max(float(self.radial.ppf(1e-12)) / self._unit, 1e-100), 1e-8)
+        first = min(max(float(self.radial.ppf(1e-12)) / self._unit, 1e-100), 1e-17)
         last = min(float(self._isf(np.array(_SMALLEST_TAIL))), _LARGEST_SCORE, self._high * (1 - 1e-6))
         with np.errstate(all="ignore"):
             return LengthTable(log_odds, first, last, self._high)
@@ -165,7 +173,7 @@ class Spherical:
 
         With r = start·cosh w, the integrand is smooth at the start and a heavy tail decays exponentially.
         """
-        nodes, weights = tanh_sinh(7 + int(np.sqrt(self.dim)))
+        nodes, weights = tanh_sinh(9 + int(np.sqrt(self.dim)))
         result = np.empty(len(start))
         step = _NODES_AT_ONCE // (len(nodes) * len(_SHARES_LEFT))
         for first in range(0, len(start), step):
@@ -190,6 +198,8 @@ class Spherical:
         ]
         if (joint := getattr(self.radial, "threshold", None)) is not None:  # a spliced density jumps there
             edges.append(np.full_like(origin, joint / self._unit))
+        if origin.min() < _NEAR_CENTRE:  # the first piece would span too many orders of magnitude
+            edges.append(np.clip(origin * _MULTIPLES, edges[0], edges[1][:, -1:]))
         return np.sort(np.hstack(edges), axis=1)
 
     def _isf(self, level: Array) -> Array:

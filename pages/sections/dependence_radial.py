@@ -90,7 +90,7 @@ def show_fit(state: Any, first: str, second: str, scale: Any, family: str, value
     ranks = pseudo_observations(complete_rows(study)[:, pair])
     ranks = ranks[thinned_rows(len(ranks))]
     try:
-        options = _options(family, value) | {"radial_dim": len(study.risks)}
+        options: dict[str, Any] = _options(family, value) | {"radial_dim": len(study.risks)}
         fit = fit_copula(ranks, "elliptical", method="tau", **options)
         figure = density_figure(fit.copula, scale, ACCENT, ranks, (first, second))
     except InputError as error:
