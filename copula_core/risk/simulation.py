@@ -24,11 +24,15 @@ Result = TypeVar("Result")
 
 @dataclass(frozen=True)
 class Block:
-    """A share of the scenarios. It depends on the seed and its index alone, not on who computes it."""
+    """A share of the scenarios. It depends on the seed and its index alone, not on who computes it.
+
+    With `sobol`, its points are one scramble of the Sobol sequence, independent of every other block's.
+    """
 
     seed: int
     index: int
     size: int
+    sobol: bool = False
 
     def rng(self) -> np.random.Generator:
         return np.random.Generator(
