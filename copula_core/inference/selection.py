@@ -1,5 +1,7 @@
 """Fitting every registered family and ranking the fits."""
 
+from collections.abc import Sequence
+
 from numpy.typing import ArrayLike
 
 from copula_core.copulas import COPULA_FAMILIES
@@ -17,19 +19,21 @@ def rank_copulas(
     margins: str = "ranks",
     progress: Progress = ignore_progress,
     ties: str = "average",
+    candidates: Sequence[tuple[str, int]] | None = None,
 ) -> CopulaRanking:
     """Fit every parametric family in each of its distinct rotations, and order the fits by AIC.
 
     A candidate that does not suit the data is listed with the reason. The arguments are as in `fit_copula`.
+    `candidates` limits the ranking to these pairs of family and rotation, such as ``[("gumbel", 180)]``.
     To weigh data-driven copulas against these, use `cross_validate_copulas`.
     """
     check_method(method)
     sample = Sample(u, margins, ties)
     sample.check_not_perfect()
-    candidates = _candidates(sample.dim)
+    chosen = _candidates(sample.dim) if candidates is None else _chosen(candidates, sample.dim)
     fits, unsuitable = [], []
-    for done, (spec, name) in enumerate(candidates):
-        progress(done / len(candidates))
+    for done, (spec, name) in enumerate(chosen):
+        progress(done / len(chosen))
         try:
             fits.append(_fit_if_suitable(sample, spec, method))
         except InputError as error:
@@ -53,6 +57,20 @@ def _candidates(dim: int) -> list[tuple[Spec, str]]:
             rotated = spec | {"rotation": rotation}
             candidates.append((rotated, default_copula(rotated).name))
     return candidates
+
+
+def _chosen(candidates: Sequence[tuple[str, int]], dim: int) -> list[tuple[Spec, str]]:
+    offered = {(spec["family"], spec["rotation"]): (spec, name) for spec, name in _candidates(dim)}
+    keys = [tuple(each) if isinstance(each, list) else each for each in candidates]
+    if not keys:
+        raise InputError("Give at least one candidate, or leave `candidates` out to rank them all.")
+    for key in keys:
+        if key not in list(offered):
+            raise InputError(
+                f"{key!r} is not a candidate for {dim} risks. Choose pairs of family and rotation among: "
+                f"{', '.join(map(repr, offered))}."
+            )
+    return [offered[key] for key in dict.fromkeys(keys)]
 
 
 def _fit_if_suitable(sample: Sample, spec: Spec, method: str) -> CopulaFit:
