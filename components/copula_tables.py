@@ -53,7 +53,7 @@ def ranking_table(
             format_fixed(fit.aic, 1),
             format_fixed(fit.aic - best, 1),
             format_fixed(fit.bic, 1),
-            _ranked_p_value(fit, tests),
+            *([_ranked_p_value(fit, tests)] if tests else []),
             *copula_measures(fit.copula),
             action(fit),
         ]
@@ -65,12 +65,12 @@ def ranking_table(
         "AIC",
         "Gap to best",
         "BIC",
-        "p-value",
+        *(["p-value"] if tests else []),
         "Tau",
         "Upper tail",
         "Sum of risks",
     ]
-    return table(headers, rows, numeric=range(1, 8), marked=[0])
+    return table(headers, rows, numeric=range(1, len(headers) - 1), marked=[0])
 
 
 def _ranked_p_value(fit: CopulaFit, tests: Sequence[FitTestOutcome]) -> Any:

@@ -1,5 +1,6 @@
 """Margins, copulas and the risk of a sum: the mathematics behind Copula Workbench."""
 
+from copula_core.cluster import ClusterExecutor
 from copula_core.copulas import (
     COPULA_FAMILIES,
     Copula,
@@ -51,6 +52,7 @@ from copula_core.version import __version__
 __all__ = [
     "COPULA_FAMILIES",
     "MARGIN_FAMILIES",
+    "ClusterExecutor",
     "Copula",
     "EstimationError",
     "InputError",

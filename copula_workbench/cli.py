@@ -27,6 +27,7 @@ from copula_workbench.printing import (
 )
 
 DEFAULT_HOST, DEFAULT_PORT = "127.0.0.1", 8050
+SCHEDULER_VARIABLE = "COPULA_WORKBENCH_SCHEDULER"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -39,7 +40,7 @@ def build_parser() -> argparse.ArgumentParser:
         prog="copula-workbench", description="Compare the VaR of a sum of risks under several copulas."
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {cc.__version__}")
-    parser.set_defaults(command=_serve, host=DEFAULT_HOST, port=DEFAULT_PORT)
+    parser.set_defaults(command=_serve, host=DEFAULT_HOST, port=DEFAULT_PORT, scheduler=None)
     commands = parser.add_subparsers(title="commands")
 
     serve = commands.add_parser("serve", help="start the dashboard (the default)")
@@ -86,6 +87,13 @@ def build_parser() -> argparse.ArgumentParser:
     run.add_argument("--scenarios-csv", metavar="FILE", help="write all the scenarios of one model")
     run.add_argument("--model", metavar="NAME", help="the model of --scenarios-csv (default: the first)")
     run.set_defaults(command=_run)
+    for command in (serve, run):
+        command.add_argument(
+            "--scheduler",
+            metavar="tcp://HOST:PORT",
+            default=os.environ.get(SCHEDULER_VARIABLE, ""),
+            help=f"compute scenarios and replicates on this Dask cluster (default: ${SCHEDULER_VARIABLE})",
+        )
 
     join = commands.add_parser("join", help="reorder the outputs of separate models to follow a copula")
     joining.add_arguments(join)
@@ -129,6 +137,8 @@ def _fail(message: str) -> int:
 
 
 def _serve(arguments: argparse.Namespace) -> None:
+    if arguments.scheduler is not None:
+        os.environ[SCHEDULER_VARIABLE] = arguments.scheduler
     launcher.serve(arguments.host, arguments.port)
 
 
@@ -187,7 +197,16 @@ def _check_exports(arguments: argparse.Namespace) -> None:
 
 def _run(arguments: argparse.Namespace) -> None:
     _check_exports(arguments)
-    study, context = cc.load_study(arguments.study), Context()
+    study = cc.load_study(arguments.study)
+    if not arguments.scheduler:
+        _run_study(study, Context(), arguments)
+        return
+    with cc.ClusterExecutor(arguments.scheduler) as cluster:
+        cluster.connect()
+        _run_study(study, Context(executor=cluster), arguments)
+
+
+def _run_study(study: cc.Study, context: Context, arguments: argparse.Namespace) -> None:
     level = exports.report_level(study, arguments.level)
     comparison = cc.run_study(study, context)
     if arguments.scenarios_csv:

@@ -1,11 +1,13 @@
 """The services of one server process, wired together."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import cache
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
+from copula_core.cluster import ClusterExecutor
 from copula_core.study import Context
 from services.blobs import Blobs
 from services.cache import ResultCache
@@ -32,11 +34,15 @@ class Runtime:
         self, owner: str, task: str, payload: dict[str, Any], progress: Callable[[float], None]
     ) -> Any:
         study = self.snapshots.restore(owner, payload)
-        context = Context(self.cache, progress=progress)
-        if task == JOIN.name:
-            join = Join.from_dict(payload["join"])
-            return JOIN.run(join.columns(self.blobs, owner), join.setup, study, context)
-        return TASKS[task].run(study, context)
+        # A connection per job, so that a cluster that was restarted serves the next one.
+        with (
+            ClusterExecutor(self.settings.scheduler) if self.settings.scheduler else nullcontext() as executor
+        ):
+            context = Context(self.cache, executor, progress)
+            if task == JOIN.name:
+                join = Join.from_dict(payload["join"])
+                return JOIN.run(join.columns(self.blobs, owner), join.setup, study, context)
+            return TASKS[task].run(study, context)
 
 
 @cache

@@ -8,6 +8,7 @@ from typing import Any
 
 from platformdirs import user_data_path
 
+from copula_core.cluster import check_scheduler
 from copula_core.errors import InputError
 
 PREFIX = "COPULA_WORKBENCH_"
@@ -45,18 +46,23 @@ class Settings:
         The size of the largest file that a visitor may upload.
     cache_bytes
         The compressed size at which the result cache starts to evict.
+    scheduler
+        The address of a Dask scheduler that computes scenarios and replicates; empty for none.
     """
 
     data_dir: Path = field(default_factory=_default_data_dir)
     job_threads: int = 2
     max_upload_bytes: int = 100_000_000
     cache_bytes: int = 500_000_000
+    scheduler: str = ""
 
     def __post_init__(self) -> None:
         for name, (lowest, highest) in _RANGES.items():
             value = getattr(self, name)
             if not isinstance(value, int) or not lowest <= value <= highest:
                 raise _whole_number_error(name, value)
+        if self.scheduler:
+            check_scheduler(self.scheduler)
         if os.path.exists(self.data_dir) and not os.path.isdir(self.data_dir):
             raise InputError(f"{PREFIX}DATA_DIR must name a folder, but {self.data_dir} is a file.")
 
@@ -68,7 +74,7 @@ class Settings:
     @classmethod
     def from_environment(cls, environment: Mapping[str, str] = os.environ) -> "Settings":
         """Read the ``COPULA_WORKBENCH_*`` variables. One that is unset or empty keeps its default."""
-        values: dict[str, Any] = {}
+        values: dict[str, Any] = {"scheduler": environment.get(f"{PREFIX}SCHEDULER", "").strip()}
         if folder := environment.get(f"{PREFIX}DATA_DIR", "").strip():
             values["data_dir"] = Path(os.path.expanduser(folder)).absolute()
         for name in _RANGES:

@@ -1,5 +1,6 @@
 """Giving every model of a study its copula, and suggesting models."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -32,6 +33,7 @@ from copula_core.types import Array, Spec
 
 _FEWEST_ROWS = 5
 _BEST_FITS = 3
+_SAME_TAIL = 0.03
 # Below either, the data cannot pin down a parametric family, so data-driven copulas are suggested too.
 _FEW_ROWS = 50
 _ROWS_PER_RISK = 5
@@ -196,16 +198,28 @@ def driven_model(family: str, driver: str, smoothing: float | None = None) -> Mo
     return Model(name=name, fit=CopulaChoice(family=family, options=options))
 
 
+def _distinct_leaders(fits: list[CopulaFit]) -> list[int]:
+    """The ranks of the best fits, less those that repeat a better one's tails, as Galambos does Gumbel's."""
+    leaders: dict[int, tuple[float, float]] = {}
+    for rank, fit in enumerate(fits[: 2 * _BEST_FITS]):
+        tails = fit.copula.pair(0, 1).tail_dependence()
+        is_repeat = tails[1] > _SAME_TAIL and any(
+            math.dist(tails, seen) < _SAME_TAIL for seen in leaders.values()
+        )
+        if not is_repeat and len(leaders) < _BEST_FITS:
+            leaders[rank] = tails
+    return list(leaders)
+
+
 def suggested_models(ranking: CopulaRanking, rows: int) -> list[Model]:
     """The best parametric fits and, if `rows` are few, data-driven models that are still to be fitted."""
     # Independence is in every comparison already.
     fits = [fit for fit in ranking.fits if fit.choice["family"] != "independence"]
+    leaders = _distinct_leaders(fits)
     models = [
         Model(name=fit.copula.name, copula=fit.copula.to_spec(), fit=CopulaChoice(**fit.choice))
-        for fit in fits
-    ]
-    models = [
-        model for rank, model in enumerate(models) if rank < _BEST_FITS or model.fit in _ALWAYS_SUGGESTED
+        for rank, fit in enumerate(fits)
+        if rank in leaders or CopulaChoice(**fit.choice) in _ALWAYS_SUGGESTED
     ]
     if rows < max(_FEW_ROWS, _ROWS_PER_RISK * ranking.fits[0].copula.dim):
         # Not cross-validated: on so few rows that smooths half of the dependence away, and the VaR with it.
