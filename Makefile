@@ -1,11 +1,13 @@
 # make run    installs the dashboard into .venv and starts it; ARGS="--port 8060" passes options
 # make test   installs the test tools and a browser, then runs every check
+# make bench  installs the peers into .venv-peers and measures against them; ARGS="W1 W3" selects
 
 PYTHON ?= python3
 VENV ?= .venv
+PEERS ?= .venv-peers
 BIN := $(VENV)/bin
 
-.PHONY: run test lint
+.PHONY: run test lint bench
 
 run: $(VENV)/runtime.stamp
 	$(BIN)/copula-workbench serve $(ARGS)
@@ -19,6 +21,14 @@ lint: $(VENV)/test.stamp
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+bench: $(VENV)/test.stamp $(PEERS)/peers.stamp
+	$(BIN)/python -m benchmarks --peers $(PEERS) $(ARGS)
+
+$(PEERS)/peers.stamp: benchmarks/peers.txt | $(BIN)/pip
+	$(BIN)/python -m venv $(PEERS)
+	$(PEERS)/bin/python -m pip install --disable-pip-version-check -r $<
+	touch $@
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \

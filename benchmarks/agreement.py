@@ -1,0 +1,44 @@
+"""Whether our answer and the peer's are the same, and a phrase that shows it."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+Verdict = tuple[bool, str]
+
+# Two simulations of the same figure differ by more standard errors than this once in 150,000 times.
+_ERRORS = 4.5
+
+
+def same_var(ours: Any, peer: Any) -> Verdict:
+    errors = abs(ours["var"] - peer["var"]) / math.hypot(ours["error"], peer["error"])
+    return errors < _ERRORS, f"VaR {ours['var']:.2f} and {peer['var']:.2f}, {errors:.1f} errors apart"
+
+
+def same_moments(ours: Any, peer: Any) -> Verdict:
+    errors = np.abs(np.subtract(ours["means"], peer["means"])) / np.hypot(ours["errors"], peer["errors"])
+    return errors.max() < _ERRORS, f"{errors.size} moments at most {errors.max():.1f} errors apart"
+
+
+def same_choice(ours: Any, peer: Any) -> Verdict:
+    agrees = all(ours[key] == peer[key] for key in ("family", "rotation"))
+    phrase = " and ".join(f"{side['family']} {side['loglik']:.2f}" for side in (ours, peer))
+    return agrees and abs(ours["loglik"] - peer["loglik"]) < 0.01, f"log-likelihood: {phrase}"
+
+
+def same_matrix(ours: Any, peer: Any) -> Verdict:
+    gap = np.abs(np.subtract(ours, peer)).max()
+    return gap < 1e-12, f"entries at most {gap:.0e} apart"
+
+
+def same_test(ours: Any, peer: Any, replicates: int) -> Verdict:
+    p = (ours["p_value"] + peer["p_value"]) / 2
+    agrees = abs(ours["p_value"] - peer["p_value"]) <= _ERRORS * math.sqrt(2 * p * (1 - p) / replicates)
+    phrase = " and ".join(f"{side['statistic']:.5f} (p {side['p_value']:.2f})" for side in (ours, peer))
+    return agrees and math.isclose(ours["statistic"], peer["statistic"], rel_tol=1e-3), f"statistic {phrase}"
+
+
+def same_bracket(ours: Any, peer: Any) -> Verdict:
+    phrase = " and ".join(f"{low:.1f} to {high:.1f}" for low, high in (ours, peer))
+    return ours[0] <= peer[1] and peer[0] <= ours[1], phrase

@@ -1,0 +1,66 @@
+"""The workloads in `copula_core`."""
+
+from typing import Any
+
+import numpy as np
+
+import copula_core as cc
+from benchmarks import answers
+from benchmarks.measuring import Timed
+from copula_core.risk import bounds
+from copula_core.types import Array, Spec, ignore_progress
+
+_CANDIDATES = [(family, 0) for family in ("gaussian", "t", "frank")] + [
+    (family, rotation) for family in ("clayton", "gumbel", "joe") for rotation in (0, 90, 180, 270)
+]
+
+
+def _row(margins: list[Spec], copula: Spec, level: float, scenarios: int, seed: int) -> Any:
+    return cc.aggregate(margins, copula, [level], scenarios, seed, "simulation").table.iloc[0]
+
+
+def var(margins: list[Spec], copula: Spec, level: float, scenarios: int) -> Timed:
+    row = _row(margins, copula, level, scenarios, seed=1)
+    return lambda: {"var": row["var"], "error": (row["var_high"] - row["var_low"]) / (2 * 1.96)}
+
+
+def spread_of_var(margins: list[Spec], copula: Spec, level: float, scenarios: int, seeds: int) -> Timed:
+    """The standard error as it is seen between seeds, whatever the intervals claim."""
+    values = [_row(margins, copula, level, scenarios, seed)["var"] for seed in range(2, seeds + 2)]
+    return lambda: float(np.std(values, ddof=1))
+
+
+def bernstein(u: Array, scenarios: int) -> Timed:
+    sample = cc.make_copula({"family": "bernstein", "ranks": u, "m": len(u)}).sample(scenarios, rng=1)
+    return lambda: answers.moments(sample)
+
+
+def ranking(u: Array) -> Timed:
+    best = cc.rank_copulas(u, candidates=_CANDIDATES).fits[0]
+    return lambda: {
+        "family": best.choice["family"],
+        "rotation": best.choice["rotation"],
+        "loglik": best.loglik,
+    }
+
+
+def kendall(u: Array) -> Timed:
+    return np.asarray(cc.dependence_matrix(u, "kendall")).tolist
+
+
+def test(u: Array, replicates: int) -> Timed:
+    result = cc.gof_test(u, "gumbel", "cvm", replicates, seed=1)
+    return lambda: {"statistic": result.statistic, "p_value": result.p_value}
+
+
+def worst_var(margins: list[Spec], level: float) -> Timed:
+    """The half of `var_bounds` that the textbook loop computes."""
+    bracket = bounds._bracket(
+        [cc.make_margin(margin) for margin in margins], 0.0, level, True, ignore_progress
+    )
+    return lambda: [bracket.low, bracket.high]
+
+
+def exact_var(margins: list[Spec], copula: Spec, level: float) -> Timed:
+    value = cc.exact_var(margins, copula, level)
+    return lambda: {"var": value, "error": 1e-6 * value}

@@ -1,0 +1,106 @@
+"""The workloads as a user of each peer would write them. It runs in the peers' venv, without `copula_core`.
+
+Each line of standard input names a function and its arguments, and is answered by a line of JSON.
+"""
+
+import json
+import os
+import sys
+from typing import Any
+
+import numpy as np
+import openturns as ot
+import pyvinecopulib as pv
+import rcopula
+import rscopulas
+from scipy import stats
+
+from benchmarks import answers
+from benchmarks.measuring import Timed, measured
+
+Spec = dict[str, Any]
+
+
+def _distribution(margin: Spec) -> Any:
+    if margin["family"] == "lognormal":
+        return stats.lognorm(margin["sigma"], scale=np.exp(margin["mu"]))
+    if margin["family"] == "gamma":
+        return stats.gamma(margin["shape"], scale=margin["scale"])
+    return stats.pareto(margin["alpha"], scale=margin["scale"])
+
+
+def _correlation(copula: Spec) -> np.ndarray:
+    return np.where(np.eye(copula["dim"]), 1.0, copula["rho"])
+
+
+def _var(margins: list[Spec], u: np.ndarray, level: float) -> Timed:
+    totals = sum(_distribution(margin).ppf(column) for margin, column in zip(margins, u.T, strict=True))
+    var = float(np.quantile(totals, level))
+    return lambda: {"var": var, "error": answers.quantile_error(totals, level)}
+
+
+def rscopulas_var(margins: list[Spec], copula: Spec, level: float, scenarios: int) -> Timed:
+    if copula["family"] == "gaussian":
+        model = rscopulas.GaussianCopula.from_params(_correlation(copula))
+    elif copula["family"] == "t":
+        model = rscopulas.StudentTCopula.from_params(_correlation(copula), copula["df"])
+    else:
+        kind = {"gumbel": rscopulas.GumbelCopula, "clayton": rscopulas.ClaytonCopula}[copula["family"]]
+        model = kind.from_params(copula["dim"], copula["theta"])
+    return _var(margins, model.sample(scenarios, seed=1), level)
+
+
+def openturns_var(margins: list[Spec], copula: Spec, level: float, scenarios: int) -> Timed:
+    ot.RandomGenerator.SetSeed(1)
+    model = ot.StudentCopula(copula["df"], ot.CorrelationMatrix(_correlation(copula)))
+    return _var(margins, np.asarray(model.getSample(scenarios)), level)
+
+
+def rcopula_bernstein(u: np.ndarray, scenarios: int) -> Timed:
+    sample = rcopula.EmpiricalCopula(u, smoothing="beta").rvs(scenarios, random_state=1)
+    return lambda: answers.moments(sample)
+
+
+def pyvinecopulib_ranking(u: np.ndarray) -> Timed:
+    kinds = pv.BicopFamily
+    controls = pv.FitControlsBicop(
+        family_set=[kinds.gaussian, kinds.student, kinds.frank, kinds.clayton, kinds.gumbel, kinds.joe],
+        selection_criterion="aic",
+        preselect_families=False,
+        num_threads=os.cpu_count(),
+    )
+    best = pv.Bicop.from_data(np.asfortranarray(u), controls=controls)
+    return lambda: {"family": best.family.name, "rotation": best.rotation, "loglik": best.loglik(u)}
+
+
+def rcopula_kendall(u: np.ndarray) -> Timed:
+    return rcopula.cor_kendall(u).tolist
+
+
+def rcopula_test(u: np.ndarray, replicates: int) -> Timed:
+    result = rcopula.gof_test(rcopula.GumbelCopula(dim=2), u, n_rep=replicates, random_state=1)
+    return lambda: {"statistic": float(result.statistic), "p_value": float(result.pvalue)}
+
+
+def textbook_rearrangement(margins: list[Spec], level: float, points: int) -> Timed:
+    """Embrechts, Puccetti and Rüschendorf (2013), stopping when a sweep gains less than 0.01%."""
+    rng, ends = np.random.default_rng(1), []
+    steps = np.append(np.arange(points), points - 0.5) / points
+    quantiles = np.array([_distribution(margin).ppf(level + (1 - level) * steps) for margin in margins])
+    for rising in (quantiles[:, :-1], quantiles[:, 1:]):
+        table = rng.permuted(rising, axis=1)
+        sums, before = table.sum(axis=0), -np.inf
+        while (least := float(sums.min())) - before > 1e-4 * least:
+            before = least
+            for column, values in zip(table, rising, strict=True):
+                sums -= column
+                column[np.argsort(sums)] = values[::-1]
+                sums += column
+        ends.append(least)
+    return lambda: ends
+
+
+if __name__ == "__main__":
+    for line in sys.stdin:
+        name, arguments = json.loads(line)
+        print(json.dumps(measured(globals()[name], arguments)), flush=True)
