@@ -90,7 +90,7 @@ FITTED_STUDY: Task[Study] = Task(
 )
 COMPARISON: Task[Comparison] = Task(
     "comparison",
-    (*_FIT_FIELDS, "correlation", "levels", "scenarios", "seed", "less_mean"),
+    (*_FIT_FIELDS, "correlation", "levels", "scenarios", "seed", "sampling", "less_mean"),
     lambda study, context: run_study(study, context).to_dict(),
     Comparison.from_dict,
 )
@@ -102,7 +102,7 @@ ANALYSIS: Task[Analysis] = Task(
 )
 ESTIMATION_ERROR: Task[EstimationError] = Task(
     "estimation error",
-    (*_FIT_FIELDS, "levels", "scenarios", "seed", "less_mean", "replicates"),
+    (*_FIT_FIELDS, "levels", "scenarios", "seed", "sampling", "less_mean", "replicates"),
     lambda study, context: estimation_error(study, context).to_dict(),
     lambda stored, study: EstimationError.from_dict(stored),
 )
@@ -120,7 +120,7 @@ FORMULA: Task[FormulaReview] = Task(
 )
 ALLOCATION: Task[StudyAllocation] = Task(
     "allocation",
-    (*_FIT_FIELDS, "levels", "scenarios", "seed", "less_mean"),
+    (*_FIT_FIELDS, "levels", "scenarios", "seed", "sampling", "less_mean"),
     lambda study, context: allocate_study(study, context).to_dict(),
     lambda stored, study: StudyAllocation.from_dict(stored),
 )

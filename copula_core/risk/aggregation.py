@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from copula_core.copulas import Copula
@@ -24,10 +23,13 @@ from copula_core.risk.levels import (
     curve_levels,
     scenarios_needed,
 )
-from copula_core.risk.measures import Estimate, TailCaps, expected_shortfall, value_at_risk
-from copula_core.risk.simulation import Block, draw_losses, map_blocks, split_into_blocks
+from copula_core.risk.measures import Estimate, TailCaps
+from copula_core.risk.pooling import pool_blocks
+from copula_core.risk.sampling import check_sampling, plan_blocks, uses_sobol
+from copula_core.risk.simulation import Block, draw_losses
+from copula_core.risk.summaries import Summariser
 from copula_core.serialising import frame_from_json, frame_to_json
-from copula_core.types import Array, Progress, Spec, ignore_progress
+from copula_core.types import Progress, Spec, ignore_progress
 
 METHODS = ("auto", "simulation", "exact")
 _VAR_COLUMNS = ["level", "var", "var_low", "var_high"]
@@ -77,6 +79,7 @@ def aggregate(
     names: Sequence[str] | None = None,
     progress: Progress = ignore_progress,
     curve: bool = True,
+    sampling: str = "auto",
 ) -> Aggregation:
     """VaR and expected shortfall of the sum of the risks.
 
@@ -88,11 +91,14 @@ def aggregate(
     executor : computes the blocks of scenarios; a thread per core by default. It never changes the result.
     names : what the notes call the risks.
     curve : False leaves the quantile curve empty, which saves time.
+    sampling : "auto" uses scrambled Sobol points where they narrow the intervals, and "random" never does.
+        "sobol" is like "auto", with a note where random points have to be used.
     """
     laws, dependence = checked_model(margins, copula)
     checked_levels = check_levels(levels)
     if method not in METHODS:
         raise InputError(f"The method must be one of {', '.join(METHODS)}, not {method!r}.")
+    check_sampling(sampling)
     drawn_levels = curve_levels(checked_levels) if curve else ()
 
     rows, notes = None, []
@@ -110,7 +116,12 @@ def aggregate(
             )
     exact = rows is not None
     if rows is None:
-        blocks = split_into_blocks(check_scenarios(scenarios, checked_levels), check_seed(seed))
+        sobol = uses_sobol(laws, dependence, sampling)
+        if sampling == "sobol" and not sobol:
+            notes.append(
+                f"The {dependence.name} copula uses random points: Sobol points do not suit it here."
+            )
+        blocks = plan_blocks(check_scenarios(scenarios, checked_levels), check_seed(seed), sobol)
         rows = _simulated_rows(laws, dependence, checked_levels, drawn_levels, blocks, executor, progress)
     risk_names = names or [f"risk {number + 1}" for number in range(len(laws))]
     return Aggregation(
@@ -147,26 +158,22 @@ def _simulated_rows(
     executor: Executor | None,
     progress: Progress,
 ) -> tuple[list[tuple], list[tuple]]:
+    scenarios = sum(block.size for block in blocks)
+    reached = [level for level in drawn_levels if scenarios_needed(level) <= scenarios]
     caps = TailCaps.for_level(margins, max(levels))
-    work = partial(_block_totals, margins, copula, caps)
-    capped, excess = np.concatenate(list(map_blocks(work, blocks, executor, progress)), axis=1)
-    totals = np.sort(capped + excess)
+    summariser = Summariser(partial(draw_losses, margins, copula), caps, levels, sketch=bool(reached))
+    pool = pool_blocks(summariser, blocks, executor, progress)
     has_mean = all(margin.tail_index() > 1 for margin in margins)
-    table = []
-    for level in levels:
-        var = value_at_risk(totals, level)
-        es = (
-            expected_shortfall(capped, excess, caps.mean_excess, var.value, level)
-            if has_mean
-            else Estimate.exact(math.inf)
+    table = [
+        (
+            level,
+            *pool.var[position],
+            *(pool.es(position) if has_mean else Estimate.exact(math.inf)),
+            "simulation",
         )
-        table.append((level, *var, *es, "simulation"))
-    reached = [level for level in drawn_levels if scenarios_needed(level) <= len(totals)]
-    return table, [(level, *value_at_risk(totals, level)) for level in reached]
-
-
-def _block_totals(margins: list[Margin], copula: Copula, caps: TailCaps, block: Block) -> Array:
-    return np.concatenate([caps.split(losses) for losses in draw_losses(margins, copula, block)], axis=1)
+        for position, level in enumerate(levels)
+    ]
+    return table, [(level, *var) for level, var in zip(reached, pool.curve(reached), strict=True)]
 
 
 def _tail_notes(margins: list[Margin], names: Sequence[str], exact: bool) -> list[str]:

@@ -117,8 +117,12 @@ def simulated_parts(
     blocks: list[Block],
     executor: Executor | None,
     progress: Progress,
+    is_separate: bool,
 ) -> list[Parts]:
-    """The parts for each row of `totals`, the table of an aggregation."""
+    """The parts for each row of `totals`, the table of an aggregation.
+
+    `is_separate` says that the table does not come from the scenarios of `blocks`.
+    """
     rows, scenarios = totals.to_dict("records"), sum(block.size for block in blocks)
     sampler = _Sampler(margins, copula, totals["level"].max())
     rarest = min(min(row["level"], 1 - row["level"]) for row in rows)
@@ -130,7 +134,7 @@ def simulated_parts(
     for number, row in enumerate(rows):
         near, at, beyond = sums[3 * number : 3 * number + 3]
         var, var_error = _var_parts(near, at, row, row["var"] - sampler.medians.sum())
-        es, es_error = _es_parts(sampler, at, beyond, var, row, scenarios)
+        es, es_error = _es_parts(sampler, at, beyond, var, row, scenarios, is_separate)
         parts.append(Parts(sampler.medians + var, var_error, es, es_error))
     return parts
 
@@ -177,7 +181,7 @@ def _var_parts(near: _Sums, at: _Sums, row: dict, centred_var: float) -> tuple[A
 
 
 def _es_parts(
-    sampler: _Sampler, at: _Sums, beyond: _Sums, var: Array, row: dict, scenarios: int
+    sampler: _Sampler, at: _Sums, beyond: _Sums, var: Array, row: dict, scenarios: int, is_separate: bool
 ) -> tuple[Array, Array]:
     """The VaR part plus the mean of (loss − VaR part) over the tail, so the VaR's own error cancels."""
     tail_scenarios = scenarios * (1 - row["level"])
@@ -189,13 +193,15 @@ def _es_parts(
     on_boundary = boundary_weight * (at.cross[0] - var * at.count)
     parts = sampler.medians + var + (sums + on_boundary + scenarios * sampler.mean_excess) / tail_scenarios
     with_whole = beyond.cross[2] - var * beyond.gram[1, 2] - sums * whole_sum / scenarios
+    inherited = np.zeros_like(parts)
     if sampler.has_mean.all() and with_whole.sum() > 0:
-        # An exact ES is a control variate: each part takes its regression share of the simulation's miss.
+        # A separate ES is a control variate: each part takes its regression share of the simulation's miss.
         shares = with_whole / with_whole.sum()
         parts += shares * (row["es"] - parts.sum())
-        if row["es_low"] == row["es_high"]:
+        if is_separate:
             scatter -= shares * with_whole
+            inherited = shares * (row["es_high"] - row["es_low"]) / 2
     elif sampler.has_mean.all():
         parts += (row["es"] - parts.sum()) / len(parts)
-    error = _Z * np.sqrt(np.maximum(scatter, 0)) / tail_scenarios
+    error = np.hypot(_Z * np.sqrt(np.maximum(scatter, 0)) / tail_scenarios, inherited)
     return np.where(sampler.has_mean, parts, np.inf), np.where(sampler.has_mean, error, 0.0)

@@ -9,12 +9,18 @@ from copula_core.formatting import count
 from copula_core.limits import MAX_SCENARIOS
 from copula_core.margins import Margin, make_margin
 from copula_core.risk.levels import check_seed
-from copula_core.risk.simulation import draw_losses, split_into_blocks
+from copula_core.risk.sampling import plan_blocks, uses_sobol
+from copula_core.risk.simulation import draw_losses
 from copula_core.types import Array, Spec
 
 
 def simulate_scenarios(
-    margins: Sequence[Margin | Spec], copula: Copula | Spec, scenarios: int = 10**6, seed: int = 1
+    margins: Sequence[Margin | Spec],
+    copula: Copula | Spec,
+    scenarios: int = 10**6,
+    seed: int = 1,
+    *,
+    sampling: str = "auto",
 ) -> Iterator[Array]:
     """The scenarios that `aggregate` simulates from the same arguments, a piece at a time.
 
@@ -31,5 +37,5 @@ def simulate_scenarios(
         raise InputError(
             f"The number of scenarios must be a whole number from 1 to {MAX_SCENARIOS:,}, not {scenarios!r}."
         )
-    blocks = split_into_blocks(int(scenarios), check_seed(seed))
+    blocks = plan_blocks(int(scenarios), check_seed(seed), uses_sobol(laws, dependence, sampling))
     return (losses.T for block in blocks for losses in draw_losses(laws, dependence, block))

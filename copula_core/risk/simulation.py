@@ -10,13 +10,12 @@ from typing import TypeVar
 
 import numpy as np
 
-from copula_core.copulas import Copula
-from copula_core.errors import InputError
-from copula_core.margins import Margin
-from copula_core.types import Array, Progress
+from copula_core.risk.drawing import draw_losses
+from copula_core.types import Progress
+
+__all__ = ["BLOCK_SCENARIOS", "Block", "draw_losses", "map_blocks", "split_into_blocks"]
 
 BLOCK_SCENARIOS = 65_536
-_CELLS_AT_ONCE = 2**19
 _BLOCKS_IN_FLIGHT = 16
 
 Result = TypeVar("Result")
@@ -43,21 +42,6 @@ class Block:
 def split_into_blocks(scenarios: int, seed: int) -> list[Block]:
     starts = range(0, scenarios, BLOCK_SCENARIOS)
     return [Block(seed, index, min(BLOCK_SCENARIOS, scenarios - start)) for index, start in enumerate(starts)]
-
-
-def draw_losses(margins: Sequence[Margin], copula: Copula, block: Block) -> Iterator[Array]:
-    """The block's losses in pieces of shape (risks, scenarios), so that many risks need little memory."""
-    rng = block.rng()
-    piece = max(1, _CELLS_AT_ONCE // len(margins))
-    for start in range(0, block.size, piece):
-        uniforms = np.ascontiguousarray(copula.sample(min(piece, block.size - start), rng).T)
-        losses = np.array([margin.ppf(u) for margin, u in zip(margins, uniforms, strict=True)], dtype=float)
-        if not np.isfinite(losses).all():
-            culprit = margins[int(np.argmin(np.isfinite(losses).all(axis=1)))]
-            raise InputError(
-                f"{culprit.describe()} gives losses too large to compute with. Check its parameters."
-            )
-        yield losses
 
 
 def map_blocks(

@@ -9,7 +9,6 @@ from typing import Any, cast
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from copula_core.copulas import Copula
 from copula_core.copulas.linked import Linked
@@ -19,14 +18,15 @@ from copula_core.margins import Margin
 from copula_core.risk.aggregation import aggregate
 from copula_core.risk.conditioning import Conditioned
 from copula_core.risk.levels import scenarios_needed
-from copula_core.risk.measures import Estimate, TailCaps, expected_shortfall, value_at_risk
-from copula_core.risk.simulation import Block, draw_losses, map_blocks, split_into_blocks
+from copula_core.risk.measures import Estimate, TailCaps
+from copula_core.risk.pooling import pool_blocks
+from copula_core.risk.simulation import draw_losses, split_into_blocks
 from copula_core.risk.strengthening import ComonotoneMixture, raise_tau
+from copula_core.risk.summaries import Summariser
 from copula_core.types import Array, Progress, ignore_progress
 
 FIGURES = ["var", "var_low", "var_high", "es", "es_low", "es_high"]
 
-_Z = float(special.ndtri(0.975))
 # Where conditional scenarios are dear: the random numbers spent per scenario of the study, and at most.
 _SPENT_PER_SCENARIO = 20
 _MOST_SPENT = 2e9
@@ -53,6 +53,7 @@ class StressBench:
     seed: int
     executor: Executor | None = None
     progress: Progress = ignore_progress
+    sampling: str = "auto"
 
     def scale(self, index: int, factor: float) -> Stressed:
         margins = list(self.margins)
@@ -78,25 +79,18 @@ class StressBench:
             )
         law = Conditioned(self.copula, index, threshold)
         scenarios, caps = self._affordable(law), self._conditional_caps(law)
-        work, blocks = (
-            partial(_conditional_totals, self.margins, law, caps),
-            split_into_blocks(scenarios, self.seed),
-        )
-        capped, excess, others = np.concatenate(
-            list(map_blocks(work, blocks, self.executor, self.progress)), axis=1
-        )
+        draw = partial(draw_losses, self.margins, cast(Copula, law))  # which only calls `sample`
+        summariser = Summariser(draw, caps, tuple(self.levels), set_aside=index)
+        pool = pool_blocks(summariser, split_into_blocks(scenarios, self.seed), self.executor, self.progress)
         has_mean = all(each.tail_index() > 1 for each in self.margins)
-        totals, rows = np.sort(capped + excess), []
-        mean = es = Estimate.exact(math.inf)
-        for level in self.levels:
-            var = value_at_risk(totals, level)
-            if has_mean:
-                es = expected_shortfall(capped, excess, caps.mean_excess, var.value, level)
-            rows.append((level, *var, *es))
+        mean = infinite = Estimate.exact(math.inf)
+        rows = [
+            (level, *pool.var[position], *(pool.es(position) if has_mean else infinite))
+            for position, level in enumerate(self.levels)
+        ]
         if has_mean:
-            value = margin.expected_shortfall(threshold) + float(others.mean())
-            error = _Z * float(others.std(ddof=1)) / math.sqrt(scenarios)
-            mean = Estimate(value, value - error, value + error)
+            own = margin.expected_shortfall(threshold)
+            mean = Estimate(*(own + others for others in pool.mean_of_others()))
         how = f"Loss above {format_number(loss)}, a chance of {100 * (1 - threshold):.3g}%; {scenarios:,} scenarios"
         return Stressed(pd.DataFrame(rows, columns=["level", *FIGURES]), how, mean)
 
@@ -111,6 +105,8 @@ class StressBench:
             method,
             self.executor,
             progress=self.progress,
+            curve=False,
+            sampling=self.sampling,
         )
         return result.table[["level", *FIGURES]]
 
@@ -134,15 +130,6 @@ class StressBench:
         return TailCaps(
             caps, (1 - max(self.levels)) * (margin.expected_shortfall(1 - tail) - caps[law.index])
         )
-
-
-def _conditional_totals(margins: Sequence[Margin], law: Conditioned, caps: TailCaps, block: Block) -> Array:
-    """Three rows: the capped total, the excess, and the total of the risks not conditioned on."""
-    pieces = [
-        np.vstack([caps.split(losses), np.delete(losses, law.index, axis=0).sum(axis=0)])
-        for losses in draw_losses(margins, cast(Copula, law), block)  # which only calls `sample`
-    ]
-    return np.concatenate(pieces, axis=1)
 
 
 class _Scaled(Margin):

@@ -87,6 +87,7 @@ def _allocate(study: Study, model: ModelResult, context: Context) -> Allocation:
         "copula": model.copula,
         "scenarios": study.scenarios,
         "seed": study.seed,
+        "sampling": study.sampling,
         "names": study.risk_names,
     }
 

@@ -98,6 +98,7 @@ def provenance(study: Study) -> dict[str, str]:
         "Capital": "VaR less the mean" if study.less_mean else "VaR",
         "Scenarios per simulated model": f"{study.scenarios:,}",
         "Seed": str(study.seed),
+        "Sampling": "Random points" if study.sampling == "random" else "Sobol points where they help",
         "Copula Workbench": engine_version(),
         "Python": platform.python_version(),
         "Libraries": ", ".join(f"{name} {metadata.version(name)}" for name in ("NumPy", "SciPy", "pandas")),

@@ -1,7 +1,9 @@
 """Running a study: the risk of the sum under each of its models."""
 
 import math
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -58,6 +60,10 @@ class Comparison:
 
         If the study asks for it, `capital` is VaR less the mean.
         """
+        return self._table.copy()
+
+    @cached_property
+    def _table(self) -> pd.DataFrame:
         tables = {model.name: model.aggregation.table for model in self.models}
         table = pd.concat(tables, names=["model"]).reset_index("model").reset_index(drop=True)
         if self.study.less_mean:
@@ -157,11 +163,18 @@ def _aggregate(study: Study, copula: Spec, context: Context) -> Aggregation:
         "levels": study.levels,
         "scenarios": study.scenarios,
         "seed": study.seed,
-        "names": study.risk_names,
+        "sampling": study.sampling,
+        # The notes are stored with numbers for names, so that renaming a risk simulates nothing.
+        "names": [f"<risk {number}>" for number in range(len(study.risks))],
     }
     stored = context.remember(
         "aggregation",
         inputs,
         lambda: aggregate(**inputs, executor=context.executor, progress=context.progress).to_dict(),
     )
-    return Aggregation.from_dict(stored)
+    aggregation = Aggregation.from_dict(stored)
+    notes = [
+        re.sub(r"<risk (\d+)>", lambda found: study.risk_names[int(found[1])], note)
+        for note in aggregation.notes
+    ]
+    return replace(aggregation, notes=tuple(notes))

@@ -194,6 +194,7 @@ class Study(Part):
     levels: tuple[float, ...] = Field(default=DEFAULT_LEVELS, max_length=MAX_LEVELS)
     scenarios: int = 10**6
     seed: int = 1
+    sampling: Literal["auto", "random", "sobol"] = "auto"
     less_mean: bool = False
     replicates: int = Field(default=200, ge=MIN_REPLICATES, le=MAX_REPLICATES)
     stresses: tuple[Stress, ...] = Field(default=(), max_length=MAX_STRESSES)

@@ -34,7 +34,9 @@ def read_again(study: Study, table: Table, source: str) -> Study:
     """The study on another reading of its file. Its choices stay if the columns do."""
     fresh = study_from_table(table, source)
     if study.data is None or fresh.data is None or fresh.data.columns != study.data.columns:
-        return fresh.replace(levels=study.levels, scenarios=study.scenarios, seed=study.seed)
+        return fresh.replace(
+            levels=study.levels, scenarios=study.scenarios, seed=study.seed, sampling=study.sampling
+        )
     risks = [risk.replace(margin=None) if risk.fit else risk for risk in study.risks]
     return study.replace(data=fresh.data, risks=risks, models=_without_fitted_copulas(study))
 

@@ -25,7 +25,7 @@ def scenarios_csv(comparison: Comparison, model: str | None = None, rows: int | 
         raise InputError(f"The study has no model named “{model}”. Its models are {names}.")
     margins = [risk.margin for risk in study.risks if risk.margin is not None]
     # A shorter simulation would draw other numbers, so the full one is cut short.
-    pieces = simulate_scenarios(margins, copulas[model], study.scenarios, study.seed)
+    pieces = simulate_scenarios(margins, copulas[model], study.scenarios, study.seed, sampling=study.sampling)
     return _lines(pieces, study.risk_names, study.scenarios if rows is None else rows)
 
 

@@ -100,7 +100,12 @@ def _stressed(study: Study, copula: Spec, stress: Stress, context: Context) -> p
 
     def compute() -> dict[str, Any]:
         bench = StressBench(
-            fitted_margins(study), make_copula(copula), *settings, context.executor, context.progress
+            fitted_margins(study),
+            make_copula(copula),
+            *settings,
+            context.executor,
+            context.progress,
+            study.sampling,
         )
         if stress.kind == "dependence":
             result = bench.raise_dependence(stress.size)
@@ -109,7 +114,8 @@ def _stressed(study: Study, copula: Spec, stress: Stress, context: Context) -> p
         mean = dict(zip(_MEAN, result.mean or [math.nan] * 3, strict=True))
         return frame_to_json(result.table.assign(**mean, how=result.how))
 
-    inputs = [[risk.margin for risk in study.risks], copula, settings, stress.kind, index, stress.size]
+    margins = [risk.margin for risk in study.risks]
+    inputs = [margins, copula, settings, study.sampling, stress.kind, index, stress.size]
     return frame_from_json(context.remember("stress", inputs, compute))
 
 

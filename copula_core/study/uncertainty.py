@@ -121,7 +121,17 @@ def estimation_error(study: Study, context: Context | None = None) -> Estimation
             (*_cautions(bootstrap, fitted.risk_names), *notes),
         ).to_dict()
 
-    fields = {"risks", "models", "dependence", "levels", "scenarios", "seed", "less_mean", "replicates"}
+    fields = {
+        "risks",
+        "models",
+        "dependence",
+        "levels",
+        "scenarios",
+        "seed",
+        "sampling",
+        "less_mean",
+        "replicates",
+    }
     inputs = [fitted.model_dump(mode="json", include=fields), fingerprint(bootstrap.table)]
     return EstimationError.from_dict(context.remember("estimation error", inputs, compute))
 

@@ -18,8 +18,16 @@ class Id(StrEnum):
     LEVELS = "sum-levels"
     SCENARIOS = "sum-scenarios"
     SEED = "sum-seed"
+    SAMPLING = "sum-sampling"
     APPLY = "sum-apply-settings"
     MESSAGE = "sum-settings-message"
+
+
+_SAMPLINGS = [
+    {"value": "auto", "label": "Automatic"},
+    {"value": "random", "label": "Random points"},
+    {"value": "sobol", "label": "Sobol points"},
+]
 
 
 def layout() -> Any:
@@ -27,9 +35,13 @@ def layout() -> Any:
         dmc.TextInput(id=Id.LEVELS, label="Levels in %", w=220),
         dmc.TextInput(id=Id.SCENARIOS, label="Scenarios", w=150),
         dmc.TextInput(id=Id.SEED, label="Seed", w=110),
+        dmc.Select(id=Id.SAMPLING, label="Sampling", data=_SAMPLINGS, allowDeselect=False, w=170),
         dmc.Button("Apply", id=Id.APPLY, variant="light"),
     )
-    about = "Four times the scenarios halve the intervals. The same seed always gives the same figures."
+    about = (
+        "Four times the scenarios roughly halve the intervals. Automatic sampling narrows them with evenly spread "
+        "Sobol points where the model allows. The same seed always gives the same figures."
+    )
     return card("Levels and simulation", fields, html.Div(id=Id.MESSAGE), about=about)
 
 
@@ -37,11 +49,13 @@ def layout() -> Any:
     Output(Id.LEVELS, "value"),
     Output(Id.SCENARIOS, "value"),
     Output(Id.SEED, "value"),
+    Output(Id.SAMPLING, "value"),
     Input(ShellId.REVISION, "data"),
 )
-def show_settings(_revision: int) -> tuple[str, str, str]:
+def show_settings(_revision: int) -> tuple[str, str, str, str]:
     study = Visitor().study
-    return "; ".join(f"{100 * level:.12g}" for level in study.levels), f"{study.scenarios:,}", str(study.seed)
+    levels = "; ".join(f"{100 * level:.12g}" for level in study.levels)
+    return levels, f"{study.scenarios:,}", str(study.seed), study.sampling
 
 
 @callback(
@@ -50,14 +64,16 @@ def show_settings(_revision: int) -> tuple[str, str, str]:
     State(Id.LEVELS, "value"),
     State(Id.SCENARIOS, "value"),
     State(Id.SEED, "value"),
+    State(Id.SAMPLING, "value"),
     prevent_initial_call=True,
 )
-def apply_settings(_clicks: int, levels: str, scenarios: str, seed: str) -> Any:
+def apply_settings(_clicks: int, levels: str, scenarios: str, seed: str, sampling: str) -> Any:
     def edit(study: Study) -> Study:
         return study.replace(
             levels=parse_typed_levels(levels),
             scenarios=parse_typed_count(scenarios, "Scenarios"),
             seed=parse_typed_count(seed, "Seed"),
+            sampling=sampling,
         )
 
     return change_study(edit)

@@ -1,0 +1,85 @@
+"""How often the 95% intervals of VaR and ES hold the true value: `python -m benchmarks.coverage [SEEDS] [SCENARIOS ...]`."""
+
+import math
+import sys
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+import copula_core as cc
+from copula_core.types import Spec
+
+LEVELS = (0.95, 0.995)
+
+
+class Case(NamedTuple):
+    """Risks whose sum has the law `total`."""
+
+    margins: list[Spec]
+    copula: Spec
+    total: Spec
+
+
+def _elliptical(dim: int, df: float | None) -> Case:
+    def law(scale: float) -> Spec:
+        if df is None:
+            return {"family": "normal", "mu": 0, "sigma": scale}
+        return {"family": "t", "df": df, "loc": 0, "scale": scale}
+
+    copula: Spec = {"family": "gaussian"} if df is None else {"family": "t", "df": df}
+    total = law(math.sqrt(dim + 0.5 * dim * (dim - 1)))
+    return Case([law(1)] * dim, copula | {"rho": 0.5, "dim": dim}, total)
+
+
+CASES = {
+    "3 normal": _elliptical(3, None),
+    "10 normal": _elliptical(10, None),
+    "5 t, df 3": _elliptical(5, 3),
+    "3 comonotone Pareto, α 1.5": Case(
+        [{"family": "pareto", "alpha": 1.5, "scale": scale} for scale in (1, 2, 3)],
+        {"family": "comonotone", "dim": 3},
+        {"family": "pareto", "alpha": 1.5, "scale": 6},
+    ),
+    "3 independent Poisson": Case(
+        [{"family": "poisson", "rate": rate} for rate in (1, 2, 3)],
+        {"family": "independence", "dim": 3},
+        {"family": "poisson", "rate": 6},
+    ),
+}
+
+
+def coverage(case: Case, scenarios: int, seeds: int, sampling: str = "auto") -> pd.DataFrame:
+    """A row per level: the share of intervals that hold the truth, and their mean width."""
+    margins, copula = [cc.make_margin(margin) for margin in case.margins], cc.make_copula(case.copula)
+    runs = pd.concat(
+        cc.aggregate(
+            margins, copula, LEVELS, scenarios, seed, "simulation", curve=False, sampling=sampling
+        ).table
+        for seed in range(seeds)
+    )
+    total, figures = cc.make_margin(case.total), {}
+    for measure, true_value in (("var", total.ppf), ("es", total.expected_shortfall)):
+        truth = np.array([true_value(level) for level in runs["level"]], dtype=float)
+        low, high = runs[f"{measure}_low"].to_numpy(), runs[f"{measure}_high"].to_numpy()
+        figures |= {measure: (low <= truth) & (truth <= high), f"{measure}_width": high - low}
+    return pd.DataFrame(figures).groupby(runs["level"].to_numpy()).mean()
+
+
+def main(seeds: int = 400, *scenario_counts: int) -> None:
+    print("Risks | Scenarios | Level | VaR covered | ES covered | VaR and ES width against random points")
+    for scenarios in scenario_counts or (10_000, 100_000):
+        for name, case in CASES.items():
+            sobol = coverage(case, scenarios, seeds)
+            random = coverage(case, scenarios, max(seeds // 10, 1), "random")
+            ratios = sobol / random
+            for level in LEVELS:
+                print(
+                    f"{name} | {scenarios:,} | {level:.1%} | {sobol['var'][level]:.1%} | {sobol['es'][level]:.1%} | "
+                    f"{ratios['var_width'][level]:.2f}, {ratios['es_width'][level]:.2f}",
+                    flush=True,
+                )
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))

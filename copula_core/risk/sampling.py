@@ -1,0 +1,32 @@
+"""The choice between random and Sobol points, and the blocks that follow from it."""
+
+from collections.abc import Sequence
+
+from copula_core.copulas import Copula
+from copula_core.errors import InputError
+from copula_core.margins import Margin
+from copula_core.risk.drawing import sobol_helps
+from copula_core.risk.simulation import BLOCK_SCENARIOS, Block, split_into_blocks
+
+SAMPLINGS = ("auto", "random", "sobol")
+# The intervals come from the spread between scrambles, so there are at least this many whole ones.
+_FEWEST_SCRAMBLES = 15
+
+
+def check_sampling(sampling: str) -> str:
+    if sampling not in SAMPLINGS:
+        raise InputError(f"The sampling must be one of {', '.join(SAMPLINGS)}, not {sampling!r}.")
+    return sampling
+
+
+def uses_sobol(margins: Sequence[Margin], copula: Copula, sampling: str) -> bool:
+    return check_sampling(sampling) != "random" and sobol_helps(margins, copula)
+
+
+def plan_blocks(scenarios: int, seed: int, sobol: bool) -> list[Block]:
+    """Sobol blocks are equal powers of two, and a shorter one for what is left."""
+    if not sobol:
+        return split_into_blocks(scenarios, seed)
+    size = min(BLOCK_SCENARIOS, 2 ** (max(scenarios // _FEWEST_SCRAMBLES, 1).bit_length() - 1))
+    starts = range(0, scenarios, size)
+    return [Block(seed, index, min(size, scenarios - start), True) for index, start in enumerate(starts)]

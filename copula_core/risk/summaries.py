@@ -1,0 +1,133 @@
+"""What a worker keeps of a block of scenarios: enough for the exact VaR and ES of all blocks together."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from copula_core.risk.measures import TailCaps
+from copula_core.risk.simulation import Block
+from copula_core.types import Array
+
+# Counts in a far tail are skewed, so a window reaches this many ranks further than a normal law asks.
+_SPARE_RANKS = 8
+# The sketch takes this many steps per standard error of a rank, so it adds little to the simulation error.
+_STEPS_PER_ERROR = 2
+_GOLDEN = (math.sqrt(5) - 1) / 2
+
+
+class Steps(NamedTuple):
+    """A stretch of a block's distribution: `counts[k + 1]` totals are at most `values[k]`.
+
+    `counts[0]` lie below them all. The stretch is complete from `low` to `high`.
+    """
+
+    values: Array
+    counts: NDArray[np.int32]
+    low: float = -math.inf
+    high: float = math.inf
+
+
+class Window(NamedTuple):
+    """The totals around a level, and what ES needs for any VaR among them.
+
+    A scenario's *residual* is what it exceeds the VaR by, less its excess over the caps. The sums here
+    take the window's last value for the VaR. `by_value` splits `total`, with higher scenarios in its last entry.
+    """
+
+    steps: Steps
+    total: float
+    squares: float
+    by_value: Array
+
+    def residual_sums(self, var: float, size: int) -> tuple[float, float]:
+        """The sum of the block's residuals, and of their squares, for this VaR."""
+        values, counts = self.steps.values, self.steps.counts
+        gains = np.maximum(values - var, 0)
+        gained = (counts[1:] - counts[:-1]) * gains
+        gained[-1] += (size - counts[-1]) * gains[-1]
+        return self.total + gained.sum(), self.squares + (gains * (2 * self.by_value + gained)).sum()
+
+
+class Summary(NamedTuple):
+    """A window per level. `others` is the mean and variance of the total without the risk set aside."""
+
+    windows: list[Window]
+    sketch: Steps | None
+    others: tuple[float, float] | None
+
+
+@dataclass(frozen=True)
+class Summariser:
+    """Turns a block into its `Summary`. A window spans `reach` standard errors on each side of its level."""
+
+    draw: Callable[[Block], Iterable[Array]]
+    caps: TailCaps
+    levels: tuple[float, ...]
+    sketch: bool = False
+    set_aside: int | None = None
+    reach: float = 6.0
+
+    def __call__(self, block: Block) -> Summary:
+        totals, is_capped = np.empty(block.size), np.empty(block.size, dtype=bool)
+        splits, others, start = [], [], 0
+        for losses in self.draw(block):
+            piece = slice(start, start := start + losses.shape[1])
+            losses.sum(axis=0, out=totals[piece])
+            (losses > self.caps.caps[:, None]).any(axis=0, out=is_capped[piece])
+            splits.append(self.caps.split(losses[:, is_capped[piece].nonzero()[0]]))
+            if self.set_aside is not None:
+                others.append(np.delete(losses, self.set_aside, axis=0).sum(axis=0))
+        far = np.vstack([totals[is_capped], np.concatenate(splits, axis=1)])
+        totals.sort()
+        # Without the capped scenarios, whose totals may be large enough to swamp a sum.
+        ordered_far = np.sort(far[0])
+        repeats = np.arange(len(ordered_far)) - ordered_far.searchsorted(ordered_far)
+        plain = np.delete(totals, totals.searchsorted(ordered_far) + repeats)
+        rest = np.concatenate(others) if others else None
+        return Summary(
+            [_window(_steps_around(totals, level, self.reach), plain, far) for level in self.levels],
+            _sketch(totals, block.index) if self.sketch else None,
+            None if rest is None else (float(rest.mean()), float(rest.var())),
+        )
+
+
+def _steps_around(ordered: Array, level: float, reach: float) -> Steps:
+    size = len(ordered)
+    ranks = reach * math.sqrt(size * level * (1 - level)) + _SPARE_RANKS
+    near = ordered[max(math.floor(size * level - ranks), 0) : math.ceil(size * level + ranks)]
+    ends = np.flatnonzero(near[1:] != near[:-1])
+    below, through = ordered.searchsorted(near[0]), ordered.searchsorted(near[-1], "right")
+    inner = ends + 1 + max(math.floor(size * level - ranks), 0)
+    return Steps(
+        np.append(near[ends], near[-1]),
+        np.concatenate([[below], inner, [through]]).astype(np.int32),
+        float(near[0]) if below else -math.inf,
+        float(near[-1]) if through < size else math.inf,
+    )
+
+
+def _window(steps: Steps, plain: Array, far: Array) -> Window:
+    """`plain` has the sorted totals without an excess, and `far` the others' total, capped total and excess."""
+    values, (totals, capped, excess) = steps.values, far
+    beyond = plain[plain.searchsorted(values[-1]) :] - values[-1]
+    residuals = np.maximum(capped - values[-1], -excess)
+    reached = totals >= values[0]
+    by_value = np.zeros(len(values))
+    np.add.at(by_value, values[:-1].searchsorted(totals[reached]), residuals[reached])
+    by_value[-1] += beyond.sum()
+    squares = np.square(beyond).sum() + np.square(residuals).sum()
+    return Window(steps, float(beyond.sum() + residuals.sum()), float(squares), by_value)
+
+
+def _sketch(ordered: Array, index: int) -> Steps:
+    """Runs of ranks, each shown by its middle total. Blocks stagger their runs, so the rounding averages out."""
+    size = len(ordered)
+    roots = np.arange(index * _GOLDEN % 1, 2 * _STEPS_PER_ERROR * math.sqrt(size)) / (2 * _STEPS_PER_ERROR)
+    edges = np.concatenate([[0], size - np.rint(roots[::-1] ** 2).astype(int), [size]])
+    edges = edges[np.append(True, edges[1:] > edges[:-1])]
+    middles = (edges[:-1] + edges[1:] - index % 2) // 2
+    return Steps(ordered[middles], edges.astype(np.int32))
