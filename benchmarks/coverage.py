@@ -1,4 +1,7 @@
-"""How often the 95% intervals of VaR and ES hold the true value: `python -m benchmarks.coverage [SEEDS] [SCENARIOS ...]`."""
+"""How often the 95% intervals of VaR and ES hold the true value.
+
+Run as ``python -m benchmarks.coverage [SEEDS [SCENARIOS ...]]``.
+"""
 
 import math
 import sys

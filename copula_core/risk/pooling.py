@@ -14,8 +14,10 @@ from copula_core.risk.summaries import Steps, Summariser, Summary
 from copula_core.types import Array, Progress
 
 _Z = float(special.ndtri(0.975))
-# Even perfectly spread points leave a block's count in doubt by one, which has up to this variance.
-_ROUNDING_VARIANCE = 0.25
+# Blocks may all give the same count by chance, so the count of them all has at least this variance.
+_LEAST_VARIANCE = 1.0
+# The error of evenly spread points comes largely from a block's highest total, which is about this skewed.
+_SKEWNESS = 2.0
 
 
 @dataclass(frozen=True)
@@ -34,8 +36,8 @@ class Pool:
         sums, squares = np.array([each.windows[position].residual_sums(var, size) for each, size in sized]).T
         n = self.errors.scenarios
         value = var + float(sums.sum() / n + self.summariser.caps.mean_excess) / tail
-        error = self.errors.of_sum(sums, squares) / n / tail
-        return Estimate(value, value - error, value + error)
+        down, up = self.errors.of_sum(sums, squares)
+        return Estimate(value, value - down / n / tail, value + up / n / tail)
 
     def curve(self, levels: Sequence[float]) -> list[Estimate]:
         """Quantiles from the sketches."""
@@ -78,12 +80,15 @@ class _Errors:
     def scenarios(self) -> int:
         return int(self.sizes.sum())
 
-    def of_sum(self, sums: Array, squares: Array) -> float:
-        """Half the width of the interval for a sum over all scenarios, from each block's part of it."""
+    def of_sum(self, sums: Array, squares: Array) -> tuple[float, float]:
+        """How far the interval for a sum over all scenarios reaches down and up, from each block's part."""
         if self.sobol:
-            return float(self._student() * np.sqrt(self._variance(sums[:, None])[0]))
+            t, error = self._student(), math.sqrt(self._variance(sums[:, None])[0])
+            # The Cornish-Fisher term: with right skew, a low mean comes with a low spread.
+            return t * error, (t + _SKEWNESS * (2 * t**2 + 1) / (6 * math.sqrt(len(sums)))) * error
         n = self.scenarios
-        return _Z * math.sqrt(max(squares.sum() - sums.sum() ** 2 / n, 0) * n / (n - 1))
+        error = math.sqrt(max(squares.sum() - sums.sum() ** 2 / n, 0) * n / (n - 1))
+        return _Z * error, _Z * error
 
     def ranks(self, parts: Sequence[Steps], levels: Array, values: Array) -> Array:
         """The ranks of the totals between which the interval of each quantile runs."""
@@ -92,8 +97,7 @@ class _Errors:
             return stats.binom.ppf([[0.025], [0.975]], n, levels) + np.array([[0], [1]])
 
         def reach(counts: list) -> Array:
-            least = np.minimum(_ROUNDING_VARIANCE * len(parts), n * levels * (1 - levels))
-            return self._student() * np.sqrt(np.maximum(self._variance(np.array(counts)), least))
+            return self._student() * np.sqrt(np.maximum(self._variance(np.array(counts)), _LEAST_VARIANCE))
 
         # At an atom the two ends depend on different counts: of the totals below it, and up to it.
         down = reach([part.counts[part.values.searchsorted(values, "left")] for part in parts])
