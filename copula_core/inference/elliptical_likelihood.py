@@ -7,7 +7,8 @@ import math
 from functools import cached_property
 
 import numpy as np
-from scipy.special import gammaln, ndtri, stdtrit
+from numpy.polynomial import Chebyshev
+from scipy.special import gammaln, ndtr, ndtri, stdtrit
 
 from copula_core.types import Array
 
@@ -16,6 +17,9 @@ SINGULAR = 1e-7  # A correlation matrix with an eigenvalue below this is treated
 _NEWTON_STEPS = 100
 _HALVINGS = 40
 _CONVERGED = 1e-9
+# Over these normal scores, a series of this degree gives t quantiles to about 12 digits.
+_SERIES_SCORES, _SERIES_DEGREE = (-5.0, 0.0), 40
+_FEWEST_FOR_SERIES = 300
 
 
 def symmetric(entries: Array, dim: int, diagonal: float = 1.0) -> Array:
@@ -48,9 +52,21 @@ class Quantiles:
         keys = np.ldexp(np.round(mantissa, 11), exponent)
         _, first, positions = np.unique(keys, return_index=True, return_inverse=True)
         self._tails, self._positions = tails.ravel()[first], positions.reshape(u.shape)
+        self._scores = ndtri(self._tails)
+
+    def _t_quantiles(self, df: float) -> Array:
+        if df < 1 or len(self._tails) < _FEWEST_FOR_SERIES:
+            return stdtrit(df, self._tails)
+        log_ratio = Chebyshev.interpolate(
+            lambda z: np.log(stdtrit(df, ndtr(z)) / z), _SERIES_DEGREE, _SERIES_SCORES
+        )
+        remote = self._scores < _SERIES_SCORES[0]
+        quantiles = self._scores * np.exp(log_ratio(np.where(remote, 0, self._scores)))
+        quantiles[remote] = stdtrit(df, self._tails[remote])
+        return quantiles
 
     def at(self, df: float) -> "Latent":
-        distinct = ndtri(self._tails) if math.isinf(df) else stdtrit(df, self._tails)
+        distinct = self._scores if math.isinf(df) else self._t_quantiles(df)
         log_margins = log_density(distinct**2, df, 1)[self._positions]
         return Latent(self.u, df, self._signs * distinct[self._positions], log_margins)
 

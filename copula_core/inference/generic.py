@@ -2,22 +2,24 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import cache
 from itertools import combinations
 
 import numpy as np
-from scipy.special import expit, logit
 
 from copula_core.copulas import COPULA_FAMILIES, Copula, calibrate_copula, make_copula, measure_range
+from copula_core.copulas.archimedean import ThetaArchimedean
+from copula_core.copulas.partitions.diagonal import DiagonalCopula
 from copula_core.errors import InputError
 from copula_core.inference.results import CopulaFit
 from copula_core.inference.sample import MEASURE_NAMES, Sample
-from copula_core.inference.search import Search, maximise, search_limits
+from copula_core.inference.search import Search, maximise, peak_near, search_limits
+from copula_core.inference.slopes import DensitySlopes
 from copula_core.inference.uncertainty import likelihood_errors
 from copula_core.parameters import Parameter
 from copula_core.types import Array, Spec
 
 _PARAMETER_STEP = 1e-4
-_LOGIT_STEP = 1e-3
 _CORNER = 1e-15
 
 FLAT_NOTE = "The likelihood is not properly curved at the estimate, so no standard error can be given."
@@ -97,11 +99,26 @@ def support_note(parameter: Parameter) -> str:
     )
 
 
+def _first_guess(sample: Sample, spec: Spec, free: list[Parameter]) -> float | None:
+    """A start from a rank correlation, for families where that is cheap and the likelihood is smooth."""
+    kind = COPULA_FAMILIES[spec["family"]].variant(spec)
+    if len(kind.parameters(sample.dim)) > 1 or not issubclass(kind, ThetaArchimedean | DiagonalCopula):
+        return None
+    measure = "tau" if issubclass(kind, ThetaArchimedean) else "rho"
+    try:
+        copula = calibrate_copula(spec, **{measure: float(sample.pairwise(measure).mean())})
+        return None if rules_out_a_corner(sample, copula) else copula.to_spec()[free[0].name]
+    except InputError:
+        return None
+
+
 def _fit_by_likelihood(sample: Sample, spec: Spec, free: list[Parameter], search: Search) -> CopulaFit:
     def loglik(values: Array) -> float:
         return _loglik(lambda: make_copula(with_values(spec, free, values)), sample.u)
 
-    values = search(loglik, free)
+    guess = _first_guess(sample, spec, free)
+    peak = None if guess is None else peak_near(lambda value: loglik(np.array([value])), free[0], guess)
+    values = search(loglik, free) if peak is None else np.array([peak])
     fitted = with_values(spec, free, values)
     copula = make_copula(fitted)
     maximum = _finite_loglik(copula, sample)
@@ -152,23 +169,21 @@ def errors_by_likelihood(
     steps = np.array([parameter_step(p, fitted[p.name]) for p in parameters])
     shifts = np.diag(steps)
 
-    def terms(shift: Array, u: Array = sample.u) -> Array:
-        return build(with_values(fitted, parameters, centre + shift)).logpdf(u)
+    def moved(shift: Array) -> Copula:
+        return build(with_values(fitted, parameters, centre + shift))
 
-    def either_side(u: Array) -> tuple[Array, Array]:
-        return np.column_stack([terms(s, u) for s in shifts]), np.column_stack([terms(-s, u) for s in shifts])
+    def terms(shift: Array) -> Array:
+        return moved(shift).logpdf(sample.u)
 
-    def score_slopes(column: int) -> Array:
-        moved = sample.u.copy()
-        position = logit(moved[:, column])
-        inwards = np.where(position > 0, -_LOGIT_STEP, _LOGIT_STEP)
-        moved[:, column] = expit(position + inwards)
-        moved_up, moved_down = either_side(moved)
-        return ((moved_up - moved_down) / (2 * steps) - scores) / inwards[:, None]
+    @cache
+    def score_slopes() -> Array:
+        slopes = DensitySlopes(sample.u)
+        at_centre = slopes.of(moved(0 * steps))
+        return np.stack([slopes.of(moved(shift)) - at_centre for shift in shifts], axis=-1) / steps
 
     # A step across the edge of the support gives NaN, which ends as "no standard error".
     with np.errstate(invalid="ignore"):
-        up, down = either_side(sample.u)
+        up, down = (np.column_stack([terms(sign * shift) for shift in shifts]) for sign in (1, -1))
         scores = (up - down) / (2 * steps)
         hessian = np.diag((up + down - 2 * terms(0 * steps)[:, None]).sum(axis=0) / steps**2)
         for i, j in combinations(range(len(steps)), 2):
@@ -176,7 +191,7 @@ def errors_by_likelihood(
             twist = terms(along) + terms(-along) - terms(across) - terms(-across)
             hessian[i, j] = hessian[j, i] = twist.sum() / (4 * steps[i] * steps[j])
         ranked = sample.rank_effects if sample.margins == "ranks" else []
-        return likelihood_errors(-hessian, scores, score_slopes, ranked)
+        return likelihood_errors(-hessian, scores, lambda k: score_slopes()[:, k], ranked)
 
 
 def _fit_by_inversion(sample: Sample, spec: Spec, free: list[Parameter], measure: str) -> CopulaFit:

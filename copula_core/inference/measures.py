@@ -1,18 +1,13 @@
 """Dependence measures of data."""
 
-from itertools import combinations
-
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.stats import kendalltau, rankdata
+from scipy.stats import rankdata
 
 from copula_core.errors import InputError
+from copula_core.inference.kendall import kendall_matrix
 from copula_core.inference.observations import as_table
 from copula_core.types import Array
-
-# Up to these, all pairs of rows cost less than a sort for every pair of columns.
-_FEW_ROWS = 1000
-_ROWS_PER_COLUMN = 30
 
 
 def _pearson(table: Array) -> Array:
@@ -27,30 +22,7 @@ def _spearman(table: Array) -> Array:
     return _pearson(rankdata(table, axis=0))
 
 
-def _kendall_by_signs(table: Array) -> Array:
-    """Tau-b is the cosine between two columns' signs of differences, over all pairs of rows."""
-    ranks = rankdata(table, axis=0)
-    products = np.zeros((table.shape[1],) * 2)
-    for row in range(1, len(ranks)):
-        signs = np.sign(ranks[:row] - ranks[row])
-        products += signs.T @ signs
-    untied = np.diag(products)
-    return products / np.sqrt(np.outer(untied, untied))
-
-
-def _kendall(table: Array) -> Array:
-    if len(table) <= min(_FEW_ROWS, _ROWS_PER_COLUMN * table.shape[1]):
-        return _kendall_by_signs(table)
-    columns = np.ascontiguousarray(table.T)
-    matrix = np.eye(len(columns))
-    # The p-value is not used; the asymptotic one is the cheapest, but divides by n − 2.
-    method = "asymptotic" if len(table) > 2 else "auto"
-    for i, j in combinations(range(len(columns)), 2):
-        matrix[i, j] = matrix[j, i] = kendalltau(columns[i], columns[j], method=method).statistic
-    return matrix
-
-
-_MEASURES = {"kendall": _kendall, "spearman": _spearman, "pearson": _pearson}
+_MEASURES = {"kendall": kendall_matrix, "spearman": _spearman, "pearson": _pearson}
 
 
 def dependence_matrix(data: ArrayLike, measure: str = "kendall") -> Array:

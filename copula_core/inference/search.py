@@ -13,6 +13,9 @@ _REACH = 50  # An infinite range is searched this many typical widths beyond the
 _INSET = 1e-6
 _GRID_POINTS = 6
 _PENALTY = 1e15
+_FIRST_SPREAD = 0.03
+_LONGEST_STEP = 0.5
+_PARABOLAS = 12
 
 Search = Callable[[Callable[[Array], float], Sequence[Parameter]], Array]
 
@@ -48,6 +51,31 @@ def maximise_scalar(function: Callable[[float], float], low: float, high: float,
     bounds = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
     result = minimize_scalar(loss, bounds=bounds, method="bounded", options={"xatol": tolerance})
     return float(result.x) if -result.fun > values[best] else anchor
+
+
+def peak_near(function: Callable[[float], float], parameter: Parameter, guess: float) -> float | None:
+    """The smooth inner peak close to `guess`, by successive parabolas; None if there is none to be seen."""
+    low, high = np.arcsinh(search_limits(parameter))
+    trials = [math.asinh(guess) + shift for shift in (0, -_FIRST_SPREAD, _FIRST_SPREAD)]
+    known: dict[float, float] = {}
+    for _ in range(_PARABOLAS):
+        for point in trials:
+            if point in known or not low < point < high:
+                return None
+            known[point] = function(math.sinh(point))
+            if not math.isfinite(known[point]):
+                return None
+        a, b, c = sorted(known, key=known.__getitem__, reverse=True)[:3]
+        slope = (known[b] - known[a]) / (b - a)
+        bend = ((known[c] - known[a]) / (c - a) - slope) / (c - b)
+        if bend >= 0:
+            return None
+        vertex = (a + b - slope / bend) / 2
+        # The error of a vertex is of the order of this product of its distances from the points.
+        if math.prod(sorted(abs(vertex - point) for point in (a, b, c))[1:]) < _INSET / 10:
+            return math.sinh(vertex) if low < vertex < high else None
+        trials = [min(max(vertex, a - _LONGEST_STEP), a + _LONGEST_STEP)]
+    return None
 
 
 def maximise(function: Callable[[Array], float], parameters: Sequence[Parameter]) -> Array:

@@ -115,7 +115,7 @@ def fit_sorted(x: Array, family: type[Margin], method: str, origin: float = 0.0)
             Empirical(values=x), method, len(x), nan, nan, nan, 0.0, 0.0, 0.0, {}, (), (note,), choice
         )
 
-    margin = _estimate(x, family, method, origin)
+    margin = estimate_margin(x, family, method, origin)
     estimated = [
         p for p in family.parameters if not (family._location_is_given and p.name == family._location)
     ]
@@ -169,7 +169,8 @@ def assess(
     )
 
 
-def _estimate(x: Array, family: type[Margin], method: str, origin: float) -> Margin:
+def estimate_margin(x: Array, family: type[Margin], method: str, origin: float = 0.0) -> Margin:
+    """The estimate alone, without standard errors or measures of fit."""
     check_domain(family, x)
     if family._location_is_given and x[0] < origin:
         raise InputError(

@@ -10,7 +10,7 @@ from scipy import optimize
 from copula_core.errors import InputError
 from copula_core.margins.base import Margin
 from copula_core.margins.observations import thinned
-from copula_core.margins.search import blocks, shape_grid
+from copula_core.margins.search import blocks, newton_minimum, shape_grid
 from copula_core.parameters import Parameter
 from copula_core.types import Array
 
@@ -55,7 +55,7 @@ def maximise_likelihood(family: type[Margin], x: Array) -> Margin:
 
 
 def _optimise(family: type[Margin], x: Array) -> Margin:
-    """Nelder–Mead on standardised data, so that the unit of the data does not steer the search."""
+    """Newton, or else Nelder–Mead, on standardised data, so that their unit does not steer the search."""
     has_location = family._location is not None and not family._location_is_given
     centre = float(np.median(x)) if has_location else 0.0
     unit = float(np.median(np.abs(x[x != centre] - centre))) if family._scale else 1.0
@@ -89,12 +89,21 @@ def _optimise(family: type[Margin], x: Array) -> Margin:
         options = {"initial_simplex": simplex, "xatol": 1e-6, "fatol": 1e-11}
         return optimize.minimize(objective, point, args=(sample,), method="Nelder-Mead", options=options)
 
+    def in_range(point: Array) -> bool:
+        shapes = point[: len(ranges)]
+        return bool(((shapes > lows) & (shapes < highs)).all())
+
     line_starts = [[log_scale] * bool(family._scale) + [0.0] * has_location for log_scale in (0, 1, 3, 8, 20)]
     shape_starts = itertools.product(*(shape_grid(*ends, 7)[1:-1] for ends in ranges.values()))
     starts = [np.append(encode(np.array(s)), line) for s in shape_starts for line in line_starts]
     # A long column is searched on its quantiles first, which leaves few steps to take on all of it.
     rough = thinned(z, _MOST_ROUGH_POINTS)
     point = min(starts, key=lambda start: objective(start, rough))
+    peak = newton_minimum(lambda trial: objective(trial, rough), point, in_range)
+    if peak is not None and len(rough) < len(z):
+        peak = newton_minimum(objective, peak, in_range)
+    if peak is not None:
+        return member(peak, centre, unit)
     sizes: tuple[float, ...] = (0.25, 0.01, 0.05, 0.01, 0.05, 0.01)
     if len(rough) < len(z) and math.isfinite(objective(point, rough)):
         point, sizes = descend(point, sizes[0], rough).x, (0.002, *sizes[1:])

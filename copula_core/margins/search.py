@@ -1,6 +1,8 @@
 """What the estimators share to search for an optimum."""
 
+import math
 from collections.abc import Callable
+from itertools import combinations
 
 import numpy as np
 from scipy import optimize
@@ -8,6 +10,10 @@ from scipy import optimize
 from copula_core.types import Array
 
 _BLOCK = 8192
+_NEWTON_STEPS, _HALVINGS = 25, 12
+_DIFFERENCE = 1e-5
+_SETTLED = 1e-12
+_FLAT = 1e-4
 
 
 def blocks(x: Array) -> list[Array]:
@@ -28,6 +34,41 @@ def minimise_over(objective: Callable[[float], float], grid: Array) -> float:
     )
     at_end = best in (0, len(grid) - 1) and abs(refined.x - grid[best]) < 1e-4 * (high - low)
     return float(refined.x if refined.fun < values[best] and not at_end else grid[best])
+
+
+def newton_minimum(
+    objective: Callable[[Array], float], point: Array, allowed: Callable[[Array], bool]
+) -> Array | None:
+    """The minimum below `point`, for an objective and coordinates of order 1, by damped Newton steps.
+
+    None unless it is smooth, clearly curved and `allowed`; a slower search must then take over.
+    """
+    shifts = _DIFFERENCE * np.eye(len(point))
+    value = objective(point)
+    for _ in range(_NEWTON_STEPS):
+        up, down = (np.array([objective(point + sign * shift) for shift in shifts]) for sign in (1, -1))
+        if not np.isfinite([value, *up, *down]).all():
+            return None
+        gradient, hessian = (up - down) / (2 * _DIFFERENCE), np.diag(up + down - 2 * value)
+        for i, j in combinations(range(len(point)), 2):
+            hessian[i, j] = hessian[j, i] = objective(point + shifts[i] + shifts[j]) - up[i] - up[j] + value
+        if not np.isfinite(hessian).all():
+            return None
+        curvatures, axes = np.linalg.eigh(hessian / _DIFFERENCE**2)
+        # With absolute curvatures the step leads downhill even where the objective is not convex.
+        step = -axes @ (axes.T @ gradient / np.maximum(np.abs(curvatures), _FLAT))
+        if -step @ gradient < _SETTLED:
+            return point + step if curvatures[0] > _FLAT and allowed(point + step) else None
+        step /= max(1, np.abs(step).max())
+        lower = math.inf
+        for _ in range(_HALVINGS):
+            if (lower := objective(point + step)) < value:
+                break
+            step /= 2
+        if not (lower < value and allowed(point + step)):
+            return None
+        point, value = point + step, lower
+    return None
 
 
 def shape_grid(low: float, high: float, points: int) -> Array:

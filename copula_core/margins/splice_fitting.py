@@ -10,11 +10,12 @@ from copula_core.errors import InputError
 from copula_core.margins.base import Margin, format_number
 from copula_core.margins.distances import kolmogorov_smirnov
 from copula_core.margins.empirical import Empirical
-from copula_core.margins.fitting import MarginFit, assess, fit_sorted
+from copula_core.margins.fitting import MarginFit, assess, estimate_margin, fit_sorted
 from copula_core.margins.likelihood import log_likelihood, natural_step
 from copula_core.margins.observations import FEWEST_VALUES, is_constant, thinned
 from copula_core.margins.pareto import GeneralisedPareto
 from copula_core.margins.registry import PARAMETRIC_FAMILIES, margin_family
+from copula_core.margins.search import newton_minimum
 from copula_core.margins.spliced import Spliced
 from copula_core.margins.suggestion import is_capped
 from copula_core.types import Array
@@ -143,7 +144,7 @@ def _fit_body(below: Array, x: Array, threshold: float, name: str) -> Margin:
     if is_constant(below):
         raise InputError("The values up to the threshold are all equal. Raise it, or use an empirical body.")
     points = thinned(below, _MOST_BODY_POINTS)
-    start = fit_sorted(thinned(x, _MOST_BODY_POINTS), family, "mle").margin
+    start = estimate_margin(thinned(x, _MOST_BODY_POINTS), family, "mle")
     given = (*family._edges, family._location if family._location_is_given else None)
     free = [parameter for parameter in family.parameters if parameter.name not in given]
     if not free:
@@ -164,6 +165,8 @@ def _fit_body(below: Array, x: Array, threshold: float, name: str) -> Margin:
     simplex = 0.1 * np.eye(len(free) + 1, len(free), k=-1)
     if not math.isfinite(objective(simplex[0])):
         raise InputError(f"A {family.label} body does not suit these values. Choose another body.")
+    if (peak := newton_minimum(objective, simplex[0], lambda point: np.abs(point).max() < 5)) is not None:
+        return member(peak)
     options = {"initial_simplex": simplex, "xatol": 1e-5, "fatol": 1e-9}
     return member(optimize.minimize(objective, simplex[0], method="Nelder-Mead", options=options).x)
 
