@@ -16,8 +16,8 @@ from copula_core.types import Array, Progress
 _Z = float(special.ndtri(0.975))
 # Blocks may all give the same count by chance, so the count of them all has at least this variance.
 _LEAST_VARIANCE = 1.0
-# The error of evenly spread points comes largely from a block's highest total, which is about this skewed.
-_SKEWNESS = 2.0
+# The error of Sobol points ranges from symmetric to that of the highest total alone, with a skewness of 2.
+_SKEWNESS = 1.0
 
 
 @dataclass(frozen=True)

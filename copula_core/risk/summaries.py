@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from copula_core.risk.measures import TailCaps
+from copula_core.risk.ordering import order_tail
 from copula_core.risk.simulation import Block
 from copula_core.types import Array
 
@@ -82,31 +83,38 @@ class Summariser:
             if self.set_aside is not None:
                 others.append(np.delete(losses, self.set_aside, axis=0).sum(axis=0))
         far = np.vstack([totals[is_capped], np.concatenate(splits, axis=1)])
-        totals.sort()
-        # Without the capped scenarios, whose totals may be large enough to swamp a sum.
-        ordered_far = np.sort(far[0])
-        repeats = np.arange(len(ordered_far)) - ordered_far.searchsorted(ordered_far)
-        plain = np.delete(totals, totals.searchsorted(ordered_far) + repeats)
+        spans = [_span(block.size, level, self.reach) for level in self.levels]
+        totals, exact_from = order_tail(totals, block.size - min(span.start for span in spans), self.sketch)
+        plain = _without(totals[exact_from:], far[0])
         rest = np.concatenate(others) if others else None
         return Summary(
-            [_window(_steps_around(totals, level, self.reach), plain, far) for level in self.levels],
+            [_window(_steps(totals, span), plain, far) for span in spans],
             _sketch(totals, block.index) if self.sketch else None,
             None if rest is None else (float(rest.mean()), float(rest.var())),
         )
 
 
-def _steps_around(ordered: Array, level: float, reach: float) -> Steps:
-    size = len(ordered)
+def _span(size: int, level: float, reach: float) -> slice:
     ranks = reach * math.sqrt(size * level * (1 - level)) + _SPARE_RANKS
-    near = ordered[max(math.floor(size * level - ranks), 0) : math.ceil(size * level + ranks)]
+    return slice(max(math.floor(size * level - ranks), 0), math.ceil(size * level + ranks))
+
+
+def _without(ordered: Array, unwanted: Array) -> Array:
+    """Leaves out the capped scenarios, whose totals may be large enough to swamp a sum."""
+    unwanted = np.sort(unwanted[unwanted >= ordered[0]])
+    repeats = np.arange(len(unwanted)) - unwanted.searchsorted(unwanted)
+    return np.delete(ordered, ordered.searchsorted(unwanted) + repeats)
+
+
+def _steps(ordered: Array, span: slice) -> Steps:
+    near = ordered[span]
     ends = np.flatnonzero(near[1:] != near[:-1])
     below, through = ordered.searchsorted(near[0]), ordered.searchsorted(near[-1], "right")
-    inner = ends + 1 + max(math.floor(size * level - ranks), 0)
     return Steps(
         np.append(near[ends], near[-1]),
-        np.concatenate([[below], inner, [through]]).astype(np.int32),
+        np.concatenate([[below], span.start + ends + 1, [through]]).astype(np.int32),
         float(near[0]) if below else -math.inf,
-        float(near[-1]) if through < size else math.inf,
+        float(near[-1]) if through < len(ordered) else math.inf,
     )
 
 

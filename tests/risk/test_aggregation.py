@@ -64,7 +64,10 @@ def test_simulation_reproduces_the_solvency_example():
 
 def test_simulation_reproduces_elliptical_sums():
     cases = []
-    for seed, (margin, copula, *exact) in enumerate(ELLIPTICAL_VARS):
+    for seed, (margin, copula, *_rounded) in enumerate(ELLIPTICAL_VARS):
+        # The intervals are narrower than the rounding of the listed values.
+        law = stats.t(margin["df"]) if "df" in margin else stats.norm
+        exact = math.sqrt(2 + 2 * copula["rho"]) * law.ppf([0.95, 0.995])
         table = simulate([margin, margin], copula, levels=[0.95, 0.995], scenarios=400_000, seed=seed)
         cases.extend(zip(table.itertuples(), exact, strict=True))
     assert_simulation_agrees(cases)

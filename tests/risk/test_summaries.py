@@ -27,13 +27,17 @@ def summariser(specs, levels, **options):
 
 
 @pytest.mark.parametrize("specs", [HEAVY, COUNTS])
-@pytest.mark.parametrize("reach", [6, 0])
-def test_summaries_give_the_figures_of_all_scenarios_even_after_a_miss(specs, reach):
-    work, blocks = summariser(specs, LEVELS, reach=reach, set_aside=0), plan_blocks(131_075, 3, False)
+@pytest.mark.parametrize(("levels", "reach"), [(LEVELS, 6), (LEVELS, 0), ((0.95, 0.995), 6)])
+@pytest.mark.parametrize("sketch", [False, True])
+def test_summaries_give_the_figures_of_all_scenarios_even_after_a_miss(specs, levels, reach, sketch):
+    work, blocks = (
+        summariser(specs, levels, reach=reach, sketch=sketch, set_aside=0),
+        plan_blocks(131_075, 3, False),
+    )
     pool = pool_blocks(work, blocks, None, ignore_progress)
     assert reach or specs is COUNTS or pool.summariser.reach > 0
     losses = np.hstack([piece for block in blocks for piece in work.draw(block)])
-    for position, level in enumerate(LEVELS):
+    for position, level in enumerate(levels):
         var = value_at_risk(np.sort(losses.sum(axis=0)), level)
         es = expected_shortfall(*work.caps.split(losses), work.caps.mean_excess, var.value, level)
         assert pool.var[position] == var
@@ -44,12 +48,12 @@ def test_summaries_give_the_figures_of_all_scenarios_even_after_a_miss(specs, re
 @pytest.mark.parametrize("specs", [HEAVY, COUNTS])
 @pytest.mark.parametrize("sampling", ["random", "sobol"])
 def test_the_table_and_the_curve_follow_the_exported_scenarios(specs, sampling):
-    result = cc.aggregate(specs, GAUSS, [0.5, 0.995], 100_000, sampling=sampling)
-    pieces = cc.simulate_scenarios(specs, GAUSS, 100_000, sampling=sampling)
+    result = cc.aggregate(specs, GAUSS, [0.95, 0.995], 200_000, sampling=sampling)
+    pieces = cc.simulate_scenarios(specs, GAUSS, 200_000, sampling=sampling)
     totals = np.sort(np.concatenate([piece.sum(axis=1) for piece in pieces]))
-    assert list(result.table["var"]) == [totals[49_999], totals[99_499]]
+    assert list(result.table["var"]) == [totals[189_999], totals[198_999]]
     curve = result.curve
-    exact = totals[[math.ceil(100_000 * level) - 1 for level in curve["level"]]]
+    exact = totals[[math.ceil(200_000 * level) - 1 for level in curve["level"]]]
     assert len(curve) == 48
     assert ((curve["var_low"] <= exact) & (exact <= curve["var_high"])).all()
 
