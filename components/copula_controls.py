@@ -45,28 +45,29 @@ def field_text(value: float) -> str:
     return f"{value + 0.0:.6g}"
 
 
+def slider_range(parameter: Parameter) -> dict[str, Any]:
+    """The properties of a slider that depend on its ends."""
+    low, high = parameter.typical
+    decimals = 0 if parameter.integer else max(2 - math.floor(math.log10(high - low)), 0)
+    if high - low < 1:
+        decimals -= 1
+    marks = [{"value": end, "label": field_text(end).replace("-", "−")} for end in (low, high)]
+    return {"min": low, "max": high, "step": 10**-decimals, "precision": decimals, "marks": marks}
+
+
 def number_control(
     parameter: Parameter, value: float, ids: Mapping[str, Any], label: str | None = None
 ) -> html.Div:
     """A slider with a field for typing. `ids` has the keys "slider", "field" and "message"."""
-    low, high = parameter.typical
     label = label or parameter.symbol
-    decimals = 0 if parameter.integer else max(2 - math.floor(math.log10(high - low)), 0)
-    if high - low < 1:
-        decimals -= 1
     accessible: Any = {"aria-label": label}
     field = dmc.TextInput(
         id=ids["field"], value=field_text(value), debounce=True, size="xs", w=104, **accessible
     )
-    marks: Any = [{"value": end, "label": field_text(end).replace("-", "−")} for end in (low, high)]
     slider = dmc.Slider(
         id=ids["slider"],
         value=slider_position(parameter, value),
-        min=low,
-        max=high,
-        step=10**-decimals,
-        precision=decimals,
-        marks=marks,
+        **slider_range(parameter),
         updatemode="drag",
         thumbLabel=label,
         size="sm",

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from plotly.colors import hex_to_rgb
 
 from components.colours import ACCENT, DATA, INK, MUTED, translucent
-from components.graph import new_figure, plain
+from components.graph import new_figure, plain, quick_figure
 from copula_core import grids
 from copula_core.copulas import Copula
 from copula_core.formatting import format_share
@@ -18,6 +18,7 @@ from copula_core.types import Array
 
 SAMPLE_SIZE = 1000
 _SUPPORT_POINTS = 800
+_FEW_POINTS = 200
 _SURFACE_NODES = 60
 _KEY_PIXELS = 320
 _SINGULAR_NODES = 220
@@ -30,14 +31,22 @@ def density_figure(
     colour: str = ACCENT,
     points: Array | None = None,
     axis_names: tuple[str, str] = _AXIS_NAMES,
+    live: bool = False,
 ) -> go.Figure:
-    """Density contours under `points`, which lie on the unit square. Axis names may be users' text."""
+    """Density contours under `points`, which lie on the unit square. Axis names may be users' text.
+
+    A `live` figure follows a slider, so many points become one shape, which has no hover labels.
+    """
     [figure] = density_figures([copula], [colour], scale, axis_names)
     if points is not None:
         shown = grids.on_scale(points, scale)
-        figure.add_trace(_markers(shown, DATA, "Observations", size=6 if len(shown) <= 200 else 3.5))
         if scale == "normal":
             _widen_to(figure, shown)
+        are_few = len(shown) <= _FEW_POINTS
+        if live and not are_few:
+            figure.add_shape(_specks(shown, radius=0.007 * np.ptp(figure.layout.xaxis.range)))
+        else:
+            figure.add_trace(_markers(shown, DATA, "Observations", size=6 if are_few else 3.5))
     return figure
 
 
@@ -83,11 +92,13 @@ def cdf_figure(copula: Copula, colour: str = ACCENT) -> go.Figure:
     """Contours of the distribution function."""
     grid, levels = grids.cdf_grid(copula), grids.CDF_LEVELS
     contours = {"start": levels[0], "end": levels[-1] + 1e-9, "size": levels[1] - levels[0]}
-    return _with_key_title(_square("uniform", _AXIS_NAMES), "C(u, v)").add_contour(
-        **_filled_contours(grid, grid.values, colour, "C(u, v)", levels, levels),
-        contours=contours,
-        hovertemplate="C(%{x:.3f}, %{y:.3f}) = %{z:.4f}<extra></extra>",
-    )
+    trace = _filled_contours(grid, grid.values, colour, "C(u, v)", levels, levels) | {
+        "type": "contour",
+        "contours": contours,
+        "hovertemplate": "C(%{x:.3f}, %{y:.3f}) = %{z:.4f}<extra></extra>",
+    }
+    layout = _square_layout("uniform", _AXIS_NAMES) | {"annotations": [_key_title("C(u, v)")]}
+    return quick_figure([trace], layout)
 
 
 def sample_figure(copula: Copula, scale: Scale = "uniform", colour: str = ACCENT) -> go.Figure:
@@ -121,8 +132,8 @@ def _density_contours(
     axis_names: tuple[str, str],
     title: str = "Density",
 ) -> go.Figure:
-    figure = _square(grid.scale, axis_names)
     if grid.is_flat:
+        figure = _square(grid.scale, axis_names)
         fill = _tint(colour, 0.3)
         figure.add_heatmap(
             x=[0, 1], y=[0, 1], z=[[1]], colorscale=[fill, fill], showscale=False, hoverinfo="skip"
@@ -134,12 +145,20 @@ def _density_contours(
         "customdata": grid.values.astype(np.float32),
         "hovertemplate": "Density %{customdata:.4~g} at (%{x:.3f}, %{y:.3f})<extra></extra>",
     }
-    figure = _with_key_title(figure, title)
     if isinstance(grid, CellGrid):
         del trace["line"]
-        edges = {"x": grid.axis, "y": grid.v_axis}
-        return figure.add_heatmap(**(trace | edges), zmin=-0.5, zmax=len(levels) - 0.5)
-    return figure.add_contour(**trace, contours={"start": 0, "end": len(levels) - 1, "size": 1})
+        trace |= {
+            "type": "heatmap",
+            "x": grid.axis,
+            "y": grid.v_axis,
+            "zmin": -0.5,
+            "zmax": len(levels) - 0.5,
+        }
+    else:
+        trace |= {"type": "contour", "contours": {"start": 0, "end": len(levels) - 1, "size": 1}}
+    return quick_figure(
+        [trace], _square_layout(grid.scale, axis_names) | {"annotations": [_key_title(title)]}
+    )
 
 
 def _on_the_curve(part: SingularPart) -> str:
@@ -177,7 +196,7 @@ def _filled_contours(
         "y": axis,
         "z": heights.astype(np.float32),
         "name": name,
-        "colorscale": [_tint(colour, 0), _tint(colour, 0.3), _tint(colour, 0.9)],
+        "colorscale": [[0, _tint(colour, 0)], [0.5, _tint(colour, 0.3)], [1, _tint(colour, 0.9)]],
         "line": {"color": translucent(colour, 0.7), "width": 0.8, "smoothing": 0},
         "colorbar": key,
     }
@@ -234,6 +253,10 @@ def _surface(grid: Grid, ceiling: float, colour: str, part: SingularPart | None)
 
 
 def _square(scale: Scale, axis_names: tuple[str, str]) -> go.Figure:
+    return quick_figure([], _square_layout(scale, axis_names))
+
+
+def _square_layout(scale: Scale, axis_names: tuple[str, str]) -> dict[str, Any]:
     normal = scale == "normal"
     axis = {
         "range": [-grids.NORMAL_LIMIT, grids.NORMAL_LIMIT] if normal else [0, 1],
@@ -249,22 +272,21 @@ def _square(scale: Scale, axis_names: tuple[str, str]) -> go.Figure:
         "ticklen": 3,
     }
     x_title, y_title = (f"{name}, normal score" if normal else name for name in axis_names)
-    layout = {
+    return {
+        "template": _square_template(),
         "xaxis": axis | {"title": {"text": plain(x_title)}},
         "yaxis": axis | {"title": {"text": plain(y_title)}, "scaleanchor": "x"},
         "margin": {"l": 52, "r": 16, "t": 60, "b": 46},
         "showlegend": False,
     }
-    # One constructor call costs a fraction of `update_layout`, which counts while a slider moves.
-    return go.Figure(layout=layout | {"template": _square_template()})
 
 
 @cache
-def _square_template() -> go.layout.Template:
+def _square_template() -> dict[str, Any]:
     template = new_figure().layout.template
     # With a standoff, Plotly puts a title among the tick labels when the chart replaces a surface.
     template.layout.xaxis.title.standoff = template.layout.yaxis.title.standoff = None
-    return template
+    return template.to_plotly_json()
 
 
 def _markers(points: Array, colour: str, name: str, size: float) -> go.Scatter:
@@ -278,6 +300,16 @@ def _markers(points: Array, colour: str, name: str, size: float) -> go.Scatter:
     )
 
 
+def _specks(points: Array, radius: float) -> dict[str, Any]:
+    # The browser styles every marker anew at each redraw; this is a single element.
+    path = "".join(
+        f"M{x - radius:.4f},{y:.4f}L{x:.4f},{y + radius:.4f}L{x + radius:.4f},{y:.4f}L{x:.4f},{y - radius:.4f}Z"
+        for x, y in points.tolist()
+    )
+    look = {"fillcolor": translucent(DATA, 0.6), "fillrule": "nonzero", "line": {"width": 0}}
+    return {"type": "path", "path": path, "xref": "x", "yref": "y", **look}
+
+
 def _widen_to(figure: go.Figure, points: Array) -> None:
     reach = 1.03 * float(np.abs(points[np.isfinite(points)]).max(initial=0))
     if reach > grids.NORMAL_LIMIT:
@@ -289,10 +321,10 @@ def _captioned(figure: go.Figure, text: str) -> go.Figure:
     return figure.add_annotation(text=text, showarrow=False, **place)
 
 
-def _with_key_title(figure: go.Figure, text: str) -> go.Figure:
+def _key_title(text: str) -> dict[str, Any]:
     # Above the key, since a narrow card has no room beside it.
     place = {"xref": "paper", "yref": "paper", "x": 0.5, "y": 1, "xanchor": "center", "yanchor": "bottom"}
-    return figure.add_annotation(text=text, showarrow=False, font={"size": 12}, yshift=39, **place)
+    return {"text": text, "showarrow": False, "font": {"size": 12}, "yshift": 39, **place}
 
 
 def _tint(colour: str, share: float) -> str:

@@ -30,6 +30,7 @@ _TEMPLATE = go.layout.Template(
         "yaxis": _AXIS,
     }
 )
+_TEMPLATE_JSON = _TEMPLATE.to_plotly_json()
 
 
 def plain(text: str) -> str:
@@ -47,6 +48,15 @@ def new_figure(x_title: str = "", y_title: str = "", **layout: Any) -> go.Figure
         }
     )
     return figure.update_layout(**layout) if layout else figure
+
+
+def quick_figure(traces: list[dict[str, Any]], layout: dict[str, Any]) -> go.Figure:
+    """A figure in the house style, for charts that someone is waiting for.
+
+    It skips Plotly's validation, which takes most of the time, and with it the shorthands: write
+    everything as plotly.js reads it.
+    """
+    return go.Figure({"data": traces, "layout": {"template": _TEMPLATE_JSON} | layout}, _validate=False)
 
 
 def graph_config() -> dict[str, Any]:

@@ -1,11 +1,14 @@
 """The progress bar of a server-side job, with its cancel button."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import dash_mantine_components as dmc
 from dash import dcc, html
 
 POLL_MILLISECONDS = 300
+# A hidden panel follows a job that another one polls too.
+_HIDDEN_POLL_MILLISECONDS = 900
 
 
 @dataclass(frozen=True)
@@ -18,13 +21,17 @@ class JobIds:
         return f"{self.prefix}-job-{part}"
 
 
-def job_status(ids: JobIds, hidden: bool = False) -> html.Div:
+def job_status(
+    ids: JobIds, hidden: bool = False, activity: str | None = None, state: dict[str, Any] | None = None
+) -> html.Div:
+    """With an `activity` it opens as running, and polls. `state` is what it opens knowing of the job."""
+    interval = _HIDDEN_POLL_MILLISECONDS if hidden else POLL_MILLISECONDS
     panel = dmc.Paper(
         dmc.Group(
             [
-                dmc.Text(id=ids("text"), size="sm"),
+                dmc.Text(activity, id=ids("text"), size="sm"),
                 dmc.Progress(
-                    id=ids("bar"), value=0, flex=1, animated=True, miw=120, **{"aria-label": "Progress"}
+                    id=ids("bar"), value=0, flex=1, striped=True, miw=120, **{"aria-label": "Progress"}
                 ),
                 dmc.Button("Cancel", id=ids("cancel"), variant="default", size="xs"),
             ]
@@ -37,10 +44,10 @@ def job_status(ids: JobIds, hidden: bool = False) -> html.Div:
     )
     return html.Div(
         [
-            html.Div(panel, id=ids("running"), hidden=True, role="status"),
+            html.Div(panel, id=ids("running"), hidden=not activity, role="status"),
             html.Div(stopped, id=ids("stopped"), hidden=True),
-            dcc.Interval(id=ids("poll"), interval=POLL_MILLISECONDS, disabled=True),
-            dcc.Store(id=ids("state")),
+            dcc.Interval(id=ids("poll"), interval=interval, disabled=not activity),
+            dcc.Store(id=ids("state"), data=state),
         ],
         className="job",
         hidden=hidden,

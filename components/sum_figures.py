@@ -1,10 +1,12 @@
 """Charts of the comparison."""
 
+from typing import Any
+
 import numpy as np
 import plotly.graph_objects as go
 
 from components.colours import INK, MUTED, copula_colour, model_colours, translucent
-from components.graph import new_figure, plain
+from components.graph import new_figure, plain, quick_figure
 from copula_core.formatting import format_estimate, format_level, format_number
 from copula_core.risk.measures import Estimate
 from copula_core.study import Comparison
@@ -23,14 +25,15 @@ def result_colours(comparison: Comparison) -> dict[str, str]:
 def dot_plot(comparison: Comparison, level: float, measure: str) -> go.Figure:
     view, colours = LevelView(comparison, level), result_colours(comparison)
     estimates = view.estimates(measure)
-    figure = _rows_figure(list(estimates), f"{view.label(MEASURE_NAMES[measure])} of the sum")
+    layout = _rows_layout(list(estimates), f"{view.label(MEASURE_NAMES[measure])} of the sum")
+    dots = []
     for position, (name, estimate) in enumerate(estimates.items()):
         if np.isfinite(estimate.value):
-            _add_dot(figure, position, name, estimate, colours[name])
+            dots.append(_dot(position, name, estimate, colours[name]))
         else:
-            figure.add_annotation(x=0.5, xref="paper", y=position, text="infinite", showarrow=False)
-            figure.update_xaxes(showticklabels=False, showgrid=False, zeroline=False)
-    return figure
+            layout["annotations"].append(_label("infinite", 0.5, position, xref="paper"))
+            layout["xaxis"] |= {"showticklabels": False, "showgrid": False, "zeroline": False}
+    return quick_figure(dots, layout)
 
 
 def headline_chart(comparison: Comparison, level: float, estimation: Intervals | None = None) -> go.Figure:
@@ -40,73 +43,82 @@ def headline_chart(comparison: Comparison, level: float, estimation: Intervals |
     if np.isfinite(formula := view.benchmark("square_root")):
         entries.append(("Square-root formula", Estimate.exact(formula), INK, "diamond-open"))
     entries.sort(key=lambda entry: entry[1].value)
-    figure = _rows_figure([entry[0] for entry in entries], f"{view.label()} of the sum")
+    traces, labels = [], []
     for position, (name, estimate, colour, symbol) in enumerate(entries):
         if estimation and name in estimation:
-            low, high = estimation[name]
-            figure.add_scatter(
-                x=[low, high],
-                y=[position, position],
-                mode="lines",
-                line={"color": translucent(colour, 0.25), "width": 12},
-                hovertext=f"Estimation error: {format_number(low, 3)} to {format_number(high, 3)}",
-                hoverinfo="text",
-            )
-        _add_dot(figure, position, name, estimate, colour, symbol)
-        label = format_estimate(*estimate)[0]
-        figure.add_annotation(
-            x=estimate.high, y=position, text=label, showarrow=False, xanchor="left", xshift=8
+            traces.append(_estimation_bar(position, *estimation[name], colour))
+        traces.append(_dot(position, name, estimate, colour, symbol))
+        labels.append(
+            _label(format_estimate(*estimate)[0], estimate.high, position, xanchor="left", xshift=8)
         )
     best, worst = view.benchmark("best_var"), view.benchmark("worst_var")
-    figure.add_vrect(
-        best, worst, fillcolor=translucent(MUTED, 0.08), line={"color": MUTED, "width": 1}, layer="below"
-    )
     for name, value, anchor, shift in (("Best", best, "right", 35), ("Worst", worst, "left", -35)):
         text = f"{name} possible<br>{format_number(value)}"
-        figure.add_annotation(
-            x=value,
-            y=1,
-            yref="paper",
-            text=text,
-            showarrow=False,
-            xanchor=anchor,
-            xshift=shift,
-            yanchor="bottom",
-        )
+        labels.append(_label(text, value, 1, yref="paper", xanchor=anchor, xshift=shift, yanchor="bottom"))
     ends = [best, worst, *(entry[1].value for entry in entries), *np.ravel(list((estimation or {}).values()))]
     margin = 0.13 * (np.ptp(ends) or 1)
-    figure.update_layout(margin={"t": 40})
-    return figure.update_xaxes(range=[min(ends) - margin, max(ends) + margin], zeroline=False)
+    layout = _rows_layout([entry[0] for entry in entries], f"{view.label()} of the sum")
+    layout["xaxis"] |= {"range": [min(ends) - margin, max(ends) + margin], "zeroline": False}
+    layout["margin"]["t"] = 40
+    return quick_figure(traces, layout | {"annotations": labels, "shapes": [_band(best, worst)]})
 
 
-def _rows_figure(names: list[str], x_title: str) -> go.Figure:
-    return new_figure(x_title, showlegend=False, margin={"t": 8, "r": 30}).update_yaxes(
-        tickvals=list(range(len(names))),
-        ticktext=[f"{plain(name)} " for name in names],
-        range=[len(names) - 0.5, -0.5],
-        zeroline=False,
-    )
+def _rows_layout(names: list[str], x_title: str) -> dict[str, Any]:
+    rows = {
+        "tickvals": list(range(len(names))),
+        "ticktext": [f"{plain(name)} " for name in names],
+        "range": [len(names) - 0.5, -0.5],
+        "zeroline": False,
+    }
+    return {
+        "xaxis": {"title": {"text": plain(x_title)}},
+        "yaxis": rows,
+        "showlegend": False,
+        "margin": {"t": 8, "r": 30},
+        "annotations": [],
+    }
 
 
-def _add_dot(
-    figure: go.Figure, position: int, name: str, estimate: Estimate, colour: str, symbol: str = "circle"
-) -> None:
+def _label(text: str, x: float, y: float, **place: Any) -> dict[str, Any]:
+    return {"text": text, "x": x, "y": y, "showarrow": False, **place}
+
+
+def _band(low: float, high: float) -> dict[str, Any]:
+    place = {"xref": "x", "x0": low, "x1": high, "yref": "y domain", "y0": 0, "y1": 1, "layer": "below"}
+    look = {"fillcolor": translucent(MUTED, 0.08), "line": {"color": MUTED, "width": 1}}
+    return {"type": "rect", **place, **look}
+
+
+def _estimation_bar(position: int, low: float, high: float, colour: str) -> dict[str, Any]:
+    return {
+        "type": "scatter",
+        "x": [low, high],
+        "y": [position, position],
+        "mode": "lines",
+        "line": {"color": translucent(colour, 0.25), "width": 12},
+        "hovertext": f"Estimation error: {format_number(low, 3)} to {format_number(high, 3)}",
+        "hoverinfo": "text",
+    }
+
+
+def _dot(position: int, name: str, estimate: Estimate, colour: str, symbol: str = "circle") -> dict[str, Any]:
     value, low, high = estimate
-    figure.add_scatter(
-        x=[value],
-        y=[position],
-        mode="markers",
-        marker={"color": colour, "size": 11, "symbol": symbol},
-        error_x={
+    return {
+        "type": "scatter",
+        "x": [value],
+        "y": [position],
+        "mode": "markers",
+        "marker": {"color": colour, "size": 11, "symbol": symbol},
+        "error_x": {
             "array": [high - value],
             "arrayminus": [value - low],
             "width": 4,
             "color": colour,
-            "visible": low < high,
+            "visible": bool(low < high),
         },
-        hovertext=["<br>".join([plain(name), *filter(None, format_estimate(*estimate))])],
-        hoverinfo="text",
-    )
+        "hovertext": ["<br>".join([plain(name), *filter(None, format_estimate(*estimate))])],
+        "hoverinfo": "text",
+    }
 
 
 def quantile_curves(comparison: Comparison, level: float, relative: bool) -> go.Figure:

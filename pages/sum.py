@@ -6,7 +6,7 @@ from typing import Any
 
 import dash
 import dash_mantine_components as dmc
-from dash import Input, Output, State, callback, ctx, dcc, html, set_props
+from dash import Input, Output, callback, ctx, dcc, html, no_update, set_props
 
 from components.blocks import hint, page, row, warnings
 from components.graph import graph
@@ -14,6 +14,7 @@ from components.shell import ShellId
 from components.sum_figures import Intervals, headline_chart
 from components.sum_tables import comparison_table, estimation_aid, reading_aid
 from copula_core.formatting import format_level
+from copula_core.study import Comparison, Study
 from copula_core.study.findings import LevelView, findings, headline
 from copula_core.study.uncertainty import is_quick_to_bootstrap
 from copula_core.tables import to_csv
@@ -31,7 +32,7 @@ from pages.sections import (
     sum_tau,
     sum_uncertainty,
 )
-from services.tasks import ESTIMATION_ERROR
+from services.tasks import COMPARISON, ESTIMATION_ERROR
 from services.visitor import Visitor
 
 dash.register_page(
@@ -39,6 +40,9 @@ dash.register_page(
 )
 
 _FEW_ROWS = 200
+_WAIT_SECONDS = 0.1
+_DETAILS_MILLISECONDS = 250
+_OPENING_TAB = "curves"
 
 # Each is drawn, and starts its own work, only while its tab is open.
 TABS: dict[str, tuple[str, Callable[[], Any]]] = {
@@ -61,63 +65,90 @@ class Id(StrEnum):
     ESTIMATION_READY = "sum-estimation-ready"
     CSV = "sum-csv"
     DOWNLOAD = "sum-download"
+    DETAILS = "sum-details"
+    DETAILS_DUE = "sum-details-due"
     TAB = "sum-tab"
     TAB_BODY = "sum-tab-body"
 
 
 def layout(**_query: Any) -> Any:
+    """A cached comparison comes with the page. What stands below it follows once it is drawn."""
+    visitor = Visitor()
+    comparison = visitor.result(COMPARISON, _WAIT_SECONDS)
+    level = chosen_level(visitor.study, None)
+    estimation = _estimation_intervals(visitor, level) if comparison else {}
+    sentence, figures = _results(comparison, level, estimation) if comparison else (None, None)
     top = row(
-        dmc.Text(id=Id.HEADLINE, fw=600, style={"flex": "1 1 420px"}),
-        dmc.Switch(id=Id.LESS_MEAN, label="Less the mean", checked=Visitor().study.less_mean),
-        dmc.SegmentedControl(id=LEVEL, data=[]),
+        dmc.Text(sentence, id=Id.HEADLINE, fw=600, style={"flex": "1 1 420px"}),
+        dmc.Switch(id=Id.LESS_MEAN, label="Less the mean", checked=visitor.study.less_mean),
+        dmc.SegmentedControl(id=LEVEL, data=_level_options(visitor.study), value=str(level)),
         align="center",
     )
     exports = sum_exports.layout(dmc.Button("Download CSV", id=Id.CSV, variant="default", size="xs"))
-    results = dmc.Paper(dmc.Stack([top, html.Div(id=Id.RESULTS), exports], gap="sm"), withBorder=True, p="md")
-    tabs = dmc.Tabs(
-        dmc.TabsList([dmc.TabsTab(label, value=key) for key, (label, _) in TABS.items()]),
-        id=Id.TAB,
-        value="curves",
-    )
+    results = dmc.Stack([top, html.Div(figures, id=Id.RESULTS), exports], gap="sm")
     return page(
         "Sum of risks",
         "What capital does the sum need, and how much does that depend on the copula?",
-        *comparison_job.layout(results),
-        dmc.Paper(dmc.Stack([tabs, html.Div(id=Id.TAB_BODY)]), withBorder=True, p="md"),
-        sum_models.layout(),
-        sum_settings.layout(),
+        *comparison_job.opened_layout(
+            visitor, comparison is not None, dmc.Paper(results, withBorder=True, p="md")
+        ),
+        html.Div(id=Id.DETAILS),
+        dcc.Interval(id=Id.DETAILS_DUE, interval=_DETAILS_MILLISECONDS, max_intervals=1),
         dcc.Download(id=Id.DOWNLOAD),
-        dcc.Interval(id=Id.ESTIMATION_POLL, interval=700, disabled=True),
+        dcc.Interval(id=Id.ESTIMATION_POLL, interval=700, disabled=estimation is not None),
         dcc.Store(id=Id.ESTIMATION_READY),
     )
 
 
-@callback(Output(Id.TAB_BODY, "children"), Input(Id.TAB, "value"))
+@callback(
+    Output(Id.DETAILS, "children"),
+    Input(Id.DETAILS_DUE, "n_intervals"),
+    comparison_job.state,
+    prevent_initial_call=True,
+)
+def show_details(_due: int, state: Any) -> Any:
+    comparison_job.catch_up(state)
+    tabs = dmc.Tabs(
+        dmc.TabsList([dmc.TabsTab(label, value=key) for key, (label, _) in TABS.items()]),
+        id=Id.TAB,
+        value=_OPENING_TAB,
+    )
+    body = html.Div(open_tab(_OPENING_TAB), id=Id.TAB_BODY)
+    tabbed = dmc.Paper(dmc.Stack([tabs, body]), withBorder=True, p="md")
+    return dmc.Stack([tabbed, sum_models.layout(), sum_settings.layout()], gap="md")
+
+
+@callback(Output(Id.TAB_BODY, "children"), Input(Id.TAB, "value"), prevent_initial_call=True)
 def open_tab(key: str) -> Any:
     return html.Div(TABS[key][1](), key=key)
 
 
-@callback(Output(LEVEL, "data"), Output(LEVEL, "value"), comparison_job.changed, State(LEVEL, "value"))
-def list_levels(state: Any, shown: str | None) -> tuple:
-    _, comparison = comparison_job.current(state)
-    options = [
-        {"value": str(level), "label": format_level(level)} for level in sorted(comparison.study.levels)
-    ]
-    return options, str(chosen_level(comparison.study, shown))
+def _level_options(study: Study) -> Any:
+    return [{"value": str(level), "label": format_level(level)} for level in sorted(study.levels)]
 
 
 @callback(
     Output(Id.HEADLINE, "children"),
     Output(Id.RESULTS, "children"),
+    Output(LEVEL, "data"),
+    Output(LEVEL, "value"),
     comparison_job.changed,
     Input(LEVEL, "value"),
     Input(Id.ESTIMATION_READY, "data"),
+    prevent_initial_call=True,
 )
 def show_results(state: Any, shown: str | None, _estimation: int | None) -> tuple:
     visitor, comparison = comparison_job.current(state)
     level = chosen_level(comparison.study, shown)
-    view = LevelView(comparison, level)
     estimation = _estimation_intervals(visitor, level)
+    if estimation is None:
+        set_props(Id.ESTIMATION_POLL, {"disabled": False})
+    chosen = no_update if str(level) == shown else str(level)
+    return *_results(comparison, level, estimation), _level_options(comparison.study), chosen
+
+
+def _results(comparison: Comparison, level: float, estimation: Intervals | None) -> tuple[str, Any]:
+    view = LevelView(comparison, level)
     results = [
         graph(headline_chart(comparison, level, estimation), 128 + 26 * len(comparison.models)),
         hint(estimation_aid(comparison, estimation), size="xs"),
@@ -129,14 +160,13 @@ def show_results(state: Any, shown: str | None, _estimation: int | None) -> tupl
     return headline(view), dmc.Stack(results, gap="sm")
 
 
-def _estimation_intervals(visitor: Visitor, level: float) -> Intervals:
-    """With few rows the estimation error outweighs all else, so it is measured unasked and drawn when ready."""
+def _estimation_intervals(visitor: Visitor, level: float) -> Intervals | None:
+    """With few rows the estimation error outweighs all else, so it is measured unasked. None until then."""
     study = visitor.study
     if study.data is None or len(study.data) > _FEW_ROWS or not is_quick_to_bootstrap(study):
         return {}
     if (error := visitor.result(ESTIMATION_ERROR)) is None:
-        set_props(Id.ESTIMATION_POLL, {"disabled": False})
-        return {}
+        return None
     return {name: found for name in error.table["model"] if (found := error.interval(name, level))}
 
 
@@ -150,7 +180,12 @@ def await_estimation(polls: int) -> None:
         set_props(Id.ESTIMATION_READY, {"data": polls})
 
 
-@callback(Output(Id.LESS_MEAN, "checked"), Input(Id.LESS_MEAN, "checked"), Input(ShellId.REVISION, "data"))
+@callback(
+    Output(Id.LESS_MEAN, "checked"),
+    Input(Id.LESS_MEAN, "checked"),
+    Input(ShellId.REVISION, "data"),
+    prevent_initial_call=True,
+)
 def choose_measure(checked: bool, _revision: int) -> bool:
     if ctx.triggered_id == Id.LESS_MEAN:
         change_study(lambda study: study.replace(less_mean=checked))

@@ -6,7 +6,7 @@ from services.tasks import COMPARISON
 
 LEVEL = "sum-level"
 
-comparison_job = JobView("sum", COMPARISON, "Comparing the models")
+comparison_job = JobView("sum", COMPARISON, "Comparing the models", with_page=True)
 
 
 def chosen_level(study: Study, shown: str | None) -> float:

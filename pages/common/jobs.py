@@ -25,9 +25,17 @@ class JobView(Generic[Result]):
     """
 
     def __init__(
-        self, prefix: str, task: Task[Result] | JoinTask[Result], activity: str, quiet: bool = False
+        self,
+        prefix: str,
+        task: Task[Result] | JoinTask[Result],
+        activity: str,
+        quiet: bool = False,
+        with_page: bool = False,
     ) -> None:
-        """`quiet` shows no progress, for a task whose progress stands elsewhere on the page."""
+        """`quiet` shows no progress, for a task whose progress stands elsewhere on the page.
+
+        `with_page` saves the first round trip: the page draws a cached result itself, in `opened_layout`.
+        """
         self._ids = ids = JobIds(prefix)
         self._task, self._activity, self._quiet = task, activity, quiet
         self.changed = Input(ids("state"), "data")
@@ -46,6 +54,7 @@ class JobView(Generic[Result]):
             Input(ids("retry"), "n_clicks"),
             State(ids("state"), "data"),
             running=[(Output(ids("content"), "className"), "results stale", "results")],
+            prevent_initial_call=with_page,
         )(self._follow)
         callback(Input(ids("cancel"), "n_clicks"), prevent_initial_call=True)(self._cancel)
 
@@ -54,6 +63,24 @@ class JobView(Generic[Result]):
             job_status(self._ids, hidden=self._quiet),
             html.Div(list(content), id=self._ids("content"), hidden=True, className="results"),
         ]
+
+    def opened_layout(self, visitor: Visitor, is_drawn: bool, *content: Any) -> list[Any]:
+        """The layout of a view made `with_page`. `is_drawn` says that `content` holds the visitor's result."""
+        status = (
+            job_status(self._ids, state={"status": "done", "revision": visitor.revision})
+            if is_drawn
+            else job_status(self._ids, activity=f"{self._activity}…")
+        )
+        return [
+            status,
+            html.Div(list(content), id=self._ids("content"), hidden=not is_drawn, className="results"),
+        ]
+
+    def catch_up(self, state: dict[str, Any] | None) -> None:
+        """Follow a change of the study that came while the page was on its way, and so went unheard."""
+        if state and state["revision"] != Visitor().revision:
+            set_props(self._ids("content"), {"hidden": True})
+            set_props(self._ids("poll"), {"disabled": False})
 
     def current(self, state: dict[str, Any] | None) -> tuple[Visitor, Result]:
         """The visitor and the result, given the value of `changed`. Stops the callback while there is none."""

@@ -21,7 +21,7 @@ from copula_core.types import Array
 from pages.sections.copula_adding import add_to_comparison
 from pages.sections.copula_approximated import MODEL_PREFIX, ORDERS, Approximated, M
 from pages.sections.copula_choice import FIRST, SIDES, default_spec, offered_families
-from pages.sections.copula_form import PartId, control_values, needs_new_settings, settings
+from pages.sections.copula_form import PartId, control_values, follow_tau_range, needs_new_settings, settings
 from pages.sections.copula_relay import answer, relay_changes
 from services.visitor import Visitor
 
@@ -142,6 +142,8 @@ def show_approximation(request: dict[str, Any], stored: dict[str, Any]) -> tuple
     except InputError as error:
         notice, hidden = problem(error), True
     is_new = before.model != state.model or needs_new_settings(before.choice, state.choice, FIRST)
+    if not is_new:
+        follow_tau_range(before.choice, state.choice, Id.CONTROL)
     return (
         asdict(state),
         answer(_control_values(state) | refused),

@@ -26,7 +26,7 @@ from pages.sections.copula_choice import (
     offered_families,
     opening_choice,
 )
-from pages.sections.copula_form import Id, control_values, needs_new_settings, settings
+from pages.sections.copula_form import Id, control_values, follow_tau_range, needs_new_settings, settings
 from pages.sections.copula_relay import answer, relay_changes
 
 VIEWS = {
@@ -65,7 +65,7 @@ def layout() -> list[Any]:
     )
     return [
         html.Div([_sidebar(choice), pictures], className="copula-page"),
-        dcc.Store(id=Id.CHOICE, data=asdict(choice)),
+        dcc.Store(id=Id.CHOICE, data={"choice": asdict(choice), "shown": {}}),
         dcc.Store(id=Id.REQUEST, data={"changes": []}),
         dcc.Store(id=Id.ANSWER, data=answer(control_values(choice), opening=True)),
     ]
@@ -131,7 +131,7 @@ relay_changes(
     prevent_initial_call=True,
 )
 def show(request: dict[str, Any], stored: dict[str, Any]) -> dict[str, Any]:
-    before = choice = Choice(**stored)
+    before = choice = Choice(**stored["choice"])
     refused, messages, notices = {}, {}, {}
     for key, value in request["changes"]:
         subject, _, control = key.rpartition(".")
@@ -147,14 +147,38 @@ def show(request: dict[str, Any], stored: dict[str, Any]) -> dict[str, Any]:
         panels[side]["notice"] = notices.get(side) or panels[side]["notice"]
         if needs_new_settings(before, choice, side):
             panels[side]["settings"] = settings(choice, side)
-    return {
-        "choice": asdict(choice),
+    if not needs_new_settings(before, choice, FIRST):
+        follow_tau_range(before, choice)
+    shown = dict(stored["shown"])
+    news = partial(_if_new, shown)
+    outputs = {
         "answer": answer(control_values(choice) | refused),
-        "messages": [messages.get(output["id"]["key"]) for output in ctx.outputs_grouping["messages"]],
-        "view_hint": VIEWS[choice.view][1],
-        "alone": not choice.compare,
-        "panels": panels,
+        "messages": [
+            news(key, [messages[key]] if key in messages else None)
+            for key in (output["id"]["key"] for output in ctx.outputs_grouping["messages"])
+        ],
+        "view_hint": news("view_hint", VIEWS[choice.view][1]),
+        "alone": news("alone", not choice.compare),
+        "panels": {
+            side: {name: news(f"{side} {name}", value) for name, value in panel.items()}
+            for side, panel in panels.items()
+        },
     }
+    return outputs | {"choice": {"choice": asdict(choice), "shown": shown}}
+
+
+def _if_new(shown: dict[str, Any], name: str, value: Any) -> Any:
+    """`value`, unless the page has it already: each output costs the browser a pass over the whole page.
+
+    `shown` is brought up to date. It keeps plain values only.
+    """
+    if value is no_update or (name in shown and shown[name] == value):
+        return no_update
+    if value is None or isinstance(value, str | bool):
+        shown[name] = value
+    else:
+        shown.pop(name, None)
+    return value
 
 
 def _panels(choice: Choice) -> dict[str, dict[str, Any]]:

@@ -4,9 +4,17 @@ from enum import StrEnum
 from typing import Any
 
 import dash_mantine_components as dmc
+from dash import set_props
 
 from components.blocks import segments
-from components.copula_controls import field_text, number_control, slider_position, tau_parameter
+from components.copula_controls import (
+    field_text,
+    number_control,
+    slider_position,
+    slider_range,
+    tau_parameter,
+)
+from copula_core.copulas import Copula
 from copula_core.parameters import Parameter
 from pages.sections.copula_choice import FIRST, SIDES, Choice
 
@@ -66,7 +74,23 @@ def settings(
 
 def needs_new_settings(before: Choice, after: Choice, side: str) -> bool:
     old, new = before.chosen(side), after.chosen(side)
-    return (old.family, old.rotation) != (new.family, new.rotation)
+    if (old.family, old.rotation) != (new.family, new.rotation):
+        return True
+    return (
+        side == FIRST and _shape(old) != _shape(new) and bool(tau_parameter(old)) != bool(tau_parameter(new))
+    )
+
+
+def follow_tau_range(before: Choice, after: Choice, control: PartId = Id.CONTROL) -> None:
+    """Move the ends of the tau slider in place, since new controls would end the drag of another slider."""
+    old, new = before.chosen(FIRST), after.chosen(FIRST)
+    if _shape(old) != _shape(new) and (tau := tau_parameter(new)):
+        set_props(control.keyed(f"{FIRST}.{tau.name}.slider"), slider_range(tau))
+
+
+def _shape(copula: Copula) -> list[float]:
+    """The values of the parameters that tau leaves alone, and on which its range depends."""
+    return [copula.values[parameter.name] for parameter in copula.parameters()[1:]]
 
 
 def control_values(choice: Choice) -> dict[str, Any]:

@@ -121,9 +121,18 @@ def _tail_text(copula: Copula) -> str:
     Input(Id.FAMILY, "value"),
     Input(Id.DRIVER, "value"),
     State(_SLIDER, "value"),
+    State(_SLIDER, "max"),
 )
 def show_contours(
-    state: Any, _request: Any, first: str, second: str, scale: Any, family: str, driver: str, step: int
+    state: Any,
+    _request: Any,
+    first: str,
+    second: str,
+    scale: Any,
+    family: str,
+    driver: str,
+    step: int,
+    shown_end: int,
 ) -> tuple:
     visitor, review = dependence_job.current(state)
     study, pair = visitor.study, chosen_pair(visitor.study, first, second)
@@ -143,11 +152,12 @@ def show_contours(
     ]
     if len(drawn) < review.rows:
         facts.append(hint(f"Drawn from a random {len(drawn):,} of {review.rows:,} rows.", size="xs"))
+    end = len(smoothing_steps(review.rows)) - 1
     return (
-        density_figure(copula, scale, copula_colour(spec), ranks, (first, second)),
+        density_figure(copula, scale, copula_colour(spec), ranks, (first, second), live=True),
         f"Smoothing: {key} = {smoothing}",
         dmc.Stack(facts, gap="xs"),
-        len(smoothing_steps(review.rows)) - 1,
+        no_update if end == shown_end else end,
         answer({}),
     )
 

@@ -62,6 +62,15 @@ def test_the_second_copula_says_when_it_cannot_reach_the_tau(copulas):
     expect(copulas.locator("#copulas-graph-second")).to_be_hidden()
 
 
+def test_the_tau_slider_follows_the_range_that_another_parameter_leaves(copulas):
+    pick(copulas, "Family", "Junker-May")
+    tau = copulas.get_by_role("slider", name="Kendall's τ")
+    # At δ = 1 it is Frank's copula, whose tau is 0.2139 at θ = 2 and 0.4567 at θ = 5.
+    for theta, lowest in [("2", "0.22"), ("5", "0.46")]:
+        enter(copulas, "θ", theta)
+        expect(tau).to_have_attribute("aria-valuemin", lowest)
+
+
 def test_each_view_draws_its_own_kind_of_chart(copulas):
     views = {
         "Sample": ".point",

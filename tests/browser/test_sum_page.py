@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.browser.steps import open_example, results, visit
+from tests.browser.steps import open_example, press, results, visit
 
 
 def test_the_capital_analysis_of_the_solvency_example(page):
@@ -24,3 +24,10 @@ def test_the_capital_analysis_of_the_solvency_example(page):
 
     page.get_by_role("switch", name="Less the mean").click()
     expect(results(page)).to_contain_text("448.031")
+
+    # The page now opens with the cached result, and must still follow the study.
+    page.reload()
+    expect(results(page)).to_contain_text("448.031")
+    press(page, "Undo")
+    expect(results(page)).to_contain_text("510.791")
+    expect(page.get_by_role("switch", name="Less the mean")).not_to_be_checked()
