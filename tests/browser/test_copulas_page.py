@@ -64,6 +64,7 @@ def test_the_second_copula_says_when_it_cannot_reach_the_tau(copulas):
 
 def test_the_tau_slider_follows_the_range_that_another_parameter_leaves(copulas):
     pick(copulas, "Family", "Junker-May")
+    expect(field(copulas, "δ")).to_be_visible()
     tau = copulas.get_by_role("slider", name="Kendall's τ")
     # At δ = 1 it is Frank's copula, whose tau is 0.2139 at θ = 2 and 0.4567 at θ = 5.
     for theta, lowest in [("2", "0.22"), ("5", "0.46")]:
