@@ -6,10 +6,12 @@ import numpy as np
 from scipy.special import expit, logit
 
 from copula_core.copulas import Copula
+from copula_core.copulas.partitions.driven import DrivenCopula
 from copula_core.copulas.rotation import Rotated
 from copula_core.margins import Margin
 from copula_core.risk.exact_landmarks import NEGLIGIBLE, atoms, kinks, turning_points
 from copula_core.risk.exact_quadrature import Rows, integrate_rows, panel_of
+from copula_core.risk.exact_table import ConditionalTable
 from copula_core.types import Array
 
 # No panel spans more than a step of this grid in either risk, so neither can hide a feature from the rule.
@@ -32,6 +34,8 @@ class PairSum:
     def __init__(self, first: Margin, second: Margin, copula: Copula) -> None:
         self._x, self._y, self._copula = first, second, copula
         self._atoms = atoms(first), atoms(second)
+        on_grid = copula._conditional_on_grid() if isinstance(copula, DrivenCopula) else None
+        self._table = ConditionalTable(on_grid) if on_grid else None
         u_breaks, v_breaks = _breakpoints(copula)
         x_kinks = kinks(first)
         opposed = copula.cdf([0.5, 0.5])[0] < _OPPOSED
@@ -48,13 +52,15 @@ class PairSum:
 
     def sf(self, totals: Array, tolerances: Array) -> tuple[Array, Array]:
         """P(X + Y > s) = ∫ 1 − C(F_Y(s − Q_X(u)) | u) du and its error, integrated over logit u."""
+        table_errors = tolerances if self._table else np.zeros_like(tolerances)
 
         def integrand(t: Array, rows: Rows) -> Array:
             u = expit(t)
             v = np.clip(self._y.cdf(totals[rows, None] - self._x.ppf(u)), 0, 1)
             beyond = 1 - v
             inner = (v > 0) & (v < 1)
-            beyond[inner] = 1 - self._copula.conditional_cdf(u[inner], v[inner])
+            allowed = np.broadcast_to(table_errors[rows, None], t.shape)
+            beyond[inner] = 1 - self._conditional(u[inner], v[inner], allowed[inner])
             # A constant is taken out and integrated exactly, which keeps the steps of a discrete law exact.
             middle = beyond[:, [t.shape[1] // 2]]
             return (beyond - middle) * u * (1 - u) + middle * _mean_slope(t)
@@ -62,7 +68,17 @@ class PairSum:
         own = np.broadcast_to(self._u_edges, (len(totals), len(self._u_edges)))
         edges = np.hstack([own, self._x.cdf(totals[:, None] - self._y_edges)])
         values, errors = integrate_rows(integrand, logit(edges.clip(_GRID[0], _GRID[-1])), tolerances)
-        return values, errors + 2 * _GRID[0]
+        return values, errors + table_errors + 2 * _GRID[0]
+
+    def _conditional(self, u: Array, v: Array, allowed: Array) -> Array:
+        """C(v | u), from the table where that adds less than `allowed` to an integral over all u."""
+        if self._table is None:
+            return self._copula.conditional_cdf(u, v)
+        values, errors = self._table(u, v)
+        misses = ~(errors * u * (1 - u) * 2 * logit(_GRID[-1]) <= allowed)
+        if misses.any():
+            values[misses] = self._copula.conditional_cdf(u[misses], v[misses])
+        return values
 
     def var(self, levels: Array, accuracy: float) -> Array:
         """The quantiles, each shown to lie between two totals that are `accuracy` apart, relative to it."""

@@ -9,7 +9,8 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy.special import betainc
 
-from copula_core.copulas._checks import evaluate
+from copula_core.copulas._checks import evaluate, random_generator, whole_number
+from copula_core.copulas._numerics import LARGEST, SMALLEST
 from copula_core.copulas.base import Copula
 from copula_core.copulas.partitions import bases
 from copula_core.copulas.partitions.driven_components import (
@@ -25,7 +26,7 @@ from copula_core.copulas.partitions.driven_ranks import Ranks, example_ranks
 from copula_core.errors import InputError
 from copula_core.formatting import count
 from copula_core.parameters import Parameter
-from copula_core.types import Array, Spec
+from copula_core.types import Array, Seed, Spec
 
 DRIVERS = ("rook", "comonotone")
 
@@ -34,6 +35,7 @@ _BLOCK = Parameter("block", "K", (1, 10), 1, 1, 100, integer=True, **_CLOSED)
 _ORDER = Parameter("m", "m", (2, 50), 10, 1, 100_000, integer=True, **_CLOSED)
 # Beyond this parameter, an infinite partition has too many pieces under the comonotone driver for a quick tau.
 _LARGEST_EXACT = 30
+_COST_WORTH_A_TABLE = 150
 _NO_TAIL = "It has no tail dependence, so it may understate how often extreme losses coincide."
 
 
@@ -164,11 +166,23 @@ class DrivenCopula(Copula):
     def _conditional_cdf(self, u: Array, v: Array) -> Array:
         return self._mixture.conditional_cdf(u, v)
 
+    def _conditional_on_grid(self) -> Callable[[Array, Array], Array] | None:
+        """The conditional cdf on a grid, if it is smooth and costly enough to be worth a table."""
+        is_costly = max(axis.cost for axis in self._mixture.axes) > _COST_WORTH_A_TABLE
+        is_smooth = not isinstance(self._bases[0], bases.Checkerboard)
+        return self._mixture.conditional_on_grid if is_costly and is_smooth else None
+
     def _rosenblatt(self, u: Array) -> Array:
         return self._mixture.rosenblatt(u)
 
     def _inverse_rosenblatt(self, levels: Array) -> Array:
         return self._mixture.inverse_rosenblatt(levels)
+
+    def sample(self, n: int, rng: Seed = None) -> Array:
+        """`n` independent rows, strictly inside the cube. `rng` is a seed or a numpy Generator."""
+        u = evaluate(self._sample, whole_number(n, "The sample size", 0), random_generator(rng))
+        # In place: with a hundred risks, a copy would take a quarter of the time and double the memory.
+        return np.clip(u, SMALLEST, LARGEST, out=u)
 
     def _sample(self, n: int, rng: np.random.Generator) -> Array:
         return self._sampler.sample(n, rng)

@@ -1,7 +1,10 @@
 """Independent draws from a rank-driven copula."""
 
 import itertools
+import math
+import os
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
 from typing import Any
 
@@ -16,6 +19,8 @@ from copula_core.types import Array
 _STRIPS = 256
 _LARGEST_ORDER = 2048
 _FEWEST_DRAWS, _DRAWS_AT_ONCE = 2**13, 2**14
+# From this many values, each column has a generator of its own, so that threads can share the columns.
+_FEWEST_FOR_THREADS, _DRAWS_IN_A_THREAD = 2**21, 2**16
 
 
 class Sampler:
@@ -27,10 +32,13 @@ class Sampler:
 
     def sample(self, n: int, rng: np.random.Generator) -> Array:
         u = np.empty((self._ranks.dim, n))
-        # Pieces that fit the cache, yet hold enough draws to be worth a call.
-        together = max(1, _DRAWS_AT_ONCE // max(n, 1))
         rows = rng.integers(self._ranks.n, size=n)
         within = rng.random(n) if self._shared else None
+        if u.size >= _FEWEST_FOR_THREADS and n > _DRAWS_IN_A_THREAD:
+            self._fill_in_threads(u, rows, within, rng)
+            return u.T
+        # Pieces that fit the cache, yet hold enough draws to be worth a call.
+        together = max(1, _DRAWS_AT_ONCE // max(n, 1))
         for basis, alike in itertools.groupby(range(len(u)), self._bases.__getitem__):
             columns = list(alike)
             starts = itertools.product(range(0, len(columns), together), range(0, n, _DRAWS_AT_ONCE))
@@ -40,6 +48,23 @@ class Sampler:
                 indices = np.concatenate([self._indices(k, rows[part], w, rng) for k in group])
                 u[group[0] : group[-1] + 1, part] = _draw(basis, indices, rng).reshape(len(group), -1)
         return u.T
+
+    def _fill_in_threads(self, u: Array, rows: Any, within: Array | None, rng: np.random.Generator) -> None:
+        seeds = np.random.SeedSequence(rng.integers(2**63, size=2).tolist()).spawn(len(u))
+        size = math.ceil(len(rows) / math.ceil(len(rows) / _DRAWS_IN_A_THREAD))
+        errors = np.geterr()
+
+        def fill(k: int) -> None:
+            own = np.random.Generator(np.random.SFC64(seeds[k]))
+            with np.errstate(**errors):
+                for start in range(0, len(rows), size):
+                    part = slice(start, start + size)
+                    indices = self._indices(k, rows[part], None if within is None else within[part], own)
+                    u[k, part] = _draw(self._bases[k], indices, own)
+
+        fill(0)  # It builds the table that the threads share.
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            list(pool.map(fill, range(1, len(u))))
 
     def _fixed_indices(self, k: int) -> Any:
         """The index of each observation, or None if one of them straddles two cells."""

@@ -59,6 +59,16 @@ class Mixture:
             np.column_stack([u, v]),
         )
 
+    def conditional_on_grid(self, u: Array, v: Array) -> Array:
+        """P(V ≤ v | U = u) with a row for each u and a column for each v."""
+
+        def for_rows(block: Array) -> Array:
+            chances = self._in_blocks(lambda x: self._given_first(x).T, block)
+            return self._in_blocks(lambda y: (chances @ self.axes[1].cdf(y)).T, v).T
+
+        with np.errstate(all="ignore"):
+            return self._in_blocks(for_rows, u, _LARGEST_GRID_TABLE)
+
     def rosenblatt(self, u: Array, at: Array | None = None) -> Array:
         """The cdf of each coordinate at `at`, by default `u`, given that those before it equal `u`."""
         return self._in_blocks(self._levels, np.stack([u, u if at is None else at], axis=2))

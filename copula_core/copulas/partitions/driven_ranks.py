@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from scipy.stats import rankdata
 
 from copula_core.errors import InputError
 from copula_core.types import Array
@@ -31,10 +30,10 @@ class Ranks:
         for k, column in enumerate(np.ascontiguousarray(table.T)):
             # Ranks, the usual input, are counted without a sort.
             is_ranked = column.min() >= 0 and column.max() <= n and (np.rint(2 * column) == 2 * column).all()
-            doubled = (2 * (column if is_ranked else rankdata(column))).astype(np.intp)
-            ties = np.bincount(doubled)
-            high[k] = np.cumsum(ties)[doubled]
-            low[k] = high[k] - ties[doubled]
+            keys = (2 * column).astype(np.intp) if is_ranked else np.unique(column, return_inverse=True)[1]
+            ties = np.bincount(keys)
+            high[k] = np.cumsum(ties)[keys]
+            low[k] = high[k] - ties[keys]
         return cls(low, high)
 
     def columns(self, *chosen: int) -> "Ranks":
