@@ -3,16 +3,17 @@
 from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 
 from copula_core.copulas import Copula, make_copula
+from copula_core.copulas.archimedean import Archimedean
 from copula_core.errors import InputError
 from copula_core.inference.fitting import fit_sample
 from copula_core.inference.gof.ranks import Ranks, TiePattern, dominated_counts, draw_ranks, look_up, ranks_of
-from copula_core.inference.gof.refitting import OneParameter
+from copula_core.inference.gof.refitting import LARGEST_LOG, OneParameter
 from copula_core.inference.gof.results import GofResult
 from copula_core.inference.results import CopulaFit
 from copula_core.inference.sample import Sample
@@ -32,12 +33,28 @@ def statistic(test: str, copula: Copula, pattern: TiePattern, ranks: Ranks) -> f
     if test == "cvm":
         # The empirical copula counts a tied block in full, so the model is taken at the block's top.
         tops = pattern.tops(ranks)
-        model = copula.cdf((tops.T + 1) / (pattern.n + 1))
+        model = _cdf_at_ranks(copula, tops)
     else:
         points = copula.rosenblatt(look_up(pattern.u, ranks).T)
         ranks = ranks_of(points.T)
         tops, model = TiePattern(points).tops(ranks), points.prod(axis=1)
     return float(((dominated_counts(ranks, tops) / pattern.n - model) ** 2).sum())
+
+
+def _cdf_at_ranks(copula: Copula, ranks: Ranks) -> Array:
+    n = ranks.shape[1]
+    # Every column takes its values from the same n, so a generator is needed at those only.
+    if isinstance(copula, Archimedean) and copula.has_density:
+        with np.errstate(all="ignore"):
+            log_phi = copula.generator.log_phi(_log_places(n))
+            if np.abs(log_phi).max() < LARGEST_LOG:
+                return np.exp(copula.generator.log_psi(np.log(np.exp(log_phi).take(ranks).sum(axis=0))))
+    return copula.cdf((ranks.T + 1) / (n + 1))
+
+
+@lru_cache(maxsize=1)
+def _log_places(n: int) -> Array:
+    return np.log(np.arange(1, n + 1) / (n + 1))
 
 
 @dataclass(frozen=True)

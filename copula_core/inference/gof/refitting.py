@@ -24,7 +24,7 @@ _STANDARD_ERRORS = 4.5
 _DEGREES = (4, 8, 16)
 _NEXT_COEFFICIENT = 0.02  # In log-likelihood. It keeps an estimate within about 1% of its standard error.
 _NEXT_AT_A_LIMIT = 2e-4  # There the likelihood can bend sharply, and the coefficients fall slowly.
-_LARGEST_LOG = 600
+LARGEST_LOG = 600
 
 
 @dataclass(frozen=True)
@@ -106,7 +106,7 @@ def _total_logpdf(copula: Copula, pattern: TiePattern, ranks: Ranks) -> Array:
     if isinstance(copula, Archimedean) and copula.has_density and ranks.shape[1] > 1:
         generator, log_u = copula.generator, np.log(pattern.u)
         log_phi = generator.log_phi(log_u)
-        if np.abs(log_phi).max() < _LARGEST_LOG:
+        if np.abs(log_phi).max() < LARGEST_LOG:
             sums = sum(phi.take(places) for phi, places in zip(np.exp(log_phi), ranks, strict=True))
             terms = np.log(sums).ravel()
             # Pieces that fit the processor's cache are about twice as fast as the whole.
