@@ -34,7 +34,9 @@ def _correlation(copula: Spec) -> np.ndarray:
 
 
 def _var(margins: list[Spec], u: np.ndarray, level: float) -> Timed:
-    totals = sum(_distribution(margin).ppf(column) for margin, column in zip(margins, u.T, strict=True))
+    totals = np.zeros(len(u))
+    for margin, column in zip(margins, u.T, strict=True):
+        totals += _distribution(margin).ppf(column)
     var = float(np.quantile(totals, level))
     return lambda: {"var": var, "error": answers.quantile_error(totals, level)}
 
@@ -67,10 +69,11 @@ def pyvinecopulib_ranking(u: np.ndarray) -> Timed:
         family_set=[kinds.gaussian, kinds.student, kinds.frank, kinds.clayton, kinds.gumbel, kinds.joe],
         selection_criterion="aic",
         preselect_families=False,
-        num_threads=os.cpu_count(),
+        num_threads=os.cpu_count() or 1,
     )
     best = pv.Bicop.from_data(np.asfortranarray(u), controls=controls)
-    return lambda: {"family": best.family.name, "rotation": best.rotation, "loglik": best.loglik(u)}
+    family = best.family.name.replace("student", "t")
+    return lambda: {"family": family, "rotation": best.rotation, "loglik": best.loglik(u)}
 
 
 def rcopula_kendall(u: np.ndarray) -> Timed:
