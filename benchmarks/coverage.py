@@ -61,7 +61,8 @@ def coverage(case: Case, scenarios: int, seeds: int, sampling: str = "auto") -> 
         ).table
         for seed in range(seeds)
     )
-    total, figures = cc.make_margin(case.total), {}
+    total = cc.make_margin(case.total)
+    figures: dict[str, np.ndarray] = {}
     for measure, true_value in (("var", total.ppf), ("es", total.expected_shortfall)):
         truth = np.array([true_value(level) for level in runs["level"]], dtype=float)
         low, high = runs[f"{measure}_low"].to_numpy(), runs[f"{measure}_high"].to_numpy()
@@ -71,7 +72,7 @@ def coverage(case: Case, scenarios: int, seeds: int, sampling: str = "auto") -> 
 
 def main(seeds: int = 400, *scenario_counts: int) -> None:
     print("Risks | Scenarios | Level | VaR covered | ES covered | VaR and ES width against random points")
-    for scenarios in scenario_counts or (10_000, 100_000):
+    for scenarios in scenario_counts or (40_000,):
         for name, case in CASES.items():
             sobol = coverage(case, scenarios, seeds)
             random = coverage(case, scenarios, max(seeds // 10, 1), "random")
