@@ -63,7 +63,7 @@ def _log_rising(x: Array, steps: float) -> Array:
     """ln Γ(x + steps) − ln Γ(x), by Stirling's series where the difference would cancel."""
     end = x + steps
     result = (x - 0.5) * np.log1p(steps / x) + steps * (np.log(end) - 1) - steps / x / end / 12
-    result += ((1 / x) ** 3 - (1 / end) ** 3) / 360
+    result += (1 / x / x / x - 1 / end / end / end) / 360
     small = x < _STIRLING_FROM
     result[small] = special.gammaln(end[small]) - special.gammaln(x[small])
     return result

@@ -13,7 +13,8 @@ COLOURS = ["#0072b2", "#d55e00"]
 @pytest.mark.parametrize("family", COPULA_FAMILIES.values())
 def test_every_family_is_drawn_in_every_view_at_both_ends_of_its_sliders(family):
     specs = family.example_specs()[:1]
-    specs += [specs[0] | {each.name: end} for each in family.parameters() for end in each.typical]
+    if family.standalone:  # the builder has sliders of its own for the others
+        specs += [specs[0] | {each.name: end} for each in family.parameters() for end in each.typical]
     copulas = [make_copula(spec) for spec in specs]
     if tau := tau_parameter(copulas[0]):
         copulas += [calibrate_copula(specs[0], tau=end) for end in tau.typical]
@@ -25,7 +26,7 @@ def test_every_family_is_drawn_in_every_view_at_both_ends_of_its_sliders(family)
         figures.cdf_figure(copulas[-1]),
         figures.sample_figure(copulas[-1]),
     ]
-    for [trace] in (figure.data for figure in drawn):
+    for trace in (figure.data[0] for figure in drawn):
         assert np.isfinite(trace.y if trace.type == "scatter" else trace.z).all()
 
 

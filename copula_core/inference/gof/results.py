@@ -58,8 +58,7 @@ class GofResult:
                 for key in ("residuals", "transformed")
                 if saved[key] is not None
             }
-            return cls(
-                **saved | read | {"copula": make_copula(saved["copula"]), "notes": tuple(saved["notes"])}
-            )
+            read.update(copula=make_copula(saved["copula"]), notes=tuple(saved["notes"]))
+            return cls(**(saved | read))
         except (KeyError, TypeError) as error:
             raise InputError(f"This saved test of fit is incomplete ({error}). Run it again.") from error
