@@ -54,7 +54,9 @@ def map_blocks(
         queued: deque[Future[Result]] = deque()
         stack.callback(lambda: [future.cancel() for future in queued])
         for finished in range(len(blocks)):
-            for block in blocks[finished + len(queued) : finished + _BLOCKS_IN_FLIGHT]:
+            # A cluster says how many threads it has; each needs a block in hand and one waiting.
+            in_flight = max(_BLOCKS_IN_FLIGHT, 2 * getattr(executor, "threads", 0))
+            for block in blocks[finished + len(queued) : finished + in_flight]:
                 queued.append(executor.submit(work, block))
             yield queued.popleft().result()
             progress((finished + 1) / len(blocks))
