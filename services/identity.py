@@ -1,10 +1,10 @@
-"""Tells visitors apart by a random id in a signed cookie."""
+"""Tells visitors apart: by the name that a trusted proxy gives, or else by a random id in a signed cookie."""
 
 import hashlib
 import secrets
 from datetime import timedelta
 
-from flask import Flask, Response, g, request
+from flask import Flask, Response, g, has_request_context, request
 from itsdangerous import BadSignature, Signer
 
 from copula_core.errors import InputError
@@ -13,12 +13,15 @@ from services.database import Database
 # The longest life that browsers allow. Every page load renews it.
 _COOKIE_LIFE = timedelta(days=400)
 
+# Where the access check leaves the user's name. No header of a request can produce this key.
+USER_KEY = "copula_workbench.user"
+
 
 class UnknownVisitor(InputError):
     """A callback came without the cookie that the page load set."""
 
 
-def install(server: Flask, database: Database) -> None:
+def install(server: Flask, database: Database, cookie_path: str = "/") -> None:
     """Give every request of `server` an owner, and set the server's secret key."""
     secret = server.secret_key = _shared_secret(database)
     signer = Signer(secret, salt="owner", digest_method=hashlib.sha256)
@@ -26,6 +29,9 @@ def install(server: Flask, database: Database) -> None:
     cookie = "copula_workbench_" + hashlib.sha256(f"cookie name {secret}".encode()).hexdigest()[:8]
 
     def recognise_visitor() -> None:
+        if (user := current_user()) is not None:
+            g.owner = f"user:{user}"
+            return
         try:
             g.owner = signer.unsign(request.cookies.get(cookie, "")).decode()
         except BadSignature:
@@ -38,15 +44,18 @@ def install(server: Flask, database: Database) -> None:
     def remember_visitor(response: Response) -> Response:
         # Only the page sets the cookie: its callbacks run in parallel, and would each get another id.
         if request.method == "GET" and response.status_code == 200 and response.mimetype == "text/html":
-            response.set_cookie(
-                cookie,
-                signer.sign(current_owner()).decode(),
-                max_age=_COOKIE_LIFE,
-                httponly=True,
-                samesite="Lax",
-                secure=request.is_secure,
-            )
             response.headers["Cache-Control"] = "private, no-cache"
+            # A named user gets none, since it would hand their work to the browser's next user.
+            if current_user() is None:
+                response.set_cookie(
+                    cookie,
+                    signer.sign(current_owner()).decode(),
+                    max_age=_COOKIE_LIFE,
+                    path=cookie_path,
+                    httponly=True,
+                    samesite="Lax",
+                    secure=request.is_secure,
+                )
         return response
 
     @server.errorhandler(UnknownVisitor)
@@ -69,6 +78,12 @@ def current_owner() -> str:
             "Allow cookies for this site and reload the page."
         )
     return owner
+
+
+def current_user() -> str | None:
+    """The name that the trusted proxy gave the visitor, or None for an anonymous one."""
+    user: str | None = request.environ.get(USER_KEY) if has_request_context() else None
+    return user
 
 
 def _shared_secret(database: Database) -> str:
