@@ -57,4 +57,8 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
         "CREATE INDEX requests_by_key ON requests (key, status)",
         "CREATE INDEX requests_by_age ON requests (asked_at)",
     ),
+    (
+        "CREATE TABLE sessions (key TEXT PRIMARY KEY, ends_at REAL NOT NULL)",
+        "CREATE TABLE sign_in_failures (client TEXT NOT NULL, failed_at REAL NOT NULL)",
+    ),
 )
