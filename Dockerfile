@@ -24,4 +24,6 @@ EXPOSE 8050
 HEALTHCHECK --interval=30s --timeout=10s --start-period=30s \
     CMD ["python", "-c", "import http.client, sys; c = http.client.HTTPConnection('127.0.0.1', 8050, timeout=5); c.request('GET', '/healthz'); sys.exit(c.getresponse().read() != b'ok')"]
 
+# Requests reach a container from outside it, so they are refused until `docker run` sets COPULA_WORKBENCH_PASSWORD,
+# COPULA_WORKBENCH_USER_HEADER or COPULA_WORKBENCH_OPEN_ACCESS. See docs/hosting.md.
 CMD ["gunicorn", "--bind", "0.0.0.0:8050", "--workers", "2", "--threads", "8", "--no-control-socket", "app:server"]

@@ -42,26 +42,39 @@ def serve(host: str, port: int) -> None:
     Raises
     ------
     InputError
-        If the address cannot be used, a setting is invalid or the database cannot be opened.
+        If the address cannot be used or is open to others without a setting that says so, a setting is
+        invalid, or the database cannot be opened.
     """
     # Imported here, so that the other commands start without it.
     import waitress
 
+    _check_address(host, port)
+    access = load_module("services.access_settings").AccessSettings.from_environment()
+    access.check_listening_on(host)
     with _listen(host, port) as listener:
-        server = waitress.create_server(load_app().server, sockets=[listener], threads=_REQUEST_THREADS)
+        # The dashboard decides itself whose forwarded headers count.
+        server = waitress.create_server(
+            load_app().server,
+            sockets=[listener],
+            threads=_REQUEST_THREADS,
+            clear_untrusted_proxy_headers=False,
+        )
         # A page load sends more requests at once than there are threads, which is no cause for a warning.
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)
         name = f"[{host}]" if ":" in host else host
-        address = f"http://{name}:{listener.getsockname()[1]}"
+        address = f"http://{name}:{listener.getsockname()[1]}{access.url_prefix}"
         print(f"Copula Workbench is running at {address} (press Ctrl+C to stop)", flush=True)
         server.run()
 
 
-def _listen(host: str, port: int) -> socket.socket:
+def _check_address(host: str, port: int) -> None:
     if not 0 <= port <= 65535:
         raise InputError(f"The port must be from 0 to 65535, not {port}.")
     if not host.strip():
         raise InputError("The host is empty. Give an address of this machine, such as 127.0.0.1.")
+
+
+def _listen(host: str, port: int) -> socket.socket:
     try:
         return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:

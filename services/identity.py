@@ -23,10 +23,9 @@ class UnknownVisitor(InputError):
 
 def install(server: Flask, database: Database, cookie_path: str = "/") -> None:
     """Give every request of `server` an owner, and set the server's secret key."""
-    secret = server.secret_key = _shared_secret(database)
+    secret = server.secret_key = shared_secret(database)
     signer = Signer(secret, salt="owner", digest_method=hashlib.sha256)
-    # Cookies ignore ports: under one name, two installations on a machine would replace each other's.
-    cookie = "copula_workbench_" + hashlib.sha256(f"cookie name {secret}".encode()).hexdigest()[:8]
+    cookie = cookie_name(secret)
 
     def recognise_visitor() -> None:
         if (user := current_user()) is not None:
@@ -86,7 +85,13 @@ def current_user() -> str | None:
     return user
 
 
-def _shared_secret(database: Database) -> str:
+def cookie_name(secret: str) -> str:
+    """Cookies ignore ports: under one name, two installations on a machine would replace each other's."""
+    return "copula_workbench_" + hashlib.sha256(f"cookie name {secret}".encode()).hexdigest()[:8]
+
+
+def shared_secret(database: Database) -> str:
+    """The installation's secret, which the first worker to ask generates."""
     with database.transaction() as connection:
         connection.execute("INSERT OR IGNORE INTO secrets VALUES ('cookie', ?)", (secrets.token_hex(32),))
         secret: str = connection.execute("SELECT value FROM secrets WHERE name = 'cookie'").fetchone()[0]

@@ -100,7 +100,7 @@ class Server:
     def _wait_until_healthy(self):
         deadline = time.monotonic() + START_SECONDS
         while self._process.poll() is None and time.monotonic() < deadline:
-            if announced := re.search(r"http://127\.0\.0\.1:(\d+)\s", self.log()):
+            if announced := re.search(r"http://127\.0\.0\.1:(\d+)[\s/]", self.log()):
                 self.port = int(announced[1])
                 with suppress(OSError):
                     if self.get("/healthz") == b"ok":
