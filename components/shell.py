@@ -13,6 +13,13 @@ from components.uploads import upload
 class ShellId(StrEnum):
     REVISION = "revision"
     """Changes whenever the study does; whatever shows the study listens to it."""
+    SHOWN = "tab-revision"
+    """The revision that this tab has drawn, which assets/tabs.js sends with every callback."""
+    FOCUS = "tab-focus"
+    """Changes when the user returns to this tab."""
+    NOTICE = "tab-notice"
+    RELOAD = "tab-reload"
+    RECOVER = "study-recover"
     ADDRESS = "address"
     TITLE = "study-title"
     UNDO = "study-undo"
@@ -54,6 +61,7 @@ def shell(links: list[tuple[str, str]], content: Any, max_upload_bytes: int) -> 
             header,
             html.Main([html.Div(id=ShellId.MESSAGE), content]),
             dcc.Store(id=ShellId.REVISION, data=None),
+            *(dcc.Store(id=name) for name in (ShellId.SHOWN, ShellId.FOCUS, ShellId.NOTICE, ShellId.RELOAD)),
             dcc.Location(id=ShellId.ADDRESS),
             dcc.Download(id=ShellId.DOWNLOAD),
         ],

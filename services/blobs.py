@@ -32,16 +32,20 @@ class Blobs:
         return digest
 
     def get(self, owner: str, digest: str) -> bytes:
-        """The content stored under `digest`. Raises InputError if this owner has none."""
+        """The content stored under `digest`. Raises InputError if this owner has none that is whole."""
         rows = self._database.query(
-            "SELECT content FROM blobs WHERE owner = ? AND digest = ?", (owner, digest)
+            "SELECT CAST(content AS BLOB) AS content FROM blobs WHERE owner = ? AND digest = ?",
+            (owner, digest),
         )
         if not rows:
             raise InputError("This data is no longer on the server. Upload the file or open the study again.")
-        return bytes(rows[0]["content"])
+        content = bytes(rows[0]["content"])
+        if hashlib.sha256(content).hexdigest() != digest:
+            raise InputError("The server's copy of this data is damaged. Upload the file again.")
+        return content
 
     def keep_only(self, owner: str, digests: Iterable[str]) -> None:
-        """Delete the owner's other blobs, except new ones.
+        """Delete the owner's other blobs, except new ones and those of saved studies.
 
         While the owner has a live job, which may read any of them, all are left for a later call.
         """
@@ -54,6 +58,8 @@ class Blobs:
             ).fetchall()
             if live_jobs:
                 return
+            for saved in connection.execute("SELECT data, upload FROM studies WHERE owner = ?", (owner,)):
+                wanted.update(saved)
             old = connection.execute(
                 "SELECT digest FROM blobs WHERE owner = ? AND written_at <= ?",
                 (owner, time.time() - self._grace_seconds),

@@ -80,6 +80,8 @@ class Database:
         connection.row_factory = sqlite3.Row
         # Shrinks the log again after a large upload has passed through it.
         connection.execute("PRAGMA journal_size_limit = 16000000")
+        # Deleted loss data are overwritten, not merely marked as free.
+        connection.execute("PRAGMA secure_delete = ON")
         return connection
 
     def _create_private_file(self) -> None:

@@ -9,14 +9,17 @@ from threadpoolctl import threadpool_limits
 
 from copula_core.cluster import ClusterExecutor
 from copula_core.study import Context
+from services.allowance import check_allowance
 from services.blobs import Blobs
 from services.cache import ResultCache
 from services.database import Database
-from services.jobs import JobRunner
+from services.jobs import Bounds, JobRunner
 from services.joins import JOIN, Join
+from services.retention import OwnedCache, Retention
+from services.saved_studies import SavedStudies
 from services.settings import Settings
 from services.snapshots import Snapshots
-from services.tasks import TASKS
+from services.tasks import TASKS, is_unasked
 from services.workspaces import Workspaces
 
 
@@ -27,22 +30,40 @@ class Runtime:
         self.blobs = Blobs(self.database)
         self.snapshots = Snapshots(self.blobs)
         self.workspaces = Workspaces(self.database)
+        self.saved_studies = SavedStudies(self.database, self.snapshots, settings.max_saved_studies)
+        self.retention = Retention(self.database, self.blobs, settings.idle_days)
         self.cache = ResultCache(self.database, settings.cache_bytes)
-        self.jobs = JobRunner(self.database, self.cache, self._execute, settings.job_threads)
+        self.jobs = JobRunner(
+            self.database,
+            self.cache,
+            self._execute,
+            settings.job_threads,
+            bounds=Bounds(settings.max_queued_jobs, settings.max_jobs_per_user),
+            is_unasked=self._is_unasked,
+        )
+
+    def _is_unasked(self, owner: str, task: str, payload: dict[str, Any]) -> bool:
+        return is_unasked(task, lambda: self.snapshots.restore(owner, payload))
 
     def _execute(
         self, owner: str, task: str, payload: dict[str, Any], progress: Callable[[float], None]
     ) -> Any:
+        cache = OwnedCache(self.database, self.cache, owner)
         study = self.snapshots.restore(owner, payload)
+        if task in TASKS:
+            check_allowance(study, TASKS[task].fields, self.settings)
         # A connection per job, so that a cluster that was restarted serves the next one.
         with (
             ClusterExecutor(self.settings.scheduler) if self.settings.scheduler else nullcontext() as executor
         ):
-            context = Context(self.cache, executor, progress)
+            context = Context(cache, executor, progress)
             if task == JOIN.name:
                 join = Join.from_dict(payload["join"])
-                return JOIN.run(join.columns(self.blobs, owner), join.setup, study, context)
-            return TASKS[task].run(study, context)
+                result = JOIN.run(join.columns(self.blobs, owner), join.setup, study, context)
+            else:
+                result = TASKS[task].run(study, context)
+        cache.check_owner()
+        return result
 
 
 @cache

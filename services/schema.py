@@ -61,4 +61,42 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
         "CREATE TABLE sessions (key TEXT PRIMARY KEY, ends_at REAL NOT NULL)",
         "CREATE TABLE sign_in_failures (client TEXT NOT NULL, failed_at REAL NOT NULL)",
     ),
+    (
+        # `data` and `upload` are the digests of the blobs that the snapshot names.
+        """CREATE TABLE studies (
+            owner TEXT NOT NULL,
+            name TEXT NOT NULL,
+            revision INTEGER NOT NULL,
+            saved_at REAL NOT NULL,
+            summary TEXT NOT NULL,
+            data TEXT,
+            upload TEXT,
+            snapshot BLOB NOT NULL,
+            PRIMARY KEY (owner, name)
+        )""",
+        "CREATE TABLE visits (owner TEXT PRIMARY KEY, seen_at REAL NOT NULL)",
+        # Earlier visits went unrecorded, so everybody's idle time starts with the upgrade.
+        "INSERT INTO visits SELECT DISTINCT owner, strftime('%s', 'now') FROM workspaces",
+        # For whom a result was computed. Earlier results have no owner who could delete them.
+        """CREATE TABLE result_owners (
+            owner TEXT NOT NULL,
+            key TEXT NOT NULL,
+            noted_at REAL NOT NULL,
+            PRIMARY KEY (owner, key)
+        )""",
+        "DELETE FROM results",
+        "INSERT INTO result_owners SELECT owner, key, asked_at FROM requests",
+        """CREATE TRIGGER requests_own_results AFTER INSERT ON requests BEGIN
+            INSERT OR REPLACE INTO result_owners VALUES (new.owner, new.key, new.asked_at);
+        END""",
+    ),
+    (
+        # The order of the line (see services.job_line), and when an owner last asked after a job.
+        "ALTER TABLE requests ADD COLUMN turn INTEGER NOT NULL DEFAULT 0",
+        "ALTER TABLE requests ADD COLUMN yields_until REAL NOT NULL DEFAULT 0",
+        "ALTER TABLE requests ADD COLUMN polled_at REAL NOT NULL DEFAULT 0",
+        "CREATE INDEX requests_by_poll ON requests (status, polled_at)",
+        "ALTER TABLE jobs ADD COLUMN started_at REAL NOT NULL DEFAULT 0",
+        "ALTER TABLE jobs ADD COLUMN interrupted INTEGER NOT NULL DEFAULT 0",
+    ),
 )

@@ -10,14 +10,22 @@ from platformdirs import user_data_path
 
 from copula_core.cluster import check_scheduler
 from copula_core.errors import InputError
+from copula_core.limits import MAX_REPLICATES, MAX_SCENARIOS
 
 PREFIX = "COPULA_WORKBENCH_"
 
 # The lowest and highest value of each whole-number setting. SQLite holds no value over 10^9 bytes.
 _RANGES = {
     "job_threads": (1, 256),
+    "max_queued_jobs": (1, 10_000),
+    "max_jobs_per_user": (1, 1000),
+    # No lower than a study's defaults, so that the examples run.
+    "max_scenarios": (10**6, MAX_SCENARIOS),
+    "max_replicates": (1000, MAX_REPLICATES),
     "max_upload_bytes": (1, 900_000_000),
     "cache_bytes": (0, 10**13),
+    "idle_days": (1, 400),
+    "max_saved_studies": (1, 1000),
 }
 
 
@@ -42,18 +50,32 @@ class Settings:
         The folder of the database.
     job_threads
         How many jobs run at once, over all worker processes.
+    max_queued_jobs, max_jobs_per_user
+        How many jobs may wait in all, and how many one visitor may have waiting or running.
+    max_scenarios, max_replicates
+        The most that a job may use.
     max_upload_bytes
         The size of the largest file that a visitor may upload.
     cache_bytes
         The compressed size at which the result cache starts to evict.
+    idle_days
+        After how many days without a visit an anonymous visitor's data are deleted.
+    max_saved_studies
+        How many studies each owner may save.
     scheduler
         The address of a Dask scheduler that computes scenarios and replicates; empty for none.
     """
 
     data_dir: Path = field(default_factory=_default_data_dir)
     job_threads: int = 2
+    max_queued_jobs: int = 200
+    max_jobs_per_user: int = 12
+    max_scenarios: int = MAX_SCENARIOS
+    max_replicates: int = MAX_REPLICATES
     max_upload_bytes: int = 100_000_000
     cache_bytes: int = 500_000_000
+    idle_days: int = 30
+    max_saved_studies: int = 50
     scheduler: str = ""
 
     def __post_init__(self) -> None:

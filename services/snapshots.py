@@ -35,6 +35,10 @@ class Snapshots:
             data = self._blobs.put(owner, study.data.to_bytes())
         return {"study": study.to_dict(with_data=False), "data": data}
 
+    def forget(self) -> None:
+        """Drop the data that this process holds in memory."""
+        self._dataset.cache_clear()
+
     def restore(self, owner: str, snapshot: Snapshot) -> Study:
         data = self._dataset(owner, snapshot["data"]) if snapshot["data"] else None
         return Study(**({"data": data} | snapshot["study"]))

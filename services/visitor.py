@@ -1,6 +1,7 @@
 """What a page may do for the person behind the request: read and change their study, and compute on it."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import pandas as pd
@@ -12,32 +13,83 @@ from services.jobs import JobState
 from services.joins import Join, JoinFile, JoinTask, read_join_file
 from services.runtime import Runtime, runtime
 from services.snapshots import Snapshot, Upload, blobs_of
+from services.tabs import StaleTab, Tab, current_tab
 from services.tasks import FITTED_STUDY, Result, Task
-from services.workspaces import Conflict
+from services.workspaces import Conflict, fresh_revision
 
 UNDO_STEPS = 10
 _SAVE_ATTEMPTS = 5
 _FIT_SECONDS = 10.0
 
+# What reading a damaged document raises.
+_UNREADABLE = (InputError, ValueError, LookupError, TypeError, AttributeError)
+
+
+class DamagedWorkspace(InputError):
+    """The stored workspace cannot be read. `recover_workspace` is the way forward."""
+
+
+def recover_workspace(owner: str, services: Runtime) -> None:
+    """Keep the steps and the join that can still be read. With no such step, start on the example."""
+    snapshots: list[Snapshot] = []
+    join = Join.from_dict({})
+    services.snapshots.forget()
+    with services.database.transaction():
+        with suppress(*_UNREADABLE):
+            stored = services.workspaces.load(owner)
+            document = stored.document if stored else {}
+            with suppress(*_UNREADABLE):
+                join = Join.from_dict(document["join"])
+            for snapshot in document["snapshots"]:
+                with suppress(*_UNREADABLE):
+                    services.snapshots.restore(owner, snapshot)
+                    snapshots.append(snapshot)
+        recovered = {"snapshots": snapshots or [_first_snapshot(example_study())], "join": join.to_dict()}
+        services.workspaces.save(owner, recovered, None, fresh_revision())
+
+
+def _first_snapshot(study: Study) -> Snapshot:
+    return {"study": study.to_dict(), "data": None}
+
 
 class Visitor:
     """One request's view of a workspace: the study as it stands, the snapshots before it, and the join."""
 
-    def __init__(self, owner: str | None = None, services: Runtime | None = None) -> None:
+    def __init__(
+        self, owner: str | None = None, services: Runtime | None = None, tab: Tab | None = None
+    ) -> None:
         self._owner = owner or current_owner()
         self._services = services or runtime()
+        self._tab = tab or current_tab()
         self._load()
 
     def _load(self) -> None:
+        try:
+            self._read_workspace()
+        except _UNREADABLE:
+            raise DamagedWorkspace("The stored copy of your current study is damaged.") from None
+
+    def _read_workspace(self) -> None:
         stored = self._services.workspaces.load(self._owner)
         if stored is None:
             self.study = example_study()
-            self._snapshots: list[Snapshot] = [{"study": self.study.to_dict(), "data": None}]
+            self._snapshots: list[Snapshot] = [_first_snapshot(self.study)]
         else:
             self._snapshots = stored.document["snapshots"]
             self.study = self._services.snapshots.restore(self._owner, self._snapshots[-1])
         self.join = Join.from_dict({} if stored is None else stored.document.get("join", {}))
         self.revision = 0 if stored is None else stored.revision
+        self._last_writer = None if stored is None else stored.document.get("tab")
+
+    @property
+    def is_behind(self) -> bool:
+        """Whether the tab has yet to see another tab's change. Its own edits may overtake each other."""
+        tab = self._tab
+        return tab is not None and tab.revision not in (None, self.revision) and tab.name != self._last_writer
+
+    def _refuse_if_behind(self) -> None:
+        if self.is_behind:
+            raise StaleTab
 
     @property
     def can_undo(self) -> bool:
@@ -61,7 +113,7 @@ class Visitor:
         return self._services.blobs.get(self._owner, upload["digest"])
 
     def change(self, edit: Callable[[Study], Study], upload: Upload | None = None) -> bool:
-        """Apply `edit` to the latest study, even if another tab has just changed it.
+        """Apply `edit` to the latest study. Raises StaleTab if the tab has not seen that.
 
         `upload` is the file that new data come from. Returns False if nothing changes.
         """
@@ -76,8 +128,28 @@ class Visitor:
         raise InputError("The study is being changed in another tab. Try again.")
 
     def undo(self) -> None:
-        if self.can_undo and not self._save(self._snapshots[:-1], self.join):
+        self._refuse_if_behind()
+        if not self.can_undo:
+            return
+        try:
+            self._services.snapshots.restore(self._owner, self._snapshots[-2])
+        except _UNREADABLE:
+            raise InputError(
+                "The stored copy of the previous step is damaged, so nothing was undone."
+            ) from None
+        if not self._save(self._snapshots[:-1], self.join):
             raise InputError("The study has just been changed in another tab, so nothing was undone.")
+
+    def save_as(self, name: str, replacing: int | None = None) -> bool:
+        """Save the study with its fits, and say whether they were there in time. See `SavedStudies.save`."""
+        self._refuse_if_behind()
+        fitted = self.result(FITTED_STUDY, _FIT_SECONDS)
+        self._services.saved_studies.save(self._owner, name, fitted or self.study, self.upload, replacing)
+        return fitted is not None
+
+    def open_saved(self, name: str) -> None:
+        study, upload = self._services.saved_studies.load(self._owner, name)
+        self.change(lambda _: study, upload)
 
     def change_join(self, edit: Callable[[Join], Join]) -> bool:
         """Like `change`, for the files and settings of the Join page. It is no step for Undo."""
@@ -96,14 +168,17 @@ class Visitor:
         return self.join.columns(self._services.blobs, self._owner)
 
     def _save(self, snapshots: list[Snapshot], join: Join) -> bool:
-        document = {"snapshots": snapshots, "join": join.to_dict()}
+        self._refuse_if_behind()
+        document = {"snapshots": snapshots, "join": join.to_dict(), "tab": self._tab and self._tab.name}
+        named = blobs_of(snapshots) | join.blobs()
         try:
-            self._services.workspaces.save(self._owner, document, self.revision)
+            with self._services.database.transaction():
+                self._services.workspaces.save(self._owner, document, self.revision, fresh_revision())
+                self._services.blobs.keep_only(self._owner, named)
         except Conflict:
             return False
         finally:
             self._load()
-        self._services.blobs.keep_only(self._owner, blobs_of(self._snapshots) | self.join.blobs())
         return True
 
     def _key(self, task: Task[Any] | JoinTask[Any]) -> str:

@@ -1,30 +1,64 @@
-"""The header's controls: undo, and opening and downloading the study."""
+"""The header's controls: undo, opening and downloading the study, and keeping up with other tabs."""
 
 from typing import Any
 
-from dash import Input, Output, callback, dcc, set_props
+from dash import ClientsideFunction, Input, Output, callback, clientside_callback, ctx, dcc, set_props
 from dash.exceptions import PreventUpdate
 
-from components.blocks import problem
+from components.blocks import problem, warnings
 from components.shell import ShellId
 from components.uploads import uploaded_bytes
 from copula_core.errors import InputError
 from copula_core.study import load_study, study_to_json
 from copula_core.study.analysis import file_stem
-from pages.common.editing import announce, change_study
-from services.visitor import Visitor
+from pages.common.editing import announce, change_study, clicked
+from pages.common.mishaps import catch_up
+from services.identity import current_owner
+from services.runtime import runtime
+from services.visitor import Visitor, recover_workspace
+
+clientside_callback(ClientsideFunction("tabs", "remember"), Input(ShellId.SHOWN, "data"))
+clientside_callback(
+    ClientsideFunction("tabs", "reload"), Input(ShellId.RELOAD, "data"), prevent_initial_call=True
+)
+
+
+def _visit() -> Visitor:
+    retention = runtime().retention
+    retention.note_visit(current_owner())
+    retention.keep_sweeping()
+    return Visitor()
 
 
 @callback(
     Output(ShellId.TITLE, "children"),
     Output(ShellId.UNDO, "disabled"),
     Output(ShellId.MESSAGE, "children"),
+    Output(ShellId.SHOWN, "data"),
     Input(ShellId.REVISION, "data"),
     Input(ShellId.ADDRESS, "pathname"),
+    Input(ShellId.NOTICE, "data"),
 )
-def show_study(_revision: int, _address: str) -> tuple[str, bool, None]:
-    visitor = Visitor()
-    return visitor.study.title, not visitor.can_undo, None
+def show_study(_revision: int, _address: str, notice: dict[str, Any] | None) -> tuple[str, bool, Any, int]:
+    visitor = _visit()
+    message = None
+    if notice and notice["revision"] == visitor.revision and ctx.triggered_id != ShellId.ADDRESS:
+        message = warnings([notice["text"]])
+    return visitor.study.title, not visitor.can_undo, message, visitor.revision
+
+
+@callback(Input(ShellId.FOCUS, "data"), prevent_initial_call=True)
+def follow_other_tabs(_focus: int) -> None:
+    visitor = _visit()
+    if visitor.is_behind:
+        catch_up(visitor, "The study was changed in another tab. This tab now shows the latest study.")
+
+
+@callback(Input(ShellId.RECOVER, "n_clicks"), prevent_initial_call=True)
+def recover(_clicks: int) -> None:
+    clicked()
+    recover_workspace(current_owner(), runtime())
+    set_props(ShellId.RELOAD, {"data": True})
 
 
 @callback(Input(ShellId.UNDO, "n_clicks"), prevent_initial_call=True)

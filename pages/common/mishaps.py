@@ -1,0 +1,51 @@
+"""What any callback may run into: a tab that is behind, a damaged workspace, a full database."""
+
+import dash_mantine_components as dmc
+from dash import ctx, set_props
+
+from components.blocks import hint, problem, row
+from components.shell import ShellId
+from pages.common.editing import announce
+from services.faults import report
+from services.tabs import StaleTab
+from services.visitor import DamagedWorkspace, Visitor
+
+_NOT_APPLIED = (
+    "The study was changed in another tab, so your last step was not carried out. "
+    "This tab now shows the latest study: repeat the step if you still want it."
+)
+_RECOVERY = (
+    "Recover returns to its last readable step, or to the example if there is none. "
+    "Your saved studies stay as they are."
+)
+_FULL = (
+    "The server has no room left, so your last step was not stored. Your earlier work is whole, and "
+    "Download study still works. Delete saved studies that you no longer need, or tell your host."
+)
+
+
+def catch_up(visitor: Visitor, notice: str) -> None:
+    """Bring the tab to the visitor's revision, and say why."""
+    announce(visitor)
+    set_props(ShellId.NOTICE, {"data": {"revision": visitor.revision, "text": notice}})
+
+
+def offer_way_forward(error: Exception) -> bool:
+    """Tell the user what to do, if this is one of the mishaps."""
+    # An upload that kept its file would not notice the same file being chosen again.
+    for prop, component in ctx.triggered_prop_ids.items():
+        if prop.endswith(".contents") and ctx.inputs.get(prop):
+            set_props(component, {"contents": None})
+    if isinstance(error, StaleTab):
+        catch_up(Visitor(), _NOT_APPLIED)
+    elif isinstance(error, DamagedWorkspace):
+        offer = dmc.Stack(
+            [problem(error), hint(_RECOVERY), row(dmc.Button("Recover", id=ShellId.RECOVER))], gap="xs"
+        )
+        set_props(ShellId.MESSAGE, {"children": offer})
+    elif getattr(error, "sqlite_errorname", None) in ("SQLITE_FULL", "SQLITE_IOERR_WRITE"):
+        report("A callback", error)
+        set_props(ShellId.MESSAGE, {"children": problem(_FULL)})
+    else:
+        return False
+    return True
