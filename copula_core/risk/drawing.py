@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING
 
@@ -65,11 +65,12 @@ def draw_losses(margins: Sequence[Margin], copula: Copula, block: "Block") -> It
     sobol = block.sobol and driver.uniforms_suffice
     for uniforms in uniform_pieces(driver.inputs, block.size, piece, rng, sobol):
         losses = np.empty((len(margins), uniforms.shape[1]))
-        with _one_blas_thread:
+        with _one_blas_thread if driver.may_start_threads else nullcontext():
             latents = driver.draw(uniforms, rng, losses)
-        for loss_map, axis, out in zip(maps, driver.axes, losses, strict=True):
-            loss_map.fill(latents[axis.row], out)
+        for risk, (loss_map, axis) in enumerate(zip(maps, driver.axes, strict=True)):
+            loss_map.fill(latents[axis.row], losses[risk])
         yield losses
+        del losses  # so that the next piece can take its memory, without page faults
 
 
 @lru_cache(maxsize=16)

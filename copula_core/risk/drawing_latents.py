@@ -30,6 +30,9 @@ from copula_core.types import Array
 
 # Absolute, in a normal score or the logarithm of a gamma variate.
 _SCORE_TOLERANCE = 1e-8
+# OpenBLAS keeps a product of up to this many multiplications on one thread.
+_SMALL_PRODUCT = 2**18
+_MOST_RISKS_IN_SMALL_PRODUCTS = 16
 _UNIFORM = UniformLatent()
 
 Rows = Array | Sequence[Array]
@@ -50,6 +53,7 @@ class Driver:
 
     `draw(uniforms, rng, spare)` gives `rows` rows of latent variables. It may overwrite `uniforms` and
     `spare`, which has a row per risk, but returns no part of `spare`. It uses `rng` unless `uniforms_suffice`.
+    With `may_start_threads`, it may call BLAS on arrays large enough for that.
     """
 
     inputs: int
@@ -57,13 +61,16 @@ class Driver:
     axes: tuple[Axis, ...]
     draw: Draw
     uniforms_suffice: bool = True
+    may_start_threads: bool = False
 
 
 def driver_for(copula: Copula, dim: int) -> Driver:
     """The copula's own driver, or else one that calls nothing but its `sample`."""
-    return _own_driver(copula) or _driver(
-        0, dim, _UNIFORM, lambda u, rng, _: np.ascontiguousarray(copula.sample(u.shape[1], rng).T), False
-    )
+
+    def sample(u: Array, rng: np.random.Generator, _: Array) -> Array:
+        return np.ascontiguousarray(copula.sample(u.shape[1], rng).T)
+
+    return _own_driver(copula) or replace(_driver(0, dim, _UNIFORM, sample, False), may_start_threads=True)
 
 
 def _driver(inputs: int, dim: int, latent: Latent, draw: Draw, uniforms_suffice: bool = True) -> Driver:
@@ -82,10 +89,8 @@ def _own_driver(copula: Copula) -> Driver | None:
         return _driver(copula.dim, copula.dim, _UNIFORM, lambda u, *_: u)
     if isinstance(copula, Comonotone):
         return Driver(1, 1, (Axis(0, _UNIFORM),) * copula.dim, lambda u, *_: u)
-    if isinstance(copula, Gaussian):
-        return _driver(copula.dim, copula.dim, NormalLatent(), partial(_normal_scores, copula))
-    if isinstance(copula, StudentT):
-        return _driver(copula.dim + 1, copula.dim, StudentLatent(copula.df), partial(_t_scores, copula))
+    if isinstance(copula, Gaussian | StudentT):
+        return _elliptical(copula)
     if isinstance(copula, ThetaArchimedean):
         return _archimedean(copula)
     return None
@@ -99,13 +104,25 @@ def _linked(base: Driver, coordinates: Sequence[int | None]) -> Driver:
         return [*base.draw(u[: base.inputs], rng, spare), *u[base.inputs :]]
 
     axes = tuple(next(free_axes) if index is None else base.axes[index] for index in coordinates)
-    return Driver(base.inputs + free, base.rows + free, axes, draw, base.uniforms_suffice)
+    return replace(base, inputs=base.inputs + free, rows=base.rows + free, axes=axes, draw=draw)
+
+
+def _elliptical(copula: Gaussian | StudentT) -> Driver:
+    if isinstance(copula, StudentT):
+        driver = _driver(copula.dim + 1, copula.dim, StudentLatent(copula.df), partial(_t_scores, copula))
+    else:
+        driver = _driver(copula.dim, copula.dim, NormalLatent(), partial(_normal_scores, copula))
+    return replace(driver, may_start_threads=copula.dim > _MOST_RISKS_IN_SMALL_PRODUCTS)
 
 
 def _normal_scores(copula: Gaussian | StudentT, u: Array, _: np.random.Generator, spare: Array) -> Array:
     normals = spare[: len(u)]
     _normal_table().fill(u.reshape(-1), normals.reshape(-1), special.ndtri)
-    return np.matmul(_principal_factor(copula), normals, out=u)
+    factor = _principal_factor(copula)
+    step = _SMALL_PRODUCT // factor.size if len(u) <= _MOST_RISKS_IN_SMALL_PRODUCTS else u.shape[1]
+    for start in range(0, u.shape[1], step):
+        np.matmul(factor, normals[:, start : start + step], out=u[:, start : start + step])
+    return u
 
 
 def _t_scores(copula: StudentT, u: Array, rng: np.random.Generator, spare: Array) -> Array:
@@ -128,6 +145,7 @@ def _normal_table() -> Table:
     return Table(grid, special.ndtri(grid.points()), _SCORE_TOLERANCE)
 
 
+@lru_cache(maxsize=8)
 def _archimedean(copula: ThetaArchimedean) -> Driver | None:
     """Marshall and Olkin's construction: φ(uᵢ) = Eᵢ/V, with exponentials Eᵢ and one frailty V."""
     theta, generator = copula.theta, copula.generator

@@ -1,12 +1,12 @@
 """Uniform points strictly inside the cube, random or scrambled Sobol, in pieces (dimensions, points)."""
 
+import threading
 from collections.abc import Iterator
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.stats import qmc
 
+from copula_core.risk.drawing_directions import direction_digits
 from copula_core.types import Array
 
 # Later dimensions are random: at a block's length, Sobol's are no longer evenly spread in pairs.
@@ -18,11 +18,24 @@ _RUN = 2**12
 Bits = NDArray[np.uint64]
 
 
+class _Spare(threading.local):
+    """Each thread's last buffer. A fresh one would cost more in page faults than it takes to fill."""
+
+    buffer: Array | None = None
+
+    def borrow(self, size: int) -> Array:
+        buffer, self.buffer = self.buffer, None
+        return buffer if buffer is not None and len(buffer) >= size else np.empty(size)
+
+
+_spare = _Spare()
+
+
 def uniform_pieces(dim: int, size: int, piece: int, rng: np.random.Generator, sobol: bool) -> Iterator[Array]:
-    """`size` points, `piece` (a power of two) at a time. Each piece overwrites the one before."""
+    """`size` points, `piece` (a power of two) at a time. A piece lasts until the next is asked for."""
     even = min(dim, SOBOL_DIMENSIONS) if sobol else 0
     sequence = _ScrambledSobol(even, size, min(piece, _RUN), rng) if even else None
-    buffer = np.empty(dim * min(piece, size))
+    buffer = _spare.borrow(dim * min(piece, size))
     for start in range(0, size, piece):
         n = min(piece, size - start)
         points = buffer[: dim * n].reshape(dim, n)
@@ -30,6 +43,7 @@ def uniform_pieces(dim: int, size: int, piece: int, rng: np.random.Generator, so
             sequence.fill(start, points[:even])
         np.maximum(rng.random(out=points[even:]), 2.0**-54, out=points[even:])
         yield points
+    _spare.buffer = buffer
 
 
 class _ScrambledSobol:
@@ -39,7 +53,7 @@ class _ScrambledSobol:
     """
 
     def __init__(self, dim: int, size: int, run: int, rng: np.random.Generator) -> None:
-        digits = _direction_digits(dim, max(1, (size - 1).bit_length()))
+        digits = direction_digits(dim, max(1, (size - 1).bit_length()))
         diagonal = np.uint64(1) << (_DIGITS - 1 - np.arange(digits.shape[2])).astype(np.uint64)
         noise = rng.integers(2**_DIGITS, size=(dim, 1, len(diagonal)), dtype=np.uint64)
         directions = np.bitwise_xor.reduce(digits * (diagonal | noise % diagonal), axis=2)
@@ -64,14 +78,3 @@ def _span(directions: Bits) -> Bits:
     for k in range(directions.shape[1]):
         np.bitwise_xor(points[:, : 2**k], directions[:, k, None], out=points[:, 2**k : 2 ** (k + 1)])
     return points
-
-
-@lru_cache(maxsize=32)
-def _direction_digits(dim: int, count: int) -> Bits:
-    """The binary digits of the first direction numbers, as (dimension, number, digit)."""
-    engine, numbers = qmc.Sobol(dim, scramble=False), []
-    for k in range(count):
-        # SciPy walks in Gray code order, where point 2^(k+1) − 1 is direction number k alone.
-        engine.fast_forward(2 ** (k + 1) - 1 - engine.num_generated)
-        numbers.append(engine.random(1)[0])
-    return (np.transpose(numbers)[:, :, None] * 2.0 ** np.arange(1, count + 1)).astype(np.uint64) % 2

@@ -82,6 +82,7 @@ class Summariser:
             splits.append(self.caps.split(losses[:, is_capped[piece].nonzero()[0]]))
             if self.set_aside is not None:
                 others.append(np.delete(losses, self.set_aside, axis=0).sum(axis=0))
+            del losses  # so that the next piece can take its memory
         far = np.vstack([totals[is_capped], np.concatenate(splits, axis=1)])
         spans = [_span(block.size, level, self.reach) for level in self.levels]
         totals, exact_from = order_tail(totals, block.size - min(span.start for span in spans), self.sketch)

@@ -7,9 +7,10 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 import copula_core as cc
 from copula_core.risk.drawing import draw_losses, sobol_helps
+from copula_core.risk.drawing_directions import direction_digits
 from copula_core.risk.drawing_latents import driver_for
 from copula_core.risk.drawing_maps import LossMap, NormalLatent
-from copula_core.risk.drawing_points import uniform_pieces
+from copula_core.risk.drawing_points import SOBOL_DIMENSIONS, uniform_pieces
 from copula_core.risk.drawing_tables import Grid, Table
 from copula_core.risk.simulation import Block
 
@@ -95,6 +96,13 @@ def test_a_table_answers_the_body_and_the_far_tails_stay_exact():
     np.testing.assert_allclose(filled(loss_map, z), np.exp(1 + 1.25 * z), rtol=1e-8)
 
 
+def test_a_table_leaves_everything_beyond_its_grid_to_the_exact_function():
+    grid, far = Grid(-1, 1, 64), np.array([1.1, 2.0**46, 1.5 * 2**47, 2.0**60, 1e300, np.inf])
+    x, out = np.concatenate([far, -far]), np.empty(12)
+    Table(grid, np.zeros(129), 1e-8).fill(x, out, np.sign)
+    assert np.array_equal(out, np.sign(x))
+
+
 def test_a_table_leaves_only_a_kink_and_a_jump_to_the_exact_function():
     def function(x):
         return np.exp(x) + np.maximum(x - 0.3, 0) + (x > 0.7)
@@ -131,6 +139,20 @@ def test_sobol_points_are_a_net_in_any_pieces(piece):
     assert stats.kstest(points[64:].ravel(), "uniform").pvalue > 0.01
 
 
+@pytest.mark.parametrize("count", [1, 5, 16])
+def test_direction_numbers_are_scipys(count):
+    points = stats.qmc.Sobol(SOBOL_DIMENSIONS, scramble=False).random_base2(count)
+    numbers = direction_digits(SOBOL_DIMENSIONS, count) @ 0.5 ** np.arange(1, count + 1)
+    # In SciPy's Gray code order, point 2^(k+1) − 1 is direction number k alone.
+    assert np.array_equal(numbers.T, points[2 ** np.arange(1, count + 1) - 1])
+
+
+def test_points_drawn_side_by_side_share_no_memory():
+    list(uniform_pieces(3, 64, 64, np.random.default_rng(0), sobol=False))
+    first, second = (uniform_pieces(3, 64, 64, np.random.default_rng(k), sobol=False) for k in (1, 2))
+    assert not np.shares_memory(next(first), next(second))
+
+
 def test_sobol_blocks_are_unbiased_independent_and_less_noisy():
     margins, copula = (
         [cc.make_margin(NORMAL)] * 5,
@@ -146,13 +168,14 @@ def test_sobol_blocks_are_unbiased_independent_and_less_noisy():
 
 
 @pytest.mark.parametrize("sobol", [False, True])
-def test_any_number_of_threads_gives_the_same_bits_and_restores_blas(sobol):
-    copula = cc.make_copula({"family": "t", "rho": 0.4, "df": 5, "dim": len(MARGINS)})
+@pytest.mark.parametrize("margins", [MARGINS, MARGINS * 2], ids=["small products", "one product"])
+def test_any_number_of_threads_gives_the_same_bits_and_restores_blas(margins, sobol):
+    copula = cc.make_copula({"family": "t", "rho": 0.4, "df": 5, "dim": len(margins)})
     blocks = [Block(1, k, size, sobol) for k, size in enumerate([33_000, 5000, 5000, 100, 1])]
-    expected = [drawn(MARGINS, copula, block) for block in blocks]
+    expected = [drawn(margins, copula, block) for block in blocks]
     with threadpool_limits(2), ThreadPoolExecutor(3) as executor:
         before = threadpool_info()
-        found = list(executor.map(lambda block: drawn(MARGINS, copula, block), blocks))
+        found = list(executor.map(lambda block: drawn(margins, copula, block), blocks))
         assert threadpool_info() == before
     assert all(map(np.array_equal, found, expected))
 
