@@ -11,6 +11,19 @@ from services.encoding import Json, pack, unpack
 logger = logging.getLogger(__name__)
 
 
+def seal(key: str, value: Json) -> bytes:
+    """`value` packed with its key, so that other JSON in its place is known to be wrong."""
+    return pack({key: value})
+
+
+def unseal(key: str, content: bytes) -> Json:
+    """The value given to `seal` with this key. Anything else raises ValueError."""
+    sealed = unpack(content)
+    if not isinstance(sealed, dict) or list(sealed) != [key]:
+        raise ValueError("The stored value belongs to another key.")
+    return sealed[key]
+
+
 class ResultCache:
     """JSON values of at most `max_bytes` in all, compressed. The least recently used make room.
 
@@ -28,12 +41,13 @@ class ResultCache:
     def get(self, key: str) -> Json | None:
         """The value under `key`, or None if it is absent or damaged."""
         rows = self._database.query(
-            "SELECT used_at, CAST(content AS BLOB) AS content FROM results WHERE key = ?", (key,)
+            "SELECT CAST(used_at AS REAL) AS used_at, CAST(content AS BLOB) AS content FROM results WHERE key = ?",
+            (key,),
         )
         if not rows:
             return None
         try:
-            value = unpack(rows[0]["content"])
+            value = unseal(key, rows[0]["content"])
         except ValueError:
             logger.warning("Ignored the damaged cache entry %s", key)
             return None
@@ -45,7 +59,7 @@ class ResultCache:
 
     def put(self, key: str, value: Json) -> bool:
         """Store `value`, and say whether `get` will find it: not if it is None or exceeds the whole cache."""
-        content = pack(value)
+        content = seal(key, value)
         if value is None or len(content) > self._max_bytes:
             return False
         with self._database.transaction() as connection:

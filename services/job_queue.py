@@ -8,28 +8,43 @@ import json
 import secrets
 import sqlite3
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
-from services.cache import ResultCache
+from services.cache import ResultCache, seal, unseal
 from services.database import Database
-from services.encoding import Json, pack, to_text, unpack
+from services.encoding import Json, to_text
+from services.job_line import YIELDING_SECONDS, Line
 
 MAX_DEATHS = 3
 """A job fails once this many workers have died while running it."""
 
+ABANDONED_SECONDS = 180.0
+"""A request lapses this long after its last poll. A tab in the background may poll only once a minute."""
+
+_POLL_RECORD_SECONDS = 10.0
 _UNCACHED_RESULT_SECONDS = 3600.0
 _ENDED_REQUEST_SECONDS = 30 * 86400.0
 
 _CANCELLED = "The calculation was cancelled."
+_LINE_FULL = "The server is busy: its line of calculations is full. Try again in a minute."
+_OWN_LINE_FULL = "You have too many calculations under way. Let one finish, then try again."
 _KEPT_DYING = (
     f"The server stopped {MAX_DEATHS} times during this calculation. It may need too much memory: "
     "try a smaller one."
 )
 
+_ABANDONED = f"status = 'waiting' AND polled_at < ? - {ABANDONED_SECONDS}"
 _AWAITED = "EXISTS (SELECT 1 FROM requests WHERE requests.key = jobs.key AND requests.status = 'waiting')"
+
+
+class Bounds(NamedTuple):
+    """How many jobs may be queued in all, and for how many one owner may wait."""
+
+    queued: int = 200
+    per_owner: int = 12
 
 
 @dataclass(frozen=True)
@@ -74,7 +89,16 @@ class Claim:
 class JobQueue:
     """One queue for all worker processes, of which at most `slots` jobs run at once."""
 
-    def __init__(self, database: Database, cache: ResultCache, slots: int, silence_seconds: float) -> None:
+    def __init__(
+        self,
+        database: Database,
+        cache: ResultCache,
+        slots: int,
+        silence_seconds: float,
+        bounds: Bounds | None = None,
+    ) -> None:
+        self._line = Line(database)
+        self._bounds = bounds or Bounds()
         self._database = database
         self._cache = cache
         self._slots = slots
@@ -82,8 +106,10 @@ class JobQueue:
 
     # What owners do.
 
-    def request(self, owner: str, key: str, task: str, payload: dict[str, Json]) -> JobState:
-        """The owner's state of the job, which is queued if need be. A mere poll writes nothing."""
+    def request(
+        self, owner: str, key: str, task: str, payload: dict[str, Json], is_unasked: Callable[[], bool] = bool
+    ) -> JobState:
+        """The owner's state of the job, which is queued if need be. Most polls write nothing."""
         if state := self._requested_state(owner, key):
             return state
         if state := self._finished_state(key):
@@ -92,6 +118,7 @@ class JobQueue:
                 self._supersede(owner, key, task, spare_revived=True)
             return state
         text = to_text(payload)
+        yields_until = time.time() + YIELDING_SECONDS if is_unasked() else 0.0
         with self._database.transaction() as connection:
             # Look again under the lock: the job may have been queued, or have finished, meanwhile.
             if state := self._requested_state(owner, key) or self._finished_state(key):
@@ -100,17 +127,20 @@ class JobQueue:
                 self._database.query("SELECT 1 FROM requests WHERE owner = ? AND key = ?", (owner, key))
             )
             self._supersede(owner, key, task, spare_revived=revived)
+            self._tidy(connection)
+            if refusal := self._refusal(owner, key):
+                return JobState("failed", message=refusal)
             connection.execute(
-                """INSERT OR REPLACE INTO requests (owner, key, task, status, revived, asked_at, payload)
-                   VALUES (?, ?, ?, 'waiting', ?, ?, ?)""",
-                (owner, key, task, revived, time.time(), text),
+                """INSERT OR REPLACE INTO requests
+                       (owner, key, task, status, revived, asked_at, polled_at, turn, yields_until, payload)
+                   VALUES (?1, ?2, ?3, 'waiting', ?4, ?5, ?5, ?6, ?7, ?8)""",
+                (owner, key, task, revived, time.time(), self._line.next_turn(owner), yields_until, text),
             )
             connection.execute("DELETE FROM jobs WHERE key = ? AND status = 'done'", (key,))
             connection.execute(
                 "INSERT OR IGNORE INTO jobs (key, status, updated_at) VALUES (?, 'queued', ?)",
                 (key, time.time()),
             )
-            self._tidy(connection)
             state = self._requested_state(owner, key)
         assert state is not None
         return state
@@ -140,18 +170,25 @@ class JobQueue:
         if self._next_in_line() is None:
             return None
         with self._database.transaction() as connection:
-            if (row := self._next_in_line()) is None:
+            self._tidy(connection)
+            if (first := self._next_in_line()) is None:
                 return None
+            # The job runs with the payload and data of an owner who still waits for it.
+            row = connection.execute(
+                "SELECT key, owner, task, payload FROM requests WHERE owner = ? AND key = ?",
+                (first["owner"], first["key"]),
+            ).fetchone()
             token = secrets.token_hex(16)
             connection.execute(
-                "UPDATE jobs SET status = 'running', owner = ?, claim = ?, updated_at = ? WHERE key = ?",
+                """UPDATE jobs SET status = 'running', owner = ?1, claim = ?2, updated_at = ?3, started_at = ?3,
+                       interrupted = 0 WHERE key = ?4""",
                 (row["owner"], token, time.time(), row["key"]),
             )
         return Claim(token, row["key"], row["owner"], row["task"], json.loads(row["payload"]))
 
     def is_wanted(self, claim: Claim) -> bool:
         """Whether the claim still holds and somebody waits for its job."""
-        sql = f"SELECT 1 FROM jobs WHERE key = ? AND claim = ? AND {_AWAITED}"
+        sql = f"SELECT 1 FROM jobs WHERE key = ? AND claim = ? AND NOT interrupted AND {_AWAITED}"
         return bool(self._database.query(sql, (claim.key, claim.token)))
 
     def record_progress(self, claim: Claim, share: float) -> None:
@@ -168,7 +205,7 @@ class JobQueue:
 
     def finish(self, claim: Claim, result: Json) -> None:
         """Hand the result to all who wait: through the cache, or in the job's row if the cache declines."""
-        uncached = None if self._cache.put(claim.key, result) else pack(result)
+        uncached = None if self._cache.put(claim.key, result) else seal(claim.key, result)
         with self._database.transaction() as connection:
             connection.execute("DELETE FROM jobs WHERE key = ?", (claim.key,))
             connection.execute("DELETE FROM requests WHERE key = ? AND status = 'waiting'", (claim.key,))
@@ -194,8 +231,12 @@ class JobQueue:
             self._tidy(connection)
 
     def recover(self) -> None:
-        """Queue again the jobs of workers that fell silent, or fail those that keep killing them."""
-        if not self._orphans():
+        """Queue again the jobs of workers that fell silent, or fail those that keep killing them.
+
+        Requests that nobody polls any more lapse here too.
+        """
+        abandoned = self._database.query(f"SELECT 1 FROM requests WHERE {_ABANDONED}", (time.time(),))
+        if not abandoned and not self._orphans():
             return
         with self._database.transaction() as connection:
             for key, deaths in self._orphans():
@@ -209,22 +250,56 @@ class JobQueue:
                     )
             self._tidy(connection)
 
+    def make_room(self) -> None:
+        """If every slot is taken, interrupt a job that keeps others waiting unfairly, and send it to the back."""
+        if self._job_to_interrupt() is None:
+            return
+        with self._database.transaction() as connection:
+            if key := self._job_to_interrupt():
+                connection.execute("UPDATE jobs SET interrupted = 1 WHERE key = ?", (key,))
+                connection.execute(
+                    """UPDATE requests SET turn = (SELECT MAX(turn) + 1 FROM requests WHERE status = 'waiting')
+                       WHERE key = ?""",
+                    (key,),
+                )
+
+    def _job_to_interrupt(self) -> str | None:
+        if self._count("jobs WHERE status = 'running' AND NOT interrupted") < self._slots:
+            return None
+        return self._line.job_to_interrupt()
+
+    def _count(self, rows: str, *parameters: str) -> int:
+        return int(self._database.query(f"SELECT COUNT(*) FROM {rows}", parameters)[0][0])
+
+    def _refusal(self, owner: str, key: str) -> str | None:
+        if self._count("requests WHERE owner = ? AND status = 'waiting'", owner) >= self._bounds.per_owner:
+            return _OWN_LINE_FULL
+        is_new = not self._count("jobs WHERE key = ? AND status != 'done'", key)
+        if is_new and self._count("jobs WHERE status = 'queued'") >= self._bounds.queued:
+            return _LINE_FULL
+        return None
+
     def _requested_state(self, owner: str, key: str) -> JobState | None:
         rows = self._database.query(
-            """SELECT requests.status AS request, message, jobs.status AS job, progress,
-                      (SELECT COUNT(*) FROM jobs AS ahead
-                       WHERE ahead.status = 'queued' AND ahead.id <= jobs.id) AS place
+            """SELECT requests.status AS request, message, polled_at, jobs.status AS job, progress
                FROM requests LEFT JOIN jobs USING (key) WHERE requests.owner = ? AND key = ?""",
             (owner, key),
         )
         if not rows:
             return None
         row = rows[0]
+        if row["request"] == "waiting" and row["polled_at"] < time.time() - _POLL_RECORD_SECONDS:
+            with self._database.transaction() as connection:
+                connection.execute(
+                    "UPDATE requests SET polled_at = ? WHERE owner = ? AND key = ?", (time.time(), owner, key)
+                )
         match row["request"], row["job"]:
             case (("failed" | "cancelled"), _):
                 return JobState(row["request"], message=row["message"])
             case "waiting", "queued":
-                return JobState("queued", place=row["place"])
+                keys = [job["key"] for job in self._line.queued()]
+                # It may have started since the query above.
+                return JobState("queued", place=keys.index(key) + 1) if key in keys else JobState("running")
             case "waiting", "running":
                 return JobState("running", progress=row["progress"])
         return None
@@ -234,7 +309,7 @@ class JobQueue:
             return JobState("done", progress=1.0, result=result)
         for row in self._database.query("SELECT result FROM jobs WHERE key = ? AND status = 'done'", (key,)):
             with suppress(ValueError):
-                return JobState("done", progress=1.0, result=unpack(row["result"]))
+                return JobState("done", progress=1.0, result=unseal(key, row["result"]))
         return None
 
     def _supersede(self, owner: str, key: str, task: str, spare_revived: bool) -> None:
@@ -251,15 +326,9 @@ class JobQueue:
             self._tidy(connection)
 
     def _next_in_line(self) -> sqlite3.Row | None:
-        # The job runs with the payload and data of an owner who still waits for it.
-        rows = self._database.query(
-            """SELECT key, requests.owner, task, payload FROM jobs JOIN requests USING (key)
-               WHERE jobs.status = 'queued' AND requests.status = 'waiting'
-                   AND (SELECT COUNT(*) FROM jobs WHERE status = 'running') < ?
-               ORDER BY jobs.id, asked_at LIMIT 1""",
-            (self._slots,),
-        )
-        return rows[0] if rows else None
+        if self._count("jobs WHERE status = 'running'") >= self._slots:
+            return None
+        return next(iter(self._line.queued()), None)
 
     def _orphans(self) -> list[sqlite3.Row]:
         return self._database.query(
@@ -279,6 +348,7 @@ class JobQueue:
     @staticmethod
     def _tidy(connection: sqlite3.Connection) -> None:
         now = time.time()
+        connection.execute(f"DELETE FROM requests WHERE {_ABANDONED}", (now,))
         connection.execute(f"DELETE FROM jobs WHERE status = 'queued' AND NOT {_AWAITED}")
         connection.execute(
             "DELETE FROM jobs WHERE status = 'done' AND updated_at < ?", (now - _UNCACHED_RESULT_SECONDS,)

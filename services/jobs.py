@@ -1,24 +1,21 @@
 """Runs long work on background threads, once per key over all worker processes."""
 
-import logging
 import os
 import sqlite3
 import threading
 import time
-import traceback
 from collections.abc import Callable
+from functools import partial
 from typing import TypeAlias
 
-from copula_core.errors import InputError
 from copula_core.types import Progress
 from services.cache import ResultCache
 from services.database import Database
 from services.encoding import Json
-from services.job_queue import Claim, JobQueue, JobState
+from services.faults import report
+from services.job_queue import Bounds, Claim, JobQueue, JobState
 
-__all__ = ["Execute", "JobRunner", "JobState"]
-
-logger = logging.getLogger(__name__)
+__all__ = ["Bounds", "Execute", "JobRunner", "JobState"]
 
 Execute: TypeAlias = Callable[[str, str, dict[str, Json], Progress], Json]
 """Computes a result from the owner, the task's name and its payload, and reports its progress."""
@@ -27,9 +24,6 @@ _PROGRESS_SECONDS = 0.2
 _IDLE_SECONDS = 0.5
 _WAIT_STEP_SECONDS = 0.01
 _BEATS_PER_SILENCE = 10
-
-_UNEXPECTED = "The calculation failed because of an error in Copula Workbench. The server's log has details."
-_STORAGE = "The server could not use its database, perhaps because its disk is full. Try again later."
 
 
 class _Stopped(BaseException):
@@ -62,6 +56,8 @@ class JobRunner:
         How many jobs run at once, over all runners on this database.
     silence_seconds
         A worker without a heartbeat for this long counts as dead, and its job is run again.
+    is_unasked
+        Says, from the owner, the task's name and its payload, whether a job should give way to others.
     """
 
     def __init__(
@@ -71,9 +67,13 @@ class JobRunner:
         execute: Execute,
         threads: int,
         silence_seconds: float = 15.0,
+        bounds: Bounds | None = None,
+        is_unasked: Callable[[str, str, dict[str, Json]], bool] = lambda *job: False,
     ) -> None:
         self._database = database
-        self._queue = JobQueue(database, cache, threads, silence_seconds)
+        self._queue = JobQueue(database, cache, threads, silence_seconds, bounds)
+        self._is_unasked = is_unasked
+        self._claim_problem = ""
         self._execute = execute
         self._thread_count = threads
         self._beat_seconds = silence_seconds / _BEATS_PER_SILENCE
@@ -99,18 +99,20 @@ class JobRunner:
             Seconds to wait for the job to end before answering that it is queued or running.
         """
         deadline = time.monotonic() + wait
+        is_unasked = partial(self._is_unasked, owner, task, payload)
         try:
-            while (state := self._queue.request(owner, key, task, payload)).pending:
+            while (state := self._queue.request(owner, key, task, payload, is_unasked)).pending:
                 self._start_threads()
                 self._queue.recover()
                 if state.status == "queued":
                     self._work_arrived.set()
+                    if problem := self._claim_problem:
+                        return JobState("failed", message=problem)
                 if time.monotonic() >= deadline:
                     break
                 time.sleep(_WAIT_STEP_SECONDS)
-        except sqlite3.OperationalError:
-            logger.exception("Could not queue a job for the task %s", task)
-            return JobState("failed", message=_STORAGE)
+        except sqlite3.Error as error:
+            return JobState("failed", message=report(f"Queueing the task {task}", error))
         return state
 
     def cancel(self, owner: str, key: str) -> None:
@@ -146,9 +148,9 @@ class JobRunner:
         while not self._closing.is_set():
             try:
                 step()
-            except Exception:
+            except Exception as error:
                 # A job that this leaves behind has no heartbeat, and is recovered like a dead worker's.
-                logger.exception("Could not update the job queue")
+                report("Updating the job queue", error)
                 self._closing.wait(self._beat_seconds)
         self._database.close()
 
@@ -158,10 +160,18 @@ class JobRunner:
         if tokens:
             self._queue.beat(tokens)
         self._queue.recover()
+        self._queue.make_room()
         self._closing.wait(self._beat_seconds)
 
     def _work(self) -> None:
-        claim = self._queue.claim()
+        try:
+            claim = self._queue.claim()
+        except sqlite3.Error as error:
+            # The line cannot move, and the database cannot tell those who wait.
+            self._claim_problem = report("Starting a job", error)
+            self._closing.wait(self._beat_seconds)
+            return
+        self._claim_problem = ""
         if claim is None:
             self._work_arrived.wait(_IDLE_SECONDS)
             if not self._closing.is_set():
@@ -181,13 +191,5 @@ class JobRunner:
             self._queue.finish(claim, self._execute(claim.owner, claim.task, claim.payload, progress))
         except _Stopped:
             self._queue.release(claim)
-        except InputError as error:
-            self._queue.fail(claim, str(error))
-        except sqlite3.OperationalError:
-            logger.exception("Could not store the work of the task %s", claim.task)
-            self._queue.fail(claim, _STORAGE)
         except BaseException as error:
-            # An exception's text may quote the user's data, so only its type and place are logged.
-            place = "".join(traceback.format_tb(error.__traceback__))
-            logger.error("The task %s raised %s\n%s", claim.task, type(error).__name__, place)
-            self._queue.fail(claim, _UNEXPECTED)
+            self._queue.fail(claim, report(f"The task {claim.task}", error))

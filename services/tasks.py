@@ -25,7 +25,7 @@ from copula_core.study.fit_tests import FitTestOutcome, run_fit_tests, run_leadi
 from copula_core.study.formula import FormulaReview, review_formula
 from copula_core.study.groups import GroupReview, review_groups
 from copula_core.study.reviews import DependenceReview, MarginReview, review_dependence, review_margins
-from copula_core.study.uncertainty import EstimationError, estimation_error
+from copula_core.study.uncertainty import EstimationError, estimation_error, is_quick_to_bootstrap
 from copula_core.study.vine import VineReview, review_vine
 from copula_core.study.worst_case import BoundsReview, review_bounds
 
@@ -179,3 +179,8 @@ _ALL: tuple[Task[Any], ...] = (
     *VINES.values(),
 )
 TASKS: dict[str, Task[Any]] = {task.name: task for task in _ALL}
+
+
+def is_unasked(task: str, study: Callable[[], Study]) -> bool:
+    """Whether pages start this task by themselves, as an extra to what the visitor waits for."""
+    return task == QUICK_TESTS.name or (task == ESTIMATION_ERROR.name and is_quick_to_bootstrap(study()))

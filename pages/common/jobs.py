@@ -8,6 +8,7 @@ from dash.exceptions import PreventUpdate
 from components.blocks import problem, warnings
 from components.job_status import JobIds, job_status
 from components.shell import ShellId
+from services.faults import report
 from services.jobs import JobState
 from services.joins import JoinTask
 from services.tasks import Result, Task
@@ -53,7 +54,12 @@ class JobView(Generic[Result]):
             Input(ids("poll"), "n_intervals"),
             Input(ids("retry"), "n_clicks"),
             State(ids("state"), "data"),
-            running=[(Output(ids("content"), "className"), "results stale", "results")],
+            running=[
+                (Output(ids("content"), "className"), "results stale", "results"),
+                # One poll at a time, since Dash drops an answer that a newer poll has overtaken. If no
+                # answer comes to end the polling, it goes on.
+                (Output(ids("poll"), "disabled"), True, False),
+            ],
             prevent_initial_call=with_page,
         )(self._follow)
         callback(Input(ids("cancel"), "n_clicks"), prevent_initial_call=True)(self._cancel)
@@ -94,13 +100,19 @@ class JobView(Generic[Result]):
         return visitor, result
 
     def _follow(self, _revision: str, _polls: int, _retries: int, shown: dict[str, Any] | None) -> tuple:
-        visitor = Visitor()
-        if ctx.triggered_id == self._ids("retry"):
-            visitor.retry(self._task)
-        is_poll = ctx.triggered_id == self._ids("poll")
-        job = visitor.request(self._task, wait=0.0 if is_poll else _WAIT_SECONDS)
-        busy = job.status in ("queued", "running")
-        state = {"status": "busy" if busy else job.status, "revision": visitor.revision}
+        revision = None
+        try:
+            visitor = Visitor()
+            revision = visitor.revision
+            if ctx.triggered_id == self._ids("retry"):
+                visitor.retry(self._task)
+            is_poll = ctx.triggered_id == self._ids("poll")
+            job = visitor.request(self._task, wait=0.0 if is_poll else _WAIT_SECONDS)
+        except Exception as error:
+            # Left to the app's handler, the bar would run on and an old result would stay on show.
+            job = JobState("failed", message=report(f"Following the task {self._task.name}", error))
+        busy = job.pending
+        state = {"status": "busy" if busy else job.status, "revision": revision}
         return (
             no_update if state == shown else state,
             job.status != "done",

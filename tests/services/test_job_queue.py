@@ -78,7 +78,7 @@ def test_a_new_key_supersedes_only_that_owners_job_for_that_task(queue):
     for owner, key, task in [("ann", "old", "fit"), ("ann", "sum", "sum"), ("bob", "bobs", "fit")]:
         ask(queue, owner, key, task)
     assert ask(queue, "ann", "new").place == 3
-    assert [queue.claim().key, queue.claim().key] == ["sum", "bobs"]
+    assert [queue.claim().key, queue.claim().key] == ["bobs", "sum"]
 
 
 def test_a_superseded_job_goes_on_for_another_owner(queue):

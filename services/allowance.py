@@ -1,0 +1,22 @@
+"""The sizes that a host allows, where they are below the limits of `copula_core.limits`."""
+
+from collections.abc import Collection
+
+from copula_core.errors import InputError
+from copula_core.study import Study
+from services.settings import Settings
+
+
+def check_allowance(study: Study, fields: Collection[str], settings: Settings) -> None:
+    """Refuse work that reads these `fields` of the study, if one of them asks for too much."""
+    test_replicates = max((test.replicates for test in study.fit_tests), default=0)
+    for field, unit, asked, allowed in (
+        ("scenarios", "scenarios", study.scenarios, settings.max_scenarios),
+        ("replicates", "bootstrap replicates", study.replicates, settings.max_replicates),
+        ("fit_tests", "replicates in a test of fit", test_replicates, settings.max_replicates),
+    ):
+        if field in fields and asked > allowed:
+            raise InputError(
+                f"This server allows at most {allowed:,} {unit}, and the study asks for {asked:,}. "
+                "Ask for fewer, or download the study and run it on your own machine."
+            )
