@@ -8,6 +8,7 @@ import base64
 import json
 import math
 import re
+import signal
 import sys
 import tempfile
 import threading
@@ -194,4 +195,6 @@ def main(arguments: list[str] | None = None) -> int:
 
 
 if __name__ == "__main__":
+    # The server has a session of its own, and would outlive a process that ended without unwinding.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     sys.exit(main())

@@ -9,6 +9,7 @@ from dash import dcc, html
 POLL_MILLISECONDS = 300
 # A hidden panel follows a job that another one polls too.
 _HIDDEN_POLL_MILLISECONDS = 900
+_SLOWEST_POLL_MILLISECONDS = 4000
 
 
 @dataclass(frozen=True)
@@ -21,11 +22,16 @@ class JobIds:
         return f"{self.prefix}-job-{part}"
 
 
+def poll_milliseconds(hidden: bool, place: int = 0) -> int:
+    """Longer further back in line, or the polls of those who wait would slow the jobs that they wait for."""
+    shortest = _HIDDEN_POLL_MILLISECONDS if hidden else POLL_MILLISECONDS
+    return min(shortest * max(place, 1), _SLOWEST_POLL_MILLISECONDS)
+
+
 def job_status(
     ids: JobIds, hidden: bool = False, activity: str | None = None, state: dict[str, Any] | None = None
 ) -> html.Div:
     """With an `activity` it opens as running, and polls. `state` is what it opens knowing of the job."""
-    interval = _HIDDEN_POLL_MILLISECONDS if hidden else POLL_MILLISECONDS
     panel = dmc.Paper(
         dmc.Group(
             [
@@ -46,7 +52,7 @@ def job_status(
         [
             html.Div(panel, id=ids("running"), hidden=not activity, role="status"),
             html.Div(stopped, id=ids("stopped"), hidden=True),
-            dcc.Interval(id=ids("poll"), interval=interval, disabled=not activity),
+            dcc.Interval(id=ids("poll"), interval=poll_milliseconds(hidden), disabled=not activity),
             dcc.Store(id=ids("state"), data=state),
         ],
         className="job",

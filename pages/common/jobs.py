@@ -6,7 +6,7 @@ from dash import Input, Output, State, callback, ctx, html, no_update, set_props
 from dash.exceptions import PreventUpdate
 
 from components.blocks import problem, warnings
-from components.job_status import JobIds, job_status
+from components.job_status import JobIds, job_status, poll_milliseconds
 from components.shell import ShellId
 from services.faults import report
 from services.jobs import JobState
@@ -50,6 +50,7 @@ class JobView(Generic[Result]):
             Output(ids("bar"), "value"),
             Output(ids("problem"), "children"),
             Output(ids("poll"), "disabled"),
+            Output(ids("poll"), "interval"),
             Input(ShellId.REVISION, "data"),
             Input(ids("poll"), "n_intervals"),
             Input(ids("retry"), "n_clicks"),
@@ -124,6 +125,7 @@ class JobView(Generic[Result]):
             if job.status == "failed"
             else warnings(["Cancelled. There is no current result."]),
             not busy,
+            poll_milliseconds(self._quiet, job.place),
         )
 
     def _cancel(self, _clicks: int) -> None:
