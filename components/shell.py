@@ -37,7 +37,7 @@ def shell(links: list[tuple[str, str]], content: Any, max_upload_bytes: int) -> 
     )
     study_controls = dmc.Group(
         [
-            dmc.Text(id=ShellId.TITLE, size="sm", truncate="end", maw=220, className="hint"),
+            dmc.Text(id=ShellId.TITLE, size="sm", truncate="end", maw=160, className="hint"),
             dmc.Button("Undo", id=ShellId.UNDO, variant="default", size="xs"),
             upload(
                 dmc.Button("Open study", variant="default", size="xs"),

@@ -14,7 +14,6 @@ def test_studies_are_saved_guarded_recovered_and_deleted(page, new_page, start_s
     open_example(page, "Solvency II non-life")
     visit(page, "Studies")
     expect(page.get_by_text("After 30 days without a visit")).to_be_visible()
-    assert page.locator("header").bounding_box()["height"] < 60
     expect(page.get_by_label("Name", exact=True)).to_have_value("Solvency II non-life")
     page.get_by_label("Name", exact=True).fill(name)
     press(page, "Save")
@@ -49,6 +48,7 @@ def test_studies_are_saved_guarded_recovered_and_deleted(page, new_page, start_s
     page.reload()
     press(page, "Recover")
     expect(title).to_contain_text("Twenty years")
+    assert page.locator("header").bounding_box()["height"] < 60
     press(page, f"Delete {name} (copy)")
     press(page, "Delete")
     expect(page.locator("#studies-list")).to_contain_text("1 saved")
