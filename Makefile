@@ -1,5 +1,6 @@
 # make run    installs the dashboard into .venv and starts it; ARGS="--port 8060" passes options
 # make test   installs the test tools and a browser, then runs every check
+# make test-nginx  drives the dashboard behind a real nginx, which must be installed
 # make bench  installs the peers into .venv-peers and measures against them; ARGS="W1 W3" selects
 
 PYTHON ?= python3
@@ -7,7 +8,7 @@ VENV ?= .venv
 PEERS ?= .venv-peers
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench
+.PHONY: run test test-nginx lint bench
 
 run: $(VENV)/runtime.stamp
 	$(BIN)/copula-workbench serve $(ARGS)
@@ -15,6 +16,10 @@ run: $(VENV)/runtime.stamp
 test: lint
 	$(BIN)/python -m tests.browser.chromium
 	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 $(ARGS)
+
+test-nginx: $(VENV)/test.stamp
+	$(BIN)/python -m tests.browser.chromium
+	OMP_NUM_THREADS=1 $(BIN)/python -m pytest tests/browser/behind_nginx.py $(ARGS)
 
 lint: $(VENV)/test.stamp
 	$(BIN)/ruff check .

@@ -90,9 +90,12 @@ def new_page(browser, shared_server, start_server, own_servers, browser_problems
         if response.status >= 500:
             browser_problems.append(f"HTTP {response.status}: {response.url}")
 
-    def open_page():
+    def open_page(**options):
         context = browser.new_context(
-            viewport={"width": 1366, "height": 768}, accept_downloads=True, base_url=shared_server.url
+            viewport={"width": 1366, "height": 768},
+            accept_downloads=True,
+            base_url=shared_server.url,
+            **options,
         )
         contexts.append(context)
         context.set_default_timeout(TIMEOUT_MILLISECONDS)
