@@ -55,7 +55,6 @@ class Tab:
         self._opener = urllib.request.build_opener(
             urllib.request.ProxyHandler({}), urllib.request.HTTPCookieProcessor(cookies)
         )
-        self.requests = 0
         self._components: dict[str, dict[str, Any]] = {}
         self._due: dict[int, set[str]] = {}
         self._next_tick: dict[str, float] = {}
@@ -102,7 +101,6 @@ class Tab:
             time.sleep(_TICK_SECONDS)
 
     def _fetch(self, path: str, body: Any = None) -> bytes:
-        self.requests += 1
         request = urllib.request.Request(self._origin + path, headers={"Accept-Encoding": "gzip"})
         if body is not None:
             request.data = json.dumps(body).encode()

@@ -51,7 +51,6 @@ class Visit:
     slider_milliseconds: list[float] = field(default_factory=list)
     standalone_sum: float | None = None
     compared_at: float = math.nan
-    requests: int = 0
     errors: list[str] = field(default_factory=list)
 
 
@@ -115,7 +114,6 @@ def _work(visit: Visit, port: int, deadline: float) -> None:
         _await_job(tab, page, deadline)
     visit.standalone_sum = _shown_standalone_sum(tab)
     visit.compared_at = time.monotonic()
-    visit.requests += tab.requests
 
 
 def _slide(visit: Visit, tab: Tab, finished: threading.Event) -> None:
@@ -154,8 +152,6 @@ def _drive(port: int, visits: list[Visit]) -> float:
                 work.result()
         finally:
             finished.set()
-    for visit, tab in zip(visits, tabs, strict=True):
-        visit.requests += tab.requests
     return started
 
 
@@ -184,7 +180,7 @@ def main(arguments: list[str] | None = None) -> int:
     with tempfile.TemporaryDirectory() as folder, Server(Path(folder), _as_in_the_image) as server:
         started = _drive(server.port, visits)
         log = server.log()
-    print(f"Visitors: {count}, requests: {sum(visit.requests for visit in visits)}")
+    print(f"Visitors: {count}")
     _print_times(visits, started)
     errors = [error for visit in visits for error in visit.errors]
     if re.search(r"Traceback|ERROR|CRITICAL", log):
