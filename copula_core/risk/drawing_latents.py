@@ -21,6 +21,7 @@ from copula_core.copulas.student_t import StudentT
 from copula_core.risk.drawing_maps import (
     ArchimedeanLatent,
     Latent,
+    ModerateArchimedeanLatent,
     NormalLatent,
     StudentLatent,
     UniformLatent,
@@ -33,6 +34,8 @@ _SCORE_TOLERANCE = 1e-8
 # OpenBLAS keeps a product of up to this many multiplications on one thread.
 _SMALL_PRODUCT = 2**18
 _MOST_RISKS_IN_SMALL_PRODUCTS = 16
+# Up to here, E/V of a Clayton or Gumbel copula cannot leave the floats.
+_MODERATE_THETA = 5
 _UNIFORM = UniformLatent()
 
 Rows = Array | Sequence[Array]
@@ -141,7 +144,7 @@ def _principal_factor(copula: Gaussian | StudentT) -> Array:
 
 @cache
 def _normal_table() -> Table:
-    grid = Grid(0, 1, 4096)
+    grid = Grid(0, 1, 8192)
     return Table(grid, special.ndtri(grid.points()), _SCORE_TOLERANCE)
 
 
@@ -153,6 +156,7 @@ def _archimedean(copula: ThetaArchimedean) -> Driver | None:
     if random_frailty(1, np.random.default_rng(0)) is None:
         return None
     common = 1 if isinstance(copula, Clayton) else 2 if isinstance(copula, Gumbel) else 0
+    is_moderate = common > 0 and theta <= _MODERATE_THETA
 
     def draw(u: Array, rng: np.random.Generator, _: Array) -> Array:
         log_frailty: Array | None
@@ -162,12 +166,19 @@ def _archimedean(copula: ThetaArchimedean) -> Driver | None:
             log_frailty = _log_stable(1 / theta, u[0], u[1])
         else:
             log_frailty = random_frailty(u.shape[1], rng)
-        for row in u[common:]:
-            np.log(np.negative(np.log(row, out=row), out=row), out=row)
-            row -= log_frailty
+        assert log_frailty is not None
+        if is_moderate:
+            factor = -np.exp(-log_frailty)
+            for row in u[common:]:
+                np.multiply(np.log(row, out=row), factor, out=row)
+        else:
+            for row in u[common:]:
+                np.log(np.negative(np.log(row, out=row), out=row), out=row)
+                row -= log_frailty
         return u[common:]
 
-    return _driver(common + copula.dim, copula.dim, ArchimedeanLatent(copula), draw, common > 0)
+    latent = ModerateArchimedeanLatent(copula) if is_moderate else ArchimedeanLatent(copula)
+    return _driver(common + copula.dim, copula.dim, latent, draw, common > 0)
 
 
 def _log_stable(index: float, first: Array, second: Array) -> Array:

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
@@ -13,10 +14,9 @@ from copula_core.types import Array
 _CHUNK = 2**15
 # Adding this rounds a float to a whole number, which its last bits then hold.
 _ROUNDER = np.float64(1.5 * 2**52)
+_ROUNDER_BITS = _ROUNDER.view(np.int64)
 # Bounds the rounding error of a cubic, relative to the sum of its terms' sizes.
 _ROUNDING = 8 * np.finfo(float).eps
-# The cubic through the values at −1, 0, 1 and 2, as coefficients of 1, t, t² and t³.
-_CUBIC = np.array([[0, 6, 0, 0], [-2, -3, 6, -1], [3, -6, 3, 0], [-1, 3, -3, 1]]) / 6
 
 
 class _Scratch(threading.local):
@@ -38,17 +38,53 @@ class Grid:
     high: float
     cells: int
 
-    @property
+    @cached_property
     def scale(self) -> float:
         return self.cells / (self.high - self.low)
 
-    @property
+    @cached_property
     def first_middle(self) -> float:
         return np.floor(self.low * self.scale) + 1
 
+    def places(self) -> Array:
+        return self.first_middle + np.arange(-1, 2 * self.cells) / 2
+
     def points(self) -> Array:
         """The edges of the cells at even places, and their middles at odd ones."""
-        return (self.first_middle + np.arange(-1, 2 * self.cells) / 2) / self.scale
+        return self.places() / self.scale
+
+    def locate(self, x: Array, position: Array, work: Array) -> tuple[Array, NDArray[np.int64]]:
+        """The place of each x, and its cell counted from 1. It may overwrite `position` and `work`."""
+        np.multiply(x, self.scale, out=position)
+        cell = np.add(position, _ROUNDER + (1 - self.first_middle), out=work).view(np.int64)
+        cell -= _ROUNDER_BITS
+        return position, cell
+
+
+@dataclass(frozen=True)
+class OctaveGrid:
+    """Cells of positive floats that share their leading bits: a logarithmic grid that needs no logarithm."""
+
+    first: int
+    cells: int
+    dropped_bits: int
+
+    @classmethod
+    def between(cls, low: float, high: float, fewest_cells: int) -> "OctaveGrid":
+        start, stop = np.array([low, high]).view(np.int64).tolist()
+        dropped_bits = min(((stop - start) // fewest_cells).bit_length() - 1, 52)
+        return cls(start >> dropped_bits, ((stop - start) >> dropped_bits) + 1, dropped_bits)
+
+    def places(self) -> Array:
+        halves = 2 * self.first + np.arange(2 * self.cells + 1, dtype=np.int64)
+        return (halves << (self.dropped_bits - 1)).view(float)
+
+    points = places
+
+    def locate(self, x: Array, position: Array, work: Array) -> tuple[Array, NDArray[np.int64]]:
+        cell = np.right_shift(x.view(np.int64), self.dropped_bits, out=work.view(np.int64))
+        cell -= self.first - 1
+        return x, cell
 
 
 class Table:
@@ -58,16 +94,14 @@ class Table:
     (one error, or one per cell) in its middle and its neighbours' are too, and otherwise no answer.
     """
 
-    def __init__(self, grid: Grid, values: Array, allowed: Array | float) -> None:
+    def __init__(self, grid: Grid | OctaveGrid, values: Array, allowed: Array | float) -> None:
         edges, middles = values[::2], values[1::2]
-        padded = np.concatenate([[np.nan], edges, [np.nan]])
-        stencils = np.array([padded[k : k + grid.cells] for k in range(4)])
+        places = grid.places()
         with np.errstate(all="ignore"):
-            places = grid.first_middle + np.arange(grid.cells)
-            cubics = _moved(np.einsum("sc,ks->kc", stencils - edges[:-1], _CUBIC), places - 0.5)
-            cubics[0] += edges[:-1]
-            error = np.abs(polyval(places, cubics, tensor=False) - middles)
-            close = error + _ROUNDING * polyval(np.abs(places) + 1, np.abs(cubics), tensor=False) < allowed
+            cubics = _cubics_through(places[::2], edges)
+            error = np.abs(polyval(places[1::2], cubics, tensor=False) - middles)
+            furthest = np.maximum(np.abs(places[:-1:2]), np.abs(places[2::2]))
+            close = error + _ROUNDING * polyval(furthest, np.abs(cubics), tensor=False) < allowed
         # A kink can cancel out in the middle of one cell, but not of three in a row.
         smooth = close & np.roll(close, 1) & np.roll(close, -1)
         flat = (edges[:-1] == edges[1:]) & (edges[1:] == middles) & np.isfinite(middles)
@@ -78,8 +112,7 @@ class Table:
         # One empty cell at each end takes everything beyond the grid.
         self._cubics = np.full((grid.cells + 2, 4), np.nan)
         self._cubics[1:-1] = cubics.T
-        self._scale = grid.scale
-        self._first_bits = (_ROUNDER + (grid.first_middle - 1)).view(np.int64)
+        self._grid = grid
 
     def fill(
         self,
@@ -101,9 +134,7 @@ class Table:
     def _look_up(self, x: Array, out: Array, warp: Callable[[Array, Array], Array] | None) -> None:
         n = len(x)
         t, work = _scratch.position[:n], _scratch.work[:n]
-        np.multiply(x if warp is None else warp(x, t), self._scale, out=t)
-        cell = np.add(t, _ROUNDER, out=work).view(np.int64)
-        cell -= self._first_bits
+        t, cell = self._grid.locate(x if warp is None else warp(x, t), t, work)
         cubics = self._cubics.take(cell, axis=0, mode="clip", out=_scratch.cubics[:n])
         np.multiply(cubics[:, 3], t, out=work)
         work += cubics[:, 2]
@@ -113,9 +144,18 @@ class Table:
         np.add(work, cubics[:, 0], out=out)
 
 
-def _moved(cubics: Array, origins: Array) -> Array:
-    """Rewrites cubics in t − origin as cubics in t, so that a look-up needs no place within the cell."""
-    for lowest in range(3):
-        for power in range(2, lowest - 1, -1):
-            cubics[power] -= origins * cubics[power + 1]
+def _cubics_through(places: Array, values: Array) -> Array:
+    """For each cell, the cubic through the four nearest edges, as rows of coefficients of 1, t, t² and t³.
+
+    t is the place on the whole grid, so that a look-up need not find the place within the cell.
+    """
+    nodes, differences = (np.concatenate([[np.nan], each, [np.nan]]) for each in (places, values))
+    cells = len(places) - 1
+    cubics = np.empty((4, cells))
+    for order in range(4):  # Newton's divided differences
+        cubics[order] = differences[:cells]
+        differences = np.diff(differences) / (nodes[order + 1 :] - nodes[: -order - 1])
+    for node in (2, 1, 0):
+        for power in range(node, 3):
+            cubics[power] -= nodes[node : node + cells] * cubics[power + 1]
     return cubics

@@ -49,8 +49,8 @@ DRIVEN = [
     {"family": "t", "rho": 0.5, "df": 1e9},
     GUMBEL,
     GUMBEL | {"rotation": 180},
-    *({"family": "gumbel", "theta": theta} for theta in (1, 1 + 1e-9, 1e4)),
-    *({"family": "clayton", "theta": theta} for theta in (1e-20, 1e-7, 2, 100, 1e4)),
+    *({"family": "gumbel", "theta": theta} for theta in (1, 1 + 1e-9, 5, 1e4)),
+    *({"family": "clayton", "theta": theta} for theta in (1e-20, 1e-7, 2, 5, 100, 1e4)),
     {"family": "clayton", "theta": 3, "rotation": 90},
     {"family": "linked", "base": GUMBEL | {"dim": 2, "rotation": 270}, "coordinates": [0, None, 1, 0]},
     {"family": "linked", "base": {"family": "t", "rho": 0.6, "df": 3}, "coordinates": [None, 0, 1]},
@@ -151,6 +151,14 @@ def test_points_drawn_side_by_side_share_no_memory():
     list(uniform_pieces(3, 64, 64, np.random.default_rng(0), sobol=False))
     first, second = (uniform_pieces(3, 64, 64, np.random.default_rng(k), sobol=False) for k in (1, 2))
     assert not np.shares_memory(next(first), next(second))
+
+
+@pytest.mark.parametrize("family", ["clayton", "gumbel"])
+def test_the_most_extreme_points_stay_inside_the_floats_without_logarithms(family):
+    driver = driver_for(cc.make_copula({"family": family, "theta": 5}), 2)
+    corners = np.array(np.meshgrid(*[[2.0**-54, 1 - 2.0**-53]] * driver.inputs)).reshape(driver.inputs, -1)
+    latents = driver.draw(corners, np.random.default_rng(0), np.empty_like(corners))
+    assert ((latents > 1e-250) & (latents < 1e250)).all()
 
 
 def test_sobol_blocks_are_unbiased_independent_and_less_noisy():
