@@ -16,7 +16,9 @@ def test_every_setting_has_a_variable(monkeypatch):
     monkeypatch.setenv("COPULA_WORKBENCH_JOB_THREADS", "5")
     monkeypatch.setenv("COPULA_WORKBENCH_MAX_UPLOAD_BYTES", "1000")
     monkeypatch.setenv("COPULA_WORKBENCH_CACHE_BYTES", "0")
-    assert Settings.from_environment() == Settings(Path.cwd() / "relative", 5, 1000, 0)
+    assert Settings.from_environment() == Settings(
+        Path.cwd() / "relative", job_threads=5, max_upload_bytes=1000, cache_bytes=0
+    )
 
 
 @pytest.mark.parametrize("text", ["0", "-1", "two", "1.5", "100000"])
