@@ -1,9 +1,10 @@
 """How long the dashboard takes to answer, timed inside Chromium against a real server on loopback.
 
 Run `python -m benchmarks.interaction`. Beside each time stand the processor time of the page's main thread
-and the number of requests, which depend less on what else the machine is doing.
+and the number of requests, which depend less on what else the machine is doing. `--sliders` times the sliders alone.
 """
 
+import argparse
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
@@ -127,7 +128,7 @@ def _slide(meter: Meter, thumb: Locator, charts: str) -> list[Cost]:
     return [meter.measure(_UNTIL_REDRAWN, charts, partial(meter.page.keyboard.press, key)) for key in keys]
 
 
-def measure_interaction(page: Page) -> Iterator[Result]:
+def measure_interaction(page: Page, sliders_only: bool = False) -> Iterator[Result]:
     meter = Meter(page)
     page.goto("/copulas")
     tau = page.get_by_role("slider", name="Kendall's τ")
@@ -144,13 +145,14 @@ def measure_interaction(page: Page) -> Iterator[Result]:
 
     visit(page, "Data")
     first = meter.measure(_UNTIL_COMPARED, "change", upload_and_compare)
-    yield Result("Upload of 2000 x 6 to the comparison", 5000, [first])
-
-    cached = []
-    for _ in range(_VISITS):
-        visit(page, "Data")
-        cached.append(meter.measure(_UNTIL_COMPARED, "click", open_sum))
-    yield Result("Cached comparison", 300, cached)
+    # The upload is made in any case: the Bernstein slider smooths its 2000 rows.
+    if not sliders_only:
+        yield Result("Upload of 2000 x 6 to the comparison", 5000, [first])
+        cached = []
+        for _ in range(_VISITS):
+            visit(page, "Data")
+            cached.append(meter.measure(_UNTIL_COMPARED, "click", open_sum))
+        yield Result("Cached comparison", 300, cached)
 
     visit(page, "Dependence")
     page.get_by_role("tab", name="Data-driven copulas").click()
@@ -159,6 +161,9 @@ def measure_interaction(page: Page) -> Iterator[Result]:
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description="Time the dashboard's answers in Chromium.")
+    parser.add_argument("--sliders", action="store_true", help="time only the sliders")
+    sliders_only = parser.parse_args().sliders
     print(f"{'Median':<38}{'ms':>7}{'Target':>8}{'Browser ms':>12}{'Requests':>10}")
     with tempfile.TemporaryDirectory() as folder, Server(Path(folder)) as server, sync_playwright() as driver:
         path = find_chromium(driver)
@@ -167,7 +172,7 @@ def main() -> None:
         browser = driver.chromium.launch(executable_path=path, args=_CHROMIUM_FLAGS)
         page = browser.new_page(base_url=server.url, viewport={"width": 1366, "height": 768})
         page.set_default_timeout(_PATIENCE_MILLISECONDS)
-        for result in measure_interaction(page):
+        for result in measure_interaction(page, sliders_only):
             elapsed, in_browser, requests = result.typical
             figures = f"{elapsed:>7.0f}{result.target_milliseconds:>8}{in_browser:>12.0f}{requests:>10.0f}"
             print(f"{result.name:<38}{figures}  {'met' if result.is_met else 'MISSED'}", flush=True)

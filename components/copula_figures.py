@@ -276,7 +276,7 @@ def _square_layout(scale: Scale, axis_names: tuple[str, str]) -> dict[str, Any]:
         "template": _square_template(),
         "xaxis": axis | {"title": {"text": plain(x_title)}},
         "yaxis": axis | {"title": {"text": plain(y_title)}, "scaleanchor": "x"},
-        "margin": {"l": 52, "r": 16, "t": 60, "b": 46},
+        "margin": {"l": 52, "r": 16, "t": 60, "b": 46, "autoexpand": False},
         "showlegend": False,
     }
 

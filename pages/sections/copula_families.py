@@ -45,7 +45,6 @@ PANEL_OUTPUTS = {
     "summary": (Id.SUMMARY, "children"),
     "notice": (Id.NOTICE, "children"),
     "blank": (Id.PICTURE, "hidden"),
-    "figure": (Id.GRAPH, "figure"),
     "measures": (Id.MEASURES, "children"),
     "settings": (Id.SETTINGS, "children"),
 }
@@ -151,8 +150,12 @@ def show(request: dict[str, Any], stored: dict[str, Any]) -> dict[str, Any]:
         follow_tau_range(before, choice)
     shown = dict(stored["shown"])
     news = partial(_if_new, shown)
+    after_chart = (
+        {} if any(needs_new_settings(before, choice, side) for side in SIDES) else _held_back(panels)
+    )
+    charts = {Id.GRAPH.of(side): panel.pop("figure") for side, panel in panels.items() if "figure" in panel}
     outputs = {
-        "answer": answer(control_values(choice) | refused),
+        "answer": answer(control_values(choice) | refused, charts=charts, after_chart=after_chart),
         "messages": [
             news(key, [messages[key]] if key in messages else None)
             for key in (output["id"]["key"] for output in ctx.outputs_grouping["messages"])
@@ -165,6 +168,17 @@ def show(request: dict[str, Any], stored: dict[str, Any]) -> dict[str, Any]:
         },
     }
     return outputs | {"choice": {"choice": asdict(choice), "shown": shown}}
+
+
+def _held_back(panels: dict[str, dict[str, Any]]) -> dict[str, Any]:
+    """Takes the texts that follow a slider out of `panels`, as properties by component id."""
+    texts = {}
+    for side, panel in panels.items():
+        if "figure" in panel:
+            for name in ("title", "measures"):
+                part, prop = PANEL_OUTPUTS[name]
+                texts[part.of(side)], panel[name] = {prop: panel[name]}, no_update
+    return texts
 
 
 def _if_new(shown: dict[str, Any], name: str, value: Any) -> Any:
@@ -191,7 +205,7 @@ def _panels(choice: Choice) -> dict[str, dict[str, Any]]:
         except InputError as error:
             name = choice.chosen(SECOND).name
             notice = warnings([f"{name} cannot match the τ of {copulas[FIRST].describe()}.", str(error)])
-            panels[SECOND] |= {"title": name, "summary": "", "notice": notice, "blank": True}
+            panels[SECOND] |= {"title": html.Span(name), "summary": "", "notice": notice, "blank": True}
     colours = model_colours([Model(name=side, copula=copula.to_spec()) for side, copula in copulas.items()])
     figures = _figures(choice.view, list(copulas.values()), list(colours.values()))
     for (side, copula), figure in zip(copulas.items(), figures, strict=True):

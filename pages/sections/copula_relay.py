@@ -3,20 +3,36 @@
 Dash sends a request for every step of a drag and discards each answer that a newer request has overtaken,
 so a picture would stand still while its slider moves. Here changes wait in the browser until the previous
 answer is in, and only the latest value of each control is sent.
+
+Each property that changes costs the browser a pass over the whole page, so an answer can hold back texts and
+controls until the chart that came with it is on the screen.
 """
 
 import uuid
 from collections.abc import Mapping
 from typing import Any
 
+import plotly.graph_objects as go
 from dash import Input, Output, clientside_callback
 
 _RELAY = """
 function (answer) {
     const {callback_context, set_props} = window.dash_clientside;
+    const {draw, setIfPresent} = window.liveCharts;
     const PATIENCE_MILLISECONDS = 5000;
     const relay = ((window.copulaRelays ??= {})["REQUEST_ID"] ??= {known: new Map(), waiting: new Map()});
-    const answered = answer.token !== relay.token;
+    const isNews = answer.token !== relay.latest;
+    relay.latest = answer.token;
+    const {charts = [], after_chart, ...rest} = answer;
+    if (isNews) for (const [id, figure] of charts) draw(id, figure);
+    if (isNews && after_chart) {
+        requestAnimationFrame(() => setTimeout(() => {
+            if (relay.latest !== answer.token) return;
+            for (const [id, props] of after_chart) setIfPresent(id, props);
+            setIfPresent("ANSWER_ID", {data: rest});
+        }));
+    }
+    const answered = answer.token !== relay.token && !after_chart;
     if (answered) {
         Object.assign(relay, {token: answer.token, sentAt: 0});
         if (answer.opening) {
@@ -57,9 +73,22 @@ def relay_changes(request_id: str, answer_id: str, *controls: Input) -> None:
     """
     # Dash calls a callback when its controls appear only if it has an output. This one is never written.
     unused = Output(request_id, "clear_data")
-    clientside_callback(_RELAY.replace("REQUEST_ID", request_id), unused, Input(answer_id, "data"), *controls)
+    script = _RELAY.replace("REQUEST_ID", request_id).replace("ANSWER_ID", answer_id)
+    clientside_callback(script, unused, Input(answer_id, "data"), *controls)
 
 
-def answer(values: Mapping[str, Any], opening: bool = False) -> dict[str, Any]:
-    """The value that each control should now have. `opening` marks the answer that a page starts with."""
-    return {"token": uuid.uuid4().hex, "values": dict(values), "opening": opening}
+def answer(
+    values: Mapping[str, Any],
+    opening: bool = False,
+    charts: Mapping[str, go.Figure] | None = None,
+    after_chart: Mapping[str, Any] | None = None,
+) -> dict[str, Any]:
+    """The value that each control should now have. `opening` marks the answer that a page starts with.
+
+    `charts` gives figures by graph id, for assets/live_charts.js; no callback may write those graphs too.
+    `after_chart` gives properties by component id. They and `values` are set one frame later, so it must
+    not come with new controls, which the relay would take for changes.
+    """
+    parts = {"charts": charts, "after_chart": after_chart}
+    by_id = {name: list(part.items()) for name, part in parts.items() if part}
+    return {"token": uuid.uuid4().hex, "values": dict(values), "opening": opening, **by_id}

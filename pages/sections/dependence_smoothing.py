@@ -4,7 +4,7 @@ from enum import StrEnum
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Input, Output, State, callback, dcc, html, no_update
+from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
 
 from components.blocks import (
     columns,
@@ -108,7 +108,6 @@ def _tail_text(copula: Copula) -> str:
 
 
 @callback(
-    Output(Id.CHART, "figure"),
     Output(Id.VALUE, "children"),
     Output(Id.FACTS, "children"),
     Output(_SLIDER, "max"),
@@ -137,7 +136,8 @@ def show_contours(
     visitor, review = dependence_job.current(state)
     study, pair = visitor.study, chosen_pair(visitor.study, first, second)
     if pair is None or review.rows < 2:
-        return new_figure(), None, hint("Choose two different risks with common rows."), no_update, answer({})
+        blank = answer({}, charts={Id.CHART: new_figure()})
+        return None, hint("Choose two different risks with common rows."), no_update, blank
     drawn = thinned_rows(review.rows)
     ranks = pseudo_observations(complete_rows(study)[:, pair][drawn])
     key, smoothing = SMOOTHING_KEYS[family], _smoothing(review.rows, step)
@@ -153,12 +153,14 @@ def show_contours(
     if len(drawn) < review.rows:
         facts.append(hint(f"Drawn from a random {len(drawn):,} of {review.rows:,} rows.", size="xs"))
     end = len(smoothing_steps(review.rows)) - 1
+    texts = {Id.VALUE: f"Smoothing: {key} = {smoothing}", Id.FACTS: dmc.Stack(facts, gap="xs")}
+    is_slid = list(ctx.triggered_prop_ids.values()) == [Id.REQUEST]
+    after_chart = {part.value: {"children": text} for part, text in texts.items() if is_slid}
+    figure = density_figure(copula, scale, copula_colour(spec), ranks, (first, second), live=True)
     return (
-        density_figure(copula, scale, copula_colour(spec), ranks, (first, second), live=True),
-        f"Smoothing: {key} = {smoothing}",
-        dmc.Stack(facts, gap="xs"),
+        *(no_update if is_slid else text for text in texts.values()),
         no_update if end == shown_end else end,
-        answer({}),
+        answer({}, charts={Id.CHART: figure}, after_chart=after_chart),
     )
 
 

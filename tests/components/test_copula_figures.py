@@ -16,8 +16,9 @@ def test_every_family_is_drawn_in_every_view_at_both_ends_of_its_sliders(family)
     if family.standalone:  # the builder has sliders of its own for the others
         specs += [specs[0] | {each.name: end} for each in family.parameters() for end in each.typical]
     copulas = [make_copula(spec) for spec in specs]
-    if tau := tau_parameter(copulas[0]):
-        copulas += [calibrate_copula(specs[0], tau=end) for end in tau.typical]
+    slid = next(spec for spec in family.example_specs() if "corr" not in spec)  # tau cannot set a matrix
+    if tau := tau_parameter(make_copula(slid)):
+        copulas += [calibrate_copula(slid, tau=end) for end in tau.typical]
     colours = COLOURS[:1] * len(copulas)
     drawn = [
         *figures.density_figures(copulas, colours),
