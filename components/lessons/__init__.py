@@ -1,0 +1,1 @@
+"""The lessons: each is a question, a few sentences, controls and a live picture."""
