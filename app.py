@@ -40,7 +40,11 @@ app.index_string = app.index_string.replace("<html>", '<html lang="en">').replac
     "{%favicon%}", f'<link rel="icon" type="image/svg+xml" href="{app.get_asset_url("favicon.svg")}">'
 )
 app.layout = shell(
-    [(entry["name"], entry["relative_path"]) for entry in dash.page_registry.values()],
+    [
+        (entry["name"], entry["relative_path"])
+        for entry in dash.page_registry.values()
+        if not entry["path_template"]
+    ],
     dash.html.Div([dash.page_container, sign_out_form(ACCESS.root + SIGN_OUT) if ACCESS.password else None]),
     runtime().settings.max_upload_bytes,
 )

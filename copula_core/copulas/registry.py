@@ -28,6 +28,7 @@ from copula_core.copulas.max_power import MaxPower
 from copula_core.copulas.mixture import Mixture
 from copula_core.copulas.negative_binomial import NegativeBinomial
 from copula_core.copulas.nested.copula import Nested
+from copula_core.copulas.plackett import Plackett
 from copula_core.copulas.poisson import Poisson
 from copula_core.copulas.rotation import rotate
 from copula_core.copulas.student_t import StudentT
@@ -49,6 +50,7 @@ _FAMILIES: tuple[type[Copula], ...] = (
     Frank,
     Joe,
     Amh,
+    Plackett,
     GumbelBarnett,
     JunkerMay,
     JunkerMayMixture,
