@@ -61,10 +61,11 @@ def quick_figure(traces: list[dict[str, Any]], layout: dict[str, Any]) -> go.Fig
 
 def graph_config() -> dict[str, Any]:
     # Plotly's share button would send the chart to an outside host.
+    # assets/chart_downloads.js replaces toImage.
     return {
         "showSendToCloud": False,
         "displaylogo": False,
-        "modeBarButtonsToRemove": ["lasso2d", "select2d", "autoScale2d"],
+        "modeBarButtonsToRemove": ["toImage", "lasso2d", "select2d", "autoScale2d"],
     }
 
 

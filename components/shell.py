@@ -27,6 +27,16 @@ class ShellId(StrEnum):
     DOWNLOAD = "download"
     OPEN = "study-open"
     MESSAGE = "study-message"
+    CONTENT = "content"
+    THEME = "theme-switch"
+
+
+def _theme_switch() -> dmc.ColorSchemeToggle:
+    """The browser remembers the choice; until one is made, the theme follows the system."""
+    label: dict[str, Any] = {"aria-label": "Switch between light and dark"}
+    return dmc.ColorSchemeToggle(
+        id=ShellId.THEME, lightIcon="◐", darkIcon="◑", variant="default", size=30, **label
+    )
 
 
 def shell(links: list[tuple[str, str]], content: Any, max_upload_bytes: int) -> dmc.MantineProvider:
@@ -35,9 +45,9 @@ def shell(links: list[tuple[str, str]], content: Any, max_upload_bytes: int) -> 
         [dmc.NavLink(label=name, href=address, active="exact") for name, address in links],
         className="navigation",
     )
-    study_controls = dmc.Group(
+    study_controls = html.Div(
         [
-            dmc.Text(id=ShellId.TITLE, size="sm", truncate="end", maw=160, className="hint"),
+            dmc.Text(id=ShellId.TITLE, size="sm", truncate="end", className="hint"),
             dmc.Button("Undo", id=ShellId.UNDO, variant="default", size="xs"),
             upload(
                 dmc.Button("Open study", variant="default", size="xs"),
@@ -46,10 +56,12 @@ def shell(links: list[tuple[str, str]], content: Any, max_upload_bytes: int) -> 
                 max_upload_bytes,
             ),
             dmc.Button("Download study", id=ShellId.SAVE, variant="default", size="xs"),
+            _theme_switch(),
         ],
-        gap="xs",
+        className="study-controls",
     )
-    header = html.Header([html.Span("Copula Workbench", className="brand"), navigation, study_controls])
+    skip = html.A("Skip to the content", href=f"#{ShellId.CONTENT}", className="skip-link")
+    header = html.Header([skip, html.Span("Copula Workbench", className="brand"), navigation, study_controls])
     theme: Any = {
         "fontFamily": FONT,
         "headings": {"fontFamily": FONT},
@@ -59,11 +71,12 @@ def shell(links: list[tuple[str, str]], content: Any, max_upload_bytes: int) -> 
     return dmc.MantineProvider(
         [
             header,
-            html.Main([html.Div(id=ShellId.MESSAGE), content]),
+            html.Main([html.Div(id=ShellId.MESSAGE), content], id=ShellId.CONTENT, tabIndex=-1),
             dcc.Store(id=ShellId.REVISION, data=None),
             *(dcc.Store(id=name) for name in (ShellId.SHOWN, ShellId.FOCUS, ShellId.NOTICE, ShellId.RELOAD)),
             dcc.Location(id=ShellId.ADDRESS),
             dcc.Download(id=ShellId.DOWNLOAD),
         ],
         theme=theme,
+        defaultColorScheme="auto",
     )

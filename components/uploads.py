@@ -7,7 +7,7 @@ from dash import dcc, html
 
 
 def upload(child: Any, upload_id: str, message_id: str, max_bytes: int) -> html.Div:
-    """A refusal is shown as the children of `message_id`."""
+    """`child` is a button, so that the keyboard reaches it. A refusal is shown as the children of `message_id`."""
     limits: dict[str, Any] = {"data-max-bytes": str(max_bytes), "data-message-id": str(message_id)}
     return html.Div(dcc.Upload(child, id=upload_id, className_active="dragging", style_active={}), **limits)
 

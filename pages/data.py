@@ -44,7 +44,7 @@ def layout(**_query: Any) -> Any:
 
 
 def _own_data_card() -> Any:
-    drop_zone = html.Div(
+    drop_zone = html.Button(
         [
             dmc.Text("Drop a file here, or click to choose one", fw=600),
             hint("CSV, text, Excel or OpenDocument, with one column per risk"),

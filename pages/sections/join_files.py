@@ -50,7 +50,7 @@ class Id(StrEnum):
 
 
 def layout() -> Any:
-    drop_zone = html.Div(
+    drop_zone = html.Button(
         [
             dmc.Text("Drop files here, or click to choose", fw=600),
             hint("A row per scenario, equally many in each column. Your study stays as it is."),
