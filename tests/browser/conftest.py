@@ -105,10 +105,14 @@ def new_page(browser, shared_server, start_server, own_servers, browser_problems
         context.on("weberror", lambda event: browser_problems.append(f"Page error: {event.error}"))
         return context.new_page()
 
+    logged_before = len(shared_server.log())
     yield open_page
 
     for context in contexts:
         context.close()
+    # The app turns a crashed callback or job into a message, so only the log tells.
+    if " raised " in shared_server.log()[logged_before:]:
+        browser_problems.append("The server logged an unexpected error.")
     if browser_problems:
         logs = [f"End of the log:\n{server.log()[-3000:]}" for server in own_servers or [shared_server]]
         pytest.fail("\n".join(browser_problems + logs), pytrace=False)
