@@ -10,7 +10,7 @@ from dash import Input, Output, State, callback, ctx, dcc, html, no_update
 from components.blocks import hint, key_figure, page, problem, row, select, warnings
 from components.margin_overview import overview_rows, overview_style
 from components.margin_tables import one_in_200, origin, short_name
-from copula_core.formatting import count, format_number
+from copula_core.formatting import count, format_number, localised
 from copula_core.histogram import suits_log_scale
 from copula_core.study import Risk
 from copula_core.study.observations import observed_losses
@@ -42,7 +42,7 @@ job = JobView("margins", MARGINS, "Fitting margins")
 def layout(**_query: Any) -> Any:
     controls = row(
         select("Risk", [], None, id=ChoiceId.RISK, searchable=True, w=240),
-        html.Div(id=Id.HEADLINE, style={"flex": 1}),
+        html.Div(id=Id.HEADLINE, style={"flex": "1 1 480px"}),
         dmc.Stack(
             [
                 dmc.Switch(id=Id.LOG_SCALE, label="Log scale", checked=False),
@@ -129,7 +129,7 @@ def _headline(risk: Risk, review: MarginReview, values: Array) -> Any:
         html.Div(
             key_figure(f"Margin in use ({origin(risk)})", short_name(review.margin)), style={"maxWidth": 380}
         ),
-        key_figure("1-in-200 loss (VaR 99.5%)", one_in_200(review.margin), largest),
+        key_figure(localised("1-in-200 loss (VaR 99.5%)"), one_in_200(review.margin), largest),
         key_figure(
             "Mean",
             format_number(review.margin.mean()),
