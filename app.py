@@ -9,7 +9,7 @@ from components.shell import shell
 from components.sign_out import sign_out_form
 from pages.common.faults import show_error
 from pages.sections import study_controls  # noqa: F401  (registers the header's callbacks)
-from services import identity
+from services import identity, preferences
 from services.access import HEALTH_PATH, Gate
 from services.access_password import SIGN_OUT
 from services.access_settings import AccessSettings
@@ -53,6 +53,7 @@ server = app.server
 # Uploads travel as base64, which is a third longer than the file.
 server.config["MAX_CONTENT_LENGTH"] = runtime().settings.max_upload_bytes * 4 // 3 + 2**20
 identity.install(server, runtime().database, ACCESS.root)
+preferences.install(server)
 server.wsgi_app = with_security_headers(Gate(server.wsgi_app, ACCESS, runtime().database), app.csp_hashes)
 
 

@@ -6,6 +6,8 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import get_relative_path, html
 
+from components.glossary import explained
+
 _OPEN_LINES = 3
 
 
@@ -82,7 +84,10 @@ def table(
         html.Tr(cells(html.Td, values), className="marked" if i in marked else None)
         for i, values in enumerate(rows)
     ]
-    content = html.Table([html.Thead(html.Tr(cells(html.Th, headers))), html.Tbody(body)], className="table")
+    content = html.Table(
+        [html.Thead(html.Tr(cells(html.Th, [explained(header) for header in headers]))), html.Tbody(body)],
+        className="table",
+    )
     return html.Div(content, className="table-frame", tabIndex=0, **props)
 
 
@@ -108,5 +113,9 @@ def small_button(text: str, button_id: Any, **props: Any) -> dmc.Button:
 
 def key_figure(label: str, value: str, detail: str = "") -> html.Div:
     return html.Div(
-        [hint(label), html.Div(value, className="figure"), hint(detail, size="xs") if detail else None]
+        [
+            hint(explained(label)),
+            html.Div(value, className="figure"),
+            hint(detail, size="xs") if detail else None,
+        ]
     )

@@ -7,9 +7,10 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import html
 
+from components.forms import SLIDER_LABEL
 from copula_core.copulas import Copula, calibrate_copula, make_copula, measure_range
 from copula_core.errors import InputError
-from copula_core.formatting import format_fixed
+from copula_core.formatting import format_fixed, local
 from copula_core.parameters import Parameter
 
 TABLE_FAMILIES = {"checkerboard": "Checkerboard", "bernstein": "Bernstein"}
@@ -42,7 +43,7 @@ def slider_position(parameter: Parameter, value: float) -> float:
 
 
 def field_text(value: float) -> str:
-    return f"{value + 0.0:.6g}"
+    return f"{local(value + 0.0):.6g}"
 
 
 def slider_range(parameter: Parameter) -> dict[str, Any]:
@@ -69,6 +70,7 @@ def number_control(
         value=slider_position(parameter, value),
         **slider_range(parameter),
         updatemode="drag",
+        label=SLIDER_LABEL,
         thumbLabel=label,
         size="sm",
         thumbSize=16,

@@ -12,7 +12,7 @@ from components.colours import ACCENT, DATA, INK, MUTED, translucent
 from components.graph import new_figure, plain, quick_figure
 from copula_core import grids
 from copula_core.copulas import Copula
-from copula_core.formatting import format_share
+from copula_core.formatting import format_share, local
 from copula_core.grids import CellGrid, DensityGrid, Grid, Scale, SingularPart
 from copula_core.types import Array
 
@@ -107,7 +107,7 @@ def sample_figure(copula: Copula, scale: Scale = "uniform", colour: str = ACCENT
     figure = _square(scale, _AXIS_NAMES).add_trace(_markers(points, colour, "Sample", size=4.5))
     if scale == "normal":
         _widen_to(figure, points)
-    return _captioned(figure, f"{SAMPLE_SIZE:,} simulated pairs")
+    return _captioned(figure, f"{local(SAMPLE_SIZE):,} simulated pairs")
 
 
 def _drawable_cells(copula: Copula, scale: Scale) -> DensityGrid | None:
@@ -186,7 +186,7 @@ def _filled_contours(
         "thickness": 9,
         "outlinewidth": 0,
         "tickvals": list(ticks),
-        "ticktext": [f"{level:g}" for level in levels],
+        "ticktext": [f"{local(level):g}" for level in levels],
         "tickfont": {"size": 11},
         "tickangle": 0,
         "ticklabelposition": "outside",
@@ -242,7 +242,7 @@ def _surface(grid: Grid, ceiling: float, colour: str, part: SingularPart | None)
         lighting={"ambient": 0.75, "diffuse": 0.4, "specular": 0.05},
         hoverinfo="skip",
     )
-    cut = f" Cut off at {ceiling:g}." if grid.values.max() > ceiling else ""
+    cut = f" Cut off at {local(ceiling):g}." if grid.values.max() > ceiling else ""
     if part:
         x, y = part.curve.T
         line = {"color": INK, "width": 6}

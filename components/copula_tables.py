@@ -9,7 +9,7 @@ from dash import html
 from components.blocks import table
 from components.margin_tables import standard_errors
 from copula_core.copulas import Copula
-from copula_core.formatting import format_fixed, format_number, format_p_value
+from copula_core.formatting import format_fixed, format_number, format_p_value, local
 from copula_core.inference import CopulaFit, CopulaRanking, CopulaScore, CrossValidation
 from copula_core.inference.data_driven import SMOOTHING_KEYS
 from copula_core.inference.gof.results import TEST_NAMES
@@ -89,10 +89,13 @@ def _p_value(outcome: FitTestOutcome) -> Any:
 
 def p_value_reading(rows: int) -> str:
     """What a p-value means, and what it does not."""
-    many = f" With {rows:,} rows, even a flaw too small to matter can be rejected." * (rows >= _MANY_ROWS)
+    many = f" With {local(rows):,} rows, even a flaw too small to matter can be rejected." * (
+        rows >= _MANY_ROWS
+    )
     return (
         "The p-value is how often data from that family would miss their own fit as badly as yours do. Below "
-        "0.05, the family is rejected. A high value does not show that it is right: 20 observations can reject "
+        f"{local(0.05)}, the family is rejected. A high value does not show that it is right: 20 "
+        "observations can reject "
         f"almost nothing, and no test sees the tail beyond the data.{many}"
     )
 
@@ -105,7 +108,7 @@ def fit_test_table(outcomes: Sequence[FitTestOutcome]) -> html.Div:
         if result:
             name, remarks = result.copula.describe(), " ".join(result.notes)
             freedom = result.degrees_of_freedom
-            basis = f"{freedom} degrees of freedom" if freedom else f"{result.replicates:,} replicates"
+            basis = f"{freedom} degrees of freedom" if freedom else f"{local(result.replicates):,} replicates"
         rows.append(
             [
                 [name, html.Small(remarks)],
@@ -147,9 +150,11 @@ def _score_details(score: CopulaScore, rows: int) -> str:
         key = SMOOTHING_KEYS[score.choice["family"]]
         kind = f"Data-driven, {key} = {score.choice['options'][key]}."
     return (
-        f"{kind} Calls {score.ruled_out:,} of {rows:,} held-out rows impossible." if score.ruled_out else kind
+        f"{kind} Calls {local(score.ruled_out):,} of {local(rows):,} held-out rows impossible."
+        if score.ruled_out
+        else kind
     )
 
 
 def _tail_share(share: float) -> str:
-    return {0.0: "No", 1.0: "Yes"}.get(share, f"In {100 * share:.3g}% of the pairs")
+    return {0.0: "No", 1.0: "Yes"}.get(share, f"In {local(100 * share):.3g}% of the pairs")

@@ -5,7 +5,7 @@ from typing import Any
 import dash_ag_grid as dag
 import numpy as np
 
-from copula_core.formatting import format_number
+from copula_core.formatting import format_number, local
 from copula_core.study import Risk, Study
 from copula_core.study.observations import observed_losses
 
@@ -26,7 +26,10 @@ def preview_grid(study: Study) -> dag.AgGrid:
     ]
     rows = [
         {"row": number}
-        | {f"c{index}": "" if np.isnan(value) else f"{value:,.12g}" for index, value in enumerate(values)}
+        | {
+            f"c{index}": "" if np.isnan(value) else f"{local(value):,.12g}"
+            for index, value in enumerate(values)
+        }
         for number, values in enumerate(study.data.values[:PREVIEW_ROWS], 1)
     ]
     return dag.AgGrid(
@@ -53,4 +56,4 @@ def summary_cells(study: Study, risk: Risk) -> list[str]:
     """The risk's losses in figures, under `SUMMARY_HEADERS`."""
     values = observed_losses(study, risk)
     figures = [values.min(), np.median(values), values.mean(), values.max()] if len(values) else [None] * 4
-    return [f"{len(values):,}", *(format_number(figure) for figure in figures)]
+    return [f"{local(len(values)):,}", *(format_number(figure) for figure in figures)]

@@ -5,8 +5,12 @@ from typing import Any
 
 import dash_mantine_components as dmc
 
+from copula_core.formatting import local
 from copula_core.parameters import Parameter
 from copula_core.tables import parse_typed_number
+
+SLIDER_LABEL: Any = {"function": "localised"}
+"""Writes a slider's value in the visitor's number format; see assets/number_format.js."""
 
 
 def parameter_fields(
@@ -20,7 +24,7 @@ def parameter_fields(
             if parameter.symbol == parameter.name
             else f"{parameter.name} ({parameter.symbol})",
             description=parameter.domain(),
-            value=f"{values.get(parameter.name, parameter.default):.10g}",
+            value=f"{local(values.get(parameter.name, parameter.default)):.10g}",
             w=170,
         )
         for parameter in parameters
@@ -35,4 +39,4 @@ def typed_parameters(ids: Sequence[Mapping[str, str]], texts: Sequence[str]) -> 
 
 def matrix_text(matrix: Any) -> str:
     """In full precision: rounding can turn a repaired correlation matrix indefinite again."""
-    return "\n".join("  ".join(f"{value:.15g}" for value in row) for row in matrix)
+    return "\n".join("  ".join(f"{local(value):.15g}" for value in row) for row in matrix)

@@ -14,6 +14,7 @@ from copula_core.formatting import (
     format_level,
     format_number,
     format_share,
+    local,
 )
 from copula_core.study.formula import FormulaReview
 
@@ -78,7 +79,7 @@ def gap_table(review: FormulaReview, level: float) -> html.Div:
 
 def checks_summary(review: FormulaReview) -> str:
     total = sum(review.verdicts.values())
-    found = ", ".join(f"{number:,} {verdict}" for verdict, number in review.verdicts.items() if number)
+    found = ", ".join(f"{local(number):,} {verdict}" for verdict, number in review.verdicts.items() if number)
     listed = f" The table lists {len(review.checks)}, the worst first." if len(review.checks) < total else ""
     return (
         "The margins limit the Pearson correlation that any copula can give a pair of risks. "

@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 from dash import dcc
 
 from components.colours import GRID, INK
+from copula_core.formatting import decimal_mark, thousands_mark
 
 FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
 
@@ -38,11 +39,16 @@ def plain(text: str) -> str:
     return html.escape(text, quote=False).replace("%{", "&#37;{").replace("$", "&#36;")
 
 
+def _separators() -> dict[str, Any]:
+    return {"separators": decimal_mark() + thousands_mark()}
+
+
 def new_figure(x_title: str = "", y_title: str = "", **layout: Any) -> go.Figure:
     """An empty figure in the house style. The axis titles may be users' text."""
     figure = go.Figure(
         layout={
             "template": _TEMPLATE,
+            **_separators(),
             "xaxis": {"title": {"text": plain(x_title)}},
             "yaxis": {"title": {"text": plain(y_title)}},
         }
@@ -56,7 +62,9 @@ def quick_figure(traces: list[dict[str, Any]], layout: dict[str, Any]) -> go.Fig
     It skips Plotly's validation, which takes most of the time, and with it the shorthands: write
     everything as plotly.js reads it.
     """
-    return go.Figure({"data": traces, "layout": {"template": _TEMPLATE_JSON} | layout}, _validate=False)
+    return go.Figure(
+        {"data": traces, "layout": {"template": _TEMPLATE_JSON} | _separators() | layout}, _validate=False
+    )
 
 
 def graph_config() -> dict[str, Any]:

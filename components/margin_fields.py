@@ -6,6 +6,7 @@ from typing import Any
 import dash_mantine_components as dmc
 
 from copula_core.errors import InputError
+from copula_core.formatting import localised
 from copula_core.margins import MARGIN_FAMILIES, Margin
 from copula_core.margins.spliced import Spliced
 from copula_core.margins.zero_inflated import ZeroInflated
@@ -70,7 +71,7 @@ def typed_start(margin: Margin | None) -> dict[str, Any]:
 
 def exact_text(number: float) -> str:
     """In full, since rounding a threshold down would move the observed value on it into the tail."""
-    return repr(float(number)).removesuffix(".0")
+    return localised(repr(float(number)).removesuffix(".0"))
 
 
 def optional_fields(kind: str, values: Mapping[str, float]) -> list[dmc.TextInput]:
@@ -78,7 +79,7 @@ def optional_fields(kind: str, values: Mapping[str, float]) -> list[dmc.TextInpu
         dmc.TextInput(
             id={"type": kind, "name": name},
             label=label,
-            description=description,
+            description=localised(description),
             value=exact_text(values[name]) if name in values else "",
             w=210,
         )
@@ -94,7 +95,7 @@ def typed_margin(spec: dict[str, Any], texts: Mapping[str, str | None]) -> dict[
         if (text or "").strip()
     }
     if not 0 <= numbers.get("p_zero", 0) < 1:
-        raise InputError("The share of zeros must be at least 0 and below 1. Type 0.3 for 30%.")
+        raise InputError(localised("The share of zeros must be at least 0 and below 1. Type 0.3 for 30%."))
     has_tail = bool(numbers.keys() - {"p_zero"})
     if has_tail and not numbers.keys() >= {"threshold", "xi", "scale"}:
         raise InputError("A tail needs its threshold, shape and scale. Fill all three, or empty its fields.")

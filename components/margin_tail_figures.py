@@ -5,6 +5,7 @@ import plotly.graph_objects as go
 
 from components.colours import ACCENT, CONTRAST, DATA, translucent
 from components.graph import new_figure
+from copula_core.formatting import local
 from copula_core.histogram import suits_log_scale
 from copula_core.margins.tail_plots import TailPoints, hill_points, mean_excess_points
 from copula_core.types import Array
@@ -40,7 +41,7 @@ def _tail_figure(points: TailPoints, title: str, threshold: float | None, log_sc
     figure.add_scatter(
         x=x,
         y=points.estimates[shown],
-        text=[f"{number:,}" for number in points.exceedances[shown]],
+        text=[f"{local(number):,}" for number in points.exceedances[shown]],
         mode="markers",
         marker={"color": DATA, "size": 6 if len(x) < 60 else 4},
         hovertemplate="%{y:,.4~g} from %{text} values<extra></extra>",

@@ -9,6 +9,7 @@ from dash import html
 
 from components.blocks import table
 from copula_core.copulas import nearest_correlation
+from copula_core.formatting import local
 from copula_core.types import Array
 
 
@@ -49,6 +50,6 @@ def repair(matrix: Any) -> tuple[Array, str]:
     """The nearest correlation matrix, and a sentence on how far it is."""
     repaired, distance = nearest_correlation(matrix)
     return repaired, (
-        f"The repair moved the matrix by {distance:.3g} (root of the summed squares), "
-        f"and no entry by more than {np.abs(repaired - matrix).max():.3g}."
+        f"The repair moved the matrix by {local(distance):.3g} (root of the summed squares), "
+        f"and no entry by more than {local(np.abs(repaired - matrix).max()):.3g}."
     )

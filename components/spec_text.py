@@ -4,6 +4,7 @@ import json
 from typing import Any
 
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.types import Spec
 
 LONGEST_TEXT = 20_000
@@ -27,7 +28,9 @@ def spec_text(value: Any, indent: str = "") -> str:
 def parse_spec(text: str) -> Spec:
     """The object that `text` holds. It is read as data, never run."""
     if len(text) > LONGEST_TEXT:
-        raise InputError(f"The specification has over {LONGEST_TEXT:,} characters. Put it in a study file.")
+        raise InputError(
+            f"The specification has over {local(LONGEST_TEXT):,} characters. Put it in a study file."
+        )
     try:
         spec = json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:

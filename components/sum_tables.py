@@ -6,7 +6,7 @@ from dash import html
 
 from components.blocks import swatch, table
 from components.sum_figures import Intervals, result_colours
-from copula_core.formatting import format_estimate, format_number, format_share
+from copula_core.formatting import format_estimate, format_number, format_share, local
 from copula_core.study import Comparison
 from copula_core.study.findings import LevelView
 
@@ -64,7 +64,7 @@ def reading_aid(comparison: Comparison) -> str:
     return (
         "Amounts are in the unit of the losses. "
         + (
-            f"Intervals show the error of simulating {comparison.study.scenarios:,} scenarios. "
+            f"Intervals show the error of simulating {local(comparison.study.scenarios):,} scenarios. "
             if simulated
             else ""
         )

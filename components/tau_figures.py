@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 
 from components.colours import DATA, PALETTE, copula_colour
 from components.graph import new_figure, plain
-from copula_core.formatting import format_level, format_number
+from copula_core.formatting import format_level, format_number, local
 from copula_core.study.tau_curves import TauCurves
 
 _HOVER = "tau %{x:.2f}: %{y:,.4r}"
@@ -78,7 +78,7 @@ def tau_summary(result: TauCurves) -> str:
     tau = gaps.idxmax()
     rows = result.curves.loc[by_tau.get_group(tau).index].sort_values("var").to_dict("records")
     low, high = (f"{format_number(row['var'])} under {row['family']}" for row in (rows[0], rows[-1]))
-    return f"The family matters most near tau {tau:g}, where {measure} runs from {low} to {high}."
+    return f"The family matters most near tau {local(tau):g}, where {measure} runs from {low} to {high}."
 
 
 def reading_aid(result: TauCurves) -> str:

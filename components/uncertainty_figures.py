@@ -9,7 +9,7 @@ from dash import html
 from components.blocks import table
 from components.colours import ACCENT, CONTRAST, INK, translucent
 from components.graph import new_figure, plain
-from copula_core.formatting import UNDEFINED, count, format_estimate, format_level, format_number
+from copula_core.formatting import UNDEFINED, count, format_estimate, format_level, format_number, local
 from copula_core.study import EstimationError
 
 READING_AID = (
@@ -95,7 +95,7 @@ def uncertainty_table(result: EstimationError, level: float) -> html.Div:
             format_estimate(row["value"], row["simulation_low"], row["simulation_high"])[1] or "None: exact",
             _span(row["low"], row["high"]),
             format_number(row["standard_error"], digits=2),
-            f"{row['replicates']:,}" if row["replicates"] else UNDEFINED,
+            f"{local(row['replicates']):,}" if row["replicates"] else UNDEFINED,
         ]
         for row in rows
     ]

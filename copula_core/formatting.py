@@ -1,8 +1,63 @@
 """Numbers as people read them: grouped digits, and no more of them than the error supports."""
 
 import math
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+from copula_core.errors import InputError
 
 UNDEFINED = "–"
+NUMBER_FORMATS = {"en": "English: 1,234.5", "de": "German: 1.234,5"}
+
+_FORMAT = ContextVar("number_format", default="en")
+_MARK = re.compile(r"(?<=\d)[.,](?=\d)")
+
+
+@contextmanager
+def number_format(name: str) -> Iterator[None]:
+    """Within the block, this thread writes numbers for people in one of `NUMBER_FORMATS`."""
+    if name not in NUMBER_FORMATS:
+        raise InputError(f"The number format must be {' or '.join(NUMBER_FORMATS)}, not “{name}”.")
+    token = _FORMAT.set(name)
+    try:
+        yield
+    finally:
+        _FORMAT.reset(token)
+
+
+def current_number_format() -> str:
+    return _FORMAT.get()
+
+
+def decimal_mark() -> str:
+    return "," if _FORMAT.get() == "de" else "."
+
+
+def thousands_mark() -> str:
+    return "." if _FORMAT.get() == "de" else ","
+
+
+def localised(english: str) -> str:
+    """Text with English numbers, in the current format. Never pass users' text, or a text twice."""
+    if decimal_mark() == ".":
+        return english
+    return _MARK.sub(lambda mark: "," if mark[0] == "." else ".", english)
+
+
+@dataclass(frozen=True)
+class _Local:
+    number: object
+
+    def __format__(self, spec: str) -> str:
+        return localised(format(self.number, spec))
+
+
+def local(number: object) -> _Local:
+    """A number that follows the current format in an f-string: `f"{local(rows):,} rows"`."""
+    return _Local(number)
 
 
 def format_number(value: float | None, digits: int = 4, error: float | None = None) -> str:
@@ -21,13 +76,13 @@ def format_number(value: float | None, digits: int = 4, error: float | None = No
         text = f"{value:.{digits - 1}e}"
     else:
         text = f"{round(value, decimals) + 0.0:,.{max(decimals, 0)}f}"
-    return text.replace("-", "−")
+    return localised(text).replace("-", "−")
 
 
 def format_fixed(value: float | None, decimals: int = 2) -> str:
     if value is None or not math.isfinite(value):
         return format_number(value)
-    return f"{round(value, decimals) + 0.0:,.{decimals}f}".replace("-", "−")
+    return f"{local(round(value, decimals) + 0.0):,.{decimals}f}".replace("-", "−")
 
 
 def format_estimate(value: float, low: float, high: float) -> tuple[str, str]:
@@ -40,7 +95,7 @@ def format_estimate(value: float, low: float, high: float) -> tuple[str, str]:
 
 
 def format_level(level: float) -> str:
-    return f"{100 * level:.10g}%"
+    return f"{local(100 * level):.10g}%"
 
 
 def format_share(share: float | None, decimals: int = 1) -> str:
@@ -51,7 +106,7 @@ def format_share(share: float | None, decimals: int = 1) -> str:
 
 def count(number: int, noun: str) -> str:
     """Such as '1 row' and '1,500 rows'."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    return f"{local(number):,} {noun}{'' if number == 1 else 's'}"
 
 
 def listing(names: list[str] | tuple[str, ...], most: int = 6) -> str:
@@ -61,4 +116,4 @@ def listing(names: list[str] | tuple[str, ...], most: int = 6) -> str:
 
 
 def format_p_value(p_value: float) -> str:
-    return "< 0.001" if p_value < 0.001 else format_fixed(p_value, 3 if p_value < 0.1 else 2)
+    return localised("< 0.001") if p_value < 0.001 else format_fixed(p_value, 3 if p_value < 0.1 else 2)

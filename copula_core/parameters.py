@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from numbers import Real
 
 from copula_core.errors import InputError
+from copula_core.formatting import local
 
 
 @dataclass(frozen=True)
@@ -37,11 +38,11 @@ class Parameter:
 
     def domain(self) -> str:
         """The allowed values in words, such as 'a number at least 1'."""
-        limits = []
+        limits, style = [], ",.0f" if self.integer else "g"
         if math.isfinite(self.low):
-            limits.append(f"{'at least' if self.includes_low else 'above'} {self.low:g}")
+            limits.append(f"{'at least' if self.includes_low else 'above'} {local(self.low):{style}}")
         if math.isfinite(self.high):
-            limits.append(f"{'at most' if self.includes_high else 'below'} {self.high:g}")
+            limits.append(f"{'at most' if self.includes_high else 'below'} {local(self.high):{style}}")
         if not limits:
             return "a whole number" if self.integer else "a finite number"
         return ("a whole number, " if self.integer else "") + " and ".join(limits)
@@ -52,5 +53,5 @@ class Parameter:
             raise InputError(f"{owner}: {self.name} must be a number, not {value!r}.")
         number = float(value)
         if not self.allows(number):
-            raise InputError(f"{owner}: {self.name} must be {self.domain()}, not {number:.10g}.")
+            raise InputError(f"{owner}: {self.name} must be {self.domain()}, not {local(number):.10g}.")
         return number

@@ -5,10 +5,11 @@ import json
 from pathlib import Path
 
 import copula_core as cc
+from copula_core.formatting import local
 from copula_core.risk import DEFAULT_LEVELS
 from copula_core.study import Context, Dataset, joining
-from copula_core.tables import READ_OPTIONS
 from copula_core.tables.typed import parse_typed_levels
+from copula_workbench import reading
 from copula_workbench.exports import stream_to_file
 from copula_workbench.printing import join_text, print_notes
 
@@ -22,6 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", required=True, metavar="OUT.csv", help="the CSV file to write")
     parser.add_argument("--seed", type=int, default=1, help="of the copula's sample (default: %(default)s)")
     parser.add_argument("--levels", metavar="'99 99.5'", help="default: the study's, or 95, 99 and 99.5%%")
+    reading.add_options(parser)
     parser.set_defaults(command=_join)
 
 
@@ -52,16 +54,14 @@ def _join(arguments: argparse.Namespace) -> None:
     table, notes = joining.compare_orders(columns, joined, levels, arguments.seed)
     stream_to_file(arguments.output, joining.joined_csv(joined))
     print_notes([*notes, *copula.notes])
-    print(f"{len(joined):,} rows of {len(order)} columns, joined by {copula.describe()}.")
+    print(f"{local(len(joined)):,} rows of {len(order)} columns, joined by {copula.describe()}.")
     if len(table):
         print(f"\n{join_text(table)}\n\n{joining.INTERVAL_CAUTION}")
 
 
 def _read(path: str, arguments: argparse.Namespace) -> Dataset:
     try:
-        table = cc.read_table(
-            path, **{option.name: getattr(arguments, option.name) for option in READ_OPTIONS}
-        )
+        table = cc.read_table(path, **reading.options_of(arguments))
     except cc.InputError as error:
         raise cc.InputError(f"{path}: {error}") from None
     print_notes(f"{path}: {note}" for note in table.notes)

@@ -12,7 +12,7 @@ from components.colours import ACCENT, MUTED
 from components.graph import graph
 from components.join_views import join_table, pair_figures
 from copula_core.copulas import make_copula
-from copula_core.formatting import count
+from copula_core.formatting import count, local
 from copula_core.study.joining import INTERVAL_CAUTION, join, joined_csv
 from pages.common.editing import clicked
 from pages.common.jobs import JobView
@@ -105,7 +105,7 @@ def show_pair(state: Any, x: str, y: str, scale: str) -> Any:
     frames = {"As uploaded": (result.before, MUTED), "Joined": (result.after, ACCENT)}
     return [
         columns(*(graph(figure, 340) for figure in pair_figures(frames, x, y, scale == "ranks"))),
-        hint(f"{len(result.before):,} of the {result.rows:,} rows, chosen at random."),
+        hint(f"{local(len(result.before)):,} of the {local(result.rows):,} rows, chosen at random."),
     ]
 
 

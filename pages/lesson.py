@@ -8,10 +8,12 @@ import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, callback, clientside_callback, ctx, dcc, html
 
 from components.blocks import hint, link, notes, page, problem, row, select, warnings
+from components.forms import SLIDER_LABEL
 from components.graph import graph
 from components.lessons.base import Choice, Lesson, Slider, Values
 from components.lessons.catalogue import LESSONS
 from copula_core.errors import InputError
+from copula_core.formatting import local, localised
 from copula_core.study.edits import unused_name
 from pages.common.editing import announce, clicked
 from services.identity import current_owner
@@ -52,15 +54,15 @@ def layout(name: str = "", **query: Any) -> Any:
         dmc.Text(picture.caption, id=Id.CAPTION, fw=600, **_LIVE),
     ]
     story = [
-        *(dmc.Text(paragraph) for paragraph in lesson.text),
-        dmc.Alert(dmc.Text(lesson.takeaway), title="To take away"),
+        *(dmc.Text(localised(paragraph)) for paragraph in lesson.text),
+        dmc.Alert(dmc.Text(localised(lesson.takeaway)), title="To take away"),
         dmc.Button("Open this case in the workbench", id=Id.OPEN, variant="light") if lesson.case else None,
         html.Div(id=Id.MESSAGE),
     ]
     cards = [dmc.Paper(dmc.Stack(part, gap="sm"), withBorder=True, p="md") for part in (stage, story)]
     return page(
         lesson.title,
-        lesson.question,
+        localised(lesson.question),
         warnings(refusals),
         html.Div(cards, className="lesson"),
         _neighbours(lesson),
@@ -71,8 +73,9 @@ def layout(name: str = "", **query: Any) -> Any:
 def _control(control: Slider | Choice, value: Any) -> Any:
     control_id = {"type": Id.CONTROL, "name": control.name}
     if isinstance(control, Choice):
-        return select(control.label, control.options.items(), value, id=control_id, flex="1 1 200px", maw=380)
-    marks: Any = [{"value": end, "label": f"{end:g}"} for end in (control.low, control.high)]
+        options = [(key, localised(text)) for key, text in control.options.items()]
+        return select(localised(control.label), options, value, id=control_id, flex="1 1 200px", maw=380)
+    marks: Any = [{"value": end, "label": f"{local(end):g}"} for end in (control.low, control.high)]
     slider = dmc.Slider(
         id=control_id,
         value=value,
@@ -80,13 +83,18 @@ def _control(control: Slider | Choice, value: Any) -> Any:
         max=control.high,
         step=control.step,
         marks=marks,
+        label=SLIDER_LABEL,
         labelAlwaysOn=True,
         thumbLabel=control.label,
         updatemode="drag",
         mt=28,
     )
     return dmc.Box(
-        [dmc.Text(control.label, size="sm", fw=600), slider], flex="1 1 240px", maw=460, pb="md", px="sm"
+        [dmc.Text(localised(control.label), size="sm", fw=600), slider],
+        flex="1 1 240px",
+        maw=460,
+        pb="md",
+        px="sm",
     )
 
 

@@ -7,6 +7,7 @@ import dash_mantine_components as dmc
 
 from components.blocks import columns, hint, page
 from components.lessons.catalogue import LESSONS
+from copula_core.formatting import localised
 
 dash.register_page(__name__, path="/lessons", name="Lessons", title="Lessons · Copula Workbench", order=8)
 
@@ -14,7 +15,10 @@ dash.register_page(__name__, path="/lessons", name="Lessons", title="Lessons · 
 def layout(**_query: Any) -> Any:
     entries = [
         dmc.Anchor(
-            [dmc.Text(f"{number}. {lesson.title}", fw=600, size="lg"), hint(lesson.question, size="md")],
+            [
+                dmc.Text(f"{number}. {lesson.title}", fw=600, size="lg"),
+                hint(localised(lesson.question), size="md"),
+            ],
             href=dash.get_relative_path(f"/lessons/{lesson.name}"),
             underline="never",
             className="choice",

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.study import Study
 from services.settings import Settings
 
@@ -17,6 +18,6 @@ def check_allowance(study: Study, fields: Collection[str], settings: Settings) -
     ):
         if field in fields and asked > allowed:
             raise InputError(
-                f"This server allows at most {allowed:,} {unit}, and the study asks for {asked:,}. "
+                f"This server allows at most {local(allowed):,} {unit}, and the study asks for {local(asked):,}. "
                 "Ask for fewer, or download the study and run it on your own machine."
             )

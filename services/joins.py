@@ -7,6 +7,7 @@ from typing import Any, Generic, TypeAlias
 import pandas as pd
 
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.limits import MAX_CELLS, MAX_RISKS
 from copula_core.study import Context, Dataset, Study
 from copula_core.study.context import cache_key
@@ -52,7 +53,7 @@ class Join:
         cells = sum(file["rows"] * len(file["columns"]) for file in self.files)
         if cells > MAX_CELLS or len(self.names()[0]) > MAX_RISKS:
             raise InputError(
-                f"This page joins up to {MAX_RISKS} columns and {MAX_CELLS:,} values. "
+                f"This page joins up to {MAX_RISKS} columns and {local(MAX_CELLS):,} values. "
                 "Remove a file, or use copula-workbench join."
             )
         outputs = [Dataset.from_bytes(blobs.get(owner, file["data"])) for file in self.files]

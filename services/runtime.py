@@ -8,6 +8,7 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from copula_core.cluster import ClusterExecutor
+from copula_core.formatting import number_format
 from copula_core.study import Context
 from services.allowance import check_allowance
 from services.blobs import Blobs
@@ -26,7 +27,7 @@ from services.workspaces import Workspaces
 class Runtime:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
-        self.database = Database(settings.data_dir / "workbench.sqlite3")
+        self.database = Database(settings.database_path)
         self.blobs = Blobs(self.database)
         self.snapshots = Snapshots(self.blobs)
         self.workspaces = Workspaces(self.database)
@@ -54,7 +55,10 @@ class Runtime:
             check_allowance(study, TASKS[task].fields, self.settings)
         # A connection per job, so that a cluster that was restarted serves the next one.
         with (
-            ClusterExecutor(self.settings.scheduler) if self.settings.scheduler else nullcontext() as executor
+            ClusterExecutor(self.settings.scheduler)
+            if self.settings.scheduler
+            else nullcontext() as executor,
+            number_format(payload.get("number_format", "en")),
         ):
             context = Context(cache, executor, progress)
             if task == JOIN.name:

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from copula_core.errors import InputError
+from copula_core.formatting import current_number_format
 from copula_core.study import Study, example_study
 from services.identity import current_owner
 from services.jobs import JobState
@@ -187,6 +188,7 @@ class Visitor:
     def request(self, task: Task[Any] | JoinTask[Any], wait: float = 0.0) -> JobState:
         """Start the task unless it is cached or under way, and say how far it is."""
         payload = self._snapshots[-1] | ({"join": self.join.to_dict()} if isinstance(task, JoinTask) else {})
+        payload |= {"number_format": current_number_format()}
         return self._services.jobs.request(self._owner, self._key(task), task.name, payload, wait)
 
     def result(self, task: Task[Result] | JoinTask[Result], wait: float = 0.0) -> Result | None:

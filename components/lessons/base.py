@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 import plotly.graph_objects as go
 
 from copula_core.errors import InputError
+from copula_core.formatting import local, number_format
 from copula_core.study import Study
 from copula_core.tables import parse_typed_number
 
@@ -25,9 +26,12 @@ class Slider:
 
     def read(self, given: object) -> float:
         """The nearest position of the slider."""
-        value = given if isinstance(given, int | float) else parse_typed_number(given, self.label)
+        with number_format("en"):  # a link means the same to every visitor
+            value = given if isinstance(given, int | float) else parse_typed_number(given, self.label)
         if not self.low <= value <= self.high:
-            raise InputError(f"{self.label} must lie between {self.low:g} and {self.high:g}, not {value:g}.")
+            raise InputError(
+                f"{self.label} must lie between {local(self.low):g} and {local(self.high):g}, not {local(value):g}."
+            )
         return min(round(self.low + round((value - self.low) / self.step) * self.step, 10), self.high)
 
 

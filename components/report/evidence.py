@@ -17,7 +17,7 @@ from components.margin_tables import origin, short_name
 from components.report.markup import MOST_ROWS
 from components.sum_figures import result_colours
 from copula_core.copulas import make_copula
-from copula_core.formatting import count, format_fixed, format_level, format_number
+from copula_core.formatting import count, format_fixed, format_level, format_number, local
 from copula_core.inference import pseudo_observations
 from copula_core.margins import Margin, make_margin
 from copula_core.study import Risk, Study
@@ -76,7 +76,7 @@ def _data(study: Study, risks: list[tuple[Risk, Margin]]) -> list[Any]:
     if study.data is None:
         return ["The study has no data. Its margins and copulas are assumptions."]
     rows = [
-        [risk.name, _KINDS[risk.kind], f"{risk.weight:,.10g}", *summary_cells(study, risk)]
+        [risk.name, _KINDS[risk.kind], f"{local(risk.weight):,.10g}", *summary_cells(study, risk)]
         for risk, _ in risks
         if risk.column is not None
     ]
@@ -195,7 +195,7 @@ def _contours(analysis: Analysis) -> list[Any]:
         figure.update_xaxes(tickmode="auto", nticks=5, tickangle=0)
         charts.append((fit.copula.name, "", figure.update_layout(showlegend=False, margin={"t": 8})))
     which = ", the most dependent pair" if len(study.risks) > 2 else ""
-    thinning = f" A random {len(points):,} rows are drawn." if len(points) < len(rows) else ""
+    thinning = f" A random {local(len(points)):,} rows are drawn." if len(points) < len(rows) else ""
     return [
         f"The density of the best fits for {names[0]} and {names[1]}{which}, with the ranks of the data on a "
         f"normal scale. Large losses are at the top right.{thinning}",

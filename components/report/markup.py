@@ -6,13 +6,15 @@ import plotly.graph_objects as go
 from dash.development.base_component import Component
 from markupsafe import Markup, escape
 
+from copula_core.formatting import local
+
 MOST_ROWS = 40
 MOST_COLUMNS = 12
 
 _CHART_HEIGHT = 300
 _TALLEST_CHART = 800
 _TAGS = {"table", "thead", "tbody", "tr", "th", "td", "div", "span", "small", "p", "b", "strong", "em", "i"}
-_TAGS |= {"sub", "sup", "code", "pre", "ul", "li", "h3"}
+_TAGS |= {"sub", "sup", "code", "pre", "ul", "li", "h3", "abbr"}
 
 
 def to_html(item: Any) -> Markup:
@@ -65,7 +67,7 @@ def _table(table: Any) -> Markup:
         return _element("tr", row, _node([row.children[place] for place in filled[:MOST_COLUMNS]]))
 
     cuts = [
-        f"{most} of {size:,} {kind}"
+        f"{most} of {local(size):,} {kind}"
         for size, most, kind in ((rows, MOST_ROWS, "rows"), (columns, MOST_COLUMNS, "columns"))
         if size > most
     ]

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.types import Array, Seed
 
 
@@ -25,7 +26,7 @@ def probabilities(values: ArrayLike, what: str) -> Array:
     if array.size and not (array.min() >= 0 and array.max() <= 1):
         offender = array[~((array >= 0) & (array <= 1))].flat[0]
         raise InputError(
-            f"{what} must lie between 0 and 1, but holds {offender:.10g}. "
+            f"{what} must lie between 0 and 1, but holds {local(offender):.10g}. "
             "Turn data into ranks or probabilities first."
         )
     return array

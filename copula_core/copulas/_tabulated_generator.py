@@ -12,6 +12,7 @@ from scipy.interpolate import make_interp_spline
 from copula_core.copulas._laplace import FrailtyTable, tabulate_frailty
 from copula_core.copulas.archimedean import ArchimedeanGenerator
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.types import Array
 
 # The table covers ψ from 1 − 1e-18 down to 1e-30.
@@ -46,7 +47,7 @@ class TabulatedGenerator(ArchimedeanGenerator):
         with mp.workdps(100):
             at_zero = self.psi(mp.zero)
         if abs(at_zero - 1) > 1e-12:
-            raise InputError(f"psi(0) must be 1, not {float(at_zero):.10g}.")
+            raise InputError(f"psi(0) must be 1, not {local(float(at_zero)):.10g}.")
         self._nodes = np.array(self._walk(-1)[:0:-1] + self._walk(1))
         self._curves: list[_Curve] = []
         self._tabulate(2)

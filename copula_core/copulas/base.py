@@ -13,6 +13,7 @@ from copula_core.copulas import _checks
 from copula_core.copulas._checks import evaluate
 from copula_core.copulas._numerics import inside, invert_cdfs, tanh_sinh
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.parameters import Parameter
 from copula_core.types import Array, Seed, Spec
 
@@ -277,7 +278,7 @@ class Copula(ABC):
 
     def _described_settings(self) -> list[str]:
         declared = self.parameters(self.dim)
-        return [f"{p.symbol} = {self._values[p.name]:.4g}" for p in declared if p.name in self._values]
+        return [f"{p.symbol} = {local(self._values[p.name]):.4g}" for p in declared if p.name in self._values]
 
     def _pair(self, i: int, j: int) -> "Copula":
         if not self.exchangeable:

@@ -10,6 +10,7 @@ from scipy.optimize import brentq
 from copula_core.copulas.base import Copula
 from copula_core.copulas.registry import COPULA_FAMILIES, family_of, make_copula
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.parameters import Parameter
 from copula_core.types import Spec
 
@@ -125,11 +126,11 @@ class _MeasureCurve:
                 return self.start
             if not self.sets_strength:
                 raise InputError(
-                    f"{self.owner}: no single parameter sets {self.words}, which is {constant:.4g} here. "
+                    f"{self.owner}: no single parameter sets {self.words}, which is {local(constant):.4g} here. "
                     "Change the copulas that it is built from."
                 )
             raise InputError(
-                f"{self.owner}: {self.words} is always {constant:g}, so it cannot set the dependence. "
+                f"{self.owner}: {self.words} is always {local(constant):g}, so it cannot set the dependence. "
                 "Choose another measure or family."
             )
         parameter = self.parameters[0]
@@ -169,7 +170,7 @@ class _MeasureCurve:
         where = f" in dimension {self.start.dim}" if self.start.dim > 2 else ""
         return InputError(
             f"{self.owner}{where}: {self.words} must be "
-            f"{'at least' if low.reached else 'above'} {low.measure:.6g} and "
-            f"{'at most' if high.reached else 'below'} {high.measure:.6g}, not {target:.10g}. "
+            f"{'at least' if low.reached else 'above'} {local(low.measure):.6g} and "
+            f"{'at most' if high.reached else 'below'} {local(high.measure):.6g}, not {local(target):.10g}. "
             "Choose a value in that range, or another family or rotation."
         )

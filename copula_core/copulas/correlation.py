@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.types import Array
 
 # Departures this small come from floating-point arithmetic, not from the user.
@@ -23,7 +24,7 @@ def check_correlation(matrix: ArrayLike, dim: int | None = None) -> Array:
     ):
         if wrong.any():
             i, j = np.argwhere(wrong)[0]
-            raise InputError(f"{rule}, but row {i + 1}, column {j + 1} holds {array[i, j]:.10g}.")
+            raise InputError(f"{rule}, but row {i + 1}, column {j + 1} holds {local(array[i, j]):.10g}.")
     array = np.clip(array, -1, 1)
     np.fill_diagonal(array, 1)
     smallest = np.linalg.eigvalsh(array)[0]
@@ -31,8 +32,9 @@ def check_correlation(matrix: ArrayLike, dim: int | None = None) -> Array:
         repaired, distance = nearest_correlation(array)
         raise InputError(
             "These correlations contradict each other: the matrix is not positive semidefinite "
-            f"(smallest eigenvalue {smallest:.3g}). The nearest valid matrix is at distance {distance:.3g} "
-            f"and moves no entry by more than {np.abs(repaired - array).max():.3g}. "
+            f"(smallest eigenvalue {local(smallest):.3g}). The nearest valid matrix is at distance "
+            f"{local(distance):.3g} "
+            f"and moves no entry by more than {local(np.abs(repaired - array).max()):.3g}. "
             "Repair the matrix or change the correlations."
         )
     return array
@@ -96,6 +98,6 @@ def _symmetric(matrix: ArrayLike) -> Array:
         i, j = np.argwhere(uneven)[0]
         raise InputError(
             f"A correlation matrix must be symmetric, but row {i + 1}, column {j + 1} holds "
-            f"{array[i, j]:.10g} and row {j + 1}, column {i + 1} holds {array[j, i]:.10g}."
+            f"{local(array[i, j]):.10g} and row {j + 1}, column {i + 1} holds {local(array[j, i]):.10g}."
         )
     return (array + array.T) / 2

@@ -20,6 +20,7 @@ from copula_core.copulas.distortions import (
 )
 from copula_core.copulas.max_power import PowerOfBase
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.parameters import Parameter
 from copula_core.types import Array, Spec
 
@@ -54,7 +55,7 @@ class Distorted(Construction):
         self.distortion = kind(self._values["a"])
         if self.distortion.slope(np.ones(1))[0] < _LEAST_SLOPE:
             raise InputError(
-                f"{_OWNER}: with a = {self.distortion.a:.10g}, the {kind.name} distortion is so flat near 1 "
+                f"{_OWNER}: with a = {local(self.distortion.a):.10g}, the {kind.name} distortion is so flat near 1 "
                 "that the upper tail is lost in rounding. Choose a milder distortion."
             )
 
@@ -99,7 +100,10 @@ class Distorted(Construction):
         return {"base": self.base.to_spec(), "distortion": self.distortion.name} | self.values
 
     def _described_settings(self) -> list[str]:
-        return [*self.base._described_settings(), f"{self.distortion.name} a = {self.distortion.a:.4g}"]
+        return [
+            *self.base._described_settings(),
+            f"{self.distortion.name} a = {local(self.distortion.a):.4g}",
+        ]
 
     def _make_pair(self, i: int, j: int) -> Copula:
         return type(self)(self.base.pair(i, j), self.distortion.name, a=self.distortion.a)

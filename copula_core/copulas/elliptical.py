@@ -15,6 +15,7 @@ from copula_core.copulas.normal_mixture import Correlated
 from copula_core.copulas.radial import spherical
 from copula_core.copulas.student_t import tail_coefficient
 from copula_core.errors import InputError
+from copula_core.formatting import local, localised
 from copula_core.margins import Margin, make_margin
 from copula_core.types import Array, Spec
 
@@ -41,7 +42,7 @@ class Elliptical(Correlated):
             self.dim if radial_dim is None else radial_dim, "Elliptical copula: radial_dim", self.dim
         )
         if self.radial_dim > _MOST_RADIAL_DIM:
-            raise InputError(f"Elliptical copula: radial_dim must be at most {_MOST_RADIAL_DIM:,}.")
+            raise InputError(f"Elliptical copula: radial_dim must be at most {local(_MOST_RADIAL_DIM):,}.")
         self._law = spherical(self.radial, self.radial_dim)
 
     @classmethod
@@ -57,9 +58,11 @@ class Elliptical(Correlated):
         notes = list(super().notes)
         low, high = self.radial.support()
         if self.dim == 2 and (low > 0 or high < np.inf or hasattr(self.radial, "threshold")):
-            notes.append("The radial density has an edge, so the cdf is accurate to about 0.0001 only.")
+            notes.append(
+                localised("The radial density has an edge, so the cdf is accurate to about 0.0001 only.")
+            )
         if (error := self._law.coordinate.error) > _NOTABLE_ERROR:
-            notes.append(f"The margin of this radial law is tabulated to a relative {error:.1g} only.")
+            notes.append(f"The margin of this radial law is tabulated to a relative {local(error):.1g} only.")
         return tuple(notes)
 
     def _settings(self) -> Spec:

@@ -12,6 +12,7 @@ from copula_core.copulas.base import Copula
 from copula_core.copulas.partitions.driven import DrivenCheckerboard
 from copula_core.copulas.partitions.driven_ranks import Ranks, example_ranks
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.types import Array, Spec
 
 
@@ -70,8 +71,9 @@ class Empirical(Copula):
     def notes(self) -> tuple[str, ...]:
         return (
             f"The empirical copula is a step function and no true copula: its margins are uniform only to "
-            f"within 1/{self._n:,}. "
-            f"It never takes a risk beyond its {self._n:,}/{self._n + 1:,} quantile, so it understates the "
+            f"within 1/{local(self._n):,}. "
+            f"It never takes a risk beyond its {local(self._n):,}/{local(self._n + 1):,} quantile, so "
+            "it understates the "
             "far tail. The rook and empirical beta copulas have exact margins.",
         )
 

@@ -9,6 +9,7 @@ from copula_core.copulas._partials import Axes, log_partial, subsets
 from copula_core.copulas.base import Copula
 from copula_core.copulas.construction import Construction, breakpoints_of, make_part
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.parameters import Parameter
 from copula_core.types import Array, Spec
 
@@ -57,7 +58,7 @@ class Khoudraji(Construction):
         return {"base": self.base.to_spec(), "alphas": list(self.alphas)}
 
     def _described_settings(self) -> list[str]:
-        return [*self.base._described_settings(), f"α = {' / '.join(f'{a:.4g}' for a in self.alphas)}"]
+        return [*self.base._described_settings(), f"α = {' / '.join(f'{local(a):.4g}' for a in self.alphas)}"]
 
     def _make_pair(self, i: int, j: int) -> Copula:
         return Khoudraji(self.base.pair(i, j), [self.alphas[i], self.alphas[j]])

@@ -14,6 +14,7 @@ from copula_core.copulas.construction import Construction, breakpoints_of, make_
 from copula_core.copulas.normal_mixture import NormalMixture
 from copula_core.copulas.rotation import Rotated
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.limits import MAX_COMPONENTS
 from copula_core.parameters import Parameter
 from copula_core.types import Array, Spec
@@ -39,7 +40,7 @@ class Mixture(Construction):
             raise InputError(f"{_OWNER}: weights must list {len(components)} numbers, one per component.")
         self.weights = tuple(WEIGHT.check(weight, _OWNER) for weight in weights)
         if abs((total := math.fsum(self.weights)) - 1) > 1e-9:
-            raise InputError(f"{_OWNER}: the weights must add up to 1, not {total:.10g}.")
+            raise InputError(f"{_OWNER}: the weights must add up to 1, not {local(total):.10g}.")
         first = make_part(components[0], None if dim is None else self.check_dim(dim), _OWNER)
         self.components = (first, *(make_part(spec, first.dim, _OWNER) for spec in components[1:]))
         super().__init__(first.dim, **unknown)
@@ -68,7 +69,8 @@ class Mixture(Construction):
 
     def _described_settings(self) -> list[str]:
         shares = (
-            f"{100 * weight:.3g}% {'with ' + ', '.join(terms) if (terms := part._described_settings()) else part.name}"
+            f"{local(100 * weight):.3g}% "
+            f"{'with ' + ', '.join(terms) if (terms := part._described_settings()) else part.name}"
             for weight, part in zip(self.weights, self.components, strict=True)
         )
         return ["; ".join(shares)]

@@ -13,6 +13,7 @@ from copula_core.copulas._elliptical_cdf import bivariate_cdf, normal_mixture_cd
 from copula_core.copulas.base import Copula
 from copula_core.copulas.correlation import SINGULAR, check_correlation, spectral_factor, triangular_factor
 from copula_core.errors import InputError
+from copula_core.formatting import local, localised
 from copula_core.parameters import Parameter
 from copula_core.types import Array, Spec
 
@@ -81,7 +82,11 @@ class Correlated(Copula):
         if not self.has_density:
             notes.append("The correlation matrix is singular: the copula can be sampled but has no density.")
         if self.dim > 2:
-            notes.append("Above dimension 2 the cdf is a seeded numerical integral, accurate to about 0.001.")
+            notes.append(
+                localised(
+                    "Above dimension 2 the cdf is a seeded numerical integral, accurate to about 0.001."
+                )
+            )
         return tuple(notes)
 
     # What a family gives. Scores are the quantiles of its univariate margin.
@@ -158,7 +163,9 @@ class Correlated(Copula):
     def _described_settings(self) -> list[str]:
         if self._matrix is None:
             return super()._described_settings()
-        matrix = f"ρ = {self._rho:.4g}" if self.dim == 2 else f"{self.dim} × {self.dim} correlation matrix"
+        matrix = (
+            f"ρ = {local(self._rho):.4g}" if self.dim == 2 else f"{self.dim} × {self.dim} correlation matrix"
+        )
         return [matrix, *super()._described_settings()]
 
     def _bivariate(self, rho: float) -> Copula:

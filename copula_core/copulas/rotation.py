@@ -9,6 +9,7 @@ import numpy as np
 from copula_core.copulas._numerics import inside
 from copula_core.copulas.base import Copula
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.types import Array, Spec
 
 # The exact survival cdf sums 2^dim terms.
@@ -66,9 +67,7 @@ class Rotated(Copula):
     def notes(self) -> tuple[str, ...]:
         if self.dim <= MAX_EXACT_DIM or self.base._is_radially_symmetric():
             return self.base.notes
-        accuracy = (
-            f"Above dimension {MAX_EXACT_DIM} the cdf is simulated; its standard error is below 0.0016."
-        )
+        accuracy = f"Above dimension {MAX_EXACT_DIM} the cdf is simulated; its standard error is below {local(0.0016)}."
         return (*self.base.notes, accuracy)
 
     def to_spec(self) -> Spec:

@@ -6,6 +6,7 @@ from scipy.special import betaln, gammaincinv, gammaln, stdtr, stdtrit
 from copula_core.copulas._numerics import tanh_sinh
 from copula_core.copulas.normal_mixture import NormalMixture
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.parameters import Parameter
 from copula_core.types import Array
 
@@ -57,7 +58,9 @@ class StudentT(NormalMixture):
     def _logpdf(self, u: Array) -> Array:
         df, dim, x = self.df, self.dim, self._scores(u)
         if (x <= -LARGEST_SCORE).any():
-            raise InputError(f"{self.describe()}: u = {u.min():.3g} is too close to 0 to compute a density.")
+            raise InputError(
+                f"{self.describe()}: u = {local(u.min()):.3g} is too close to 0 to compute a density."
+            )
         form, half_log_determinant = self._quadratic_form(x)
         # Ratios of gamma functions are taken as beta functions, which stay precise for a large df.
         constant = gammaln(dim / 2) - betaln(df / 2, dim / 2) - dim * (gammaln(0.5) - betaln(df / 2, 0.5))

@@ -22,6 +22,7 @@ from copula_core.copulas.distortions import (
     distortion_named,
 )
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.parameters import Parameter
 from copula_core.types import Array, Spec
 
@@ -198,8 +199,8 @@ class DistortedArchimedean(_Transformed):
         self.distortion = kind(self._values["a"])
         if kind.name == "exponential" and self.distortion.a > MAX_EXPONENTIAL_DISTORTION:
             raise InputError(
-                f"Distorted copula: a must be at most {MAX_EXPONENTIAL_DISTORTION:g} for the exponential "
-                f"distortion of a generator, not {self.distortion.a:.10g}."
+                f"Distorted copula: a must be at most {local(MAX_EXPONENTIAL_DISTORTION):g} for the exponential "
+                f"distortion of a generator, not {local(self.distortion.a):.10g}."
             )
         if kind.name == "power" and self.distortion.a < 1 and self.dim > 2:
             self._check_power()
@@ -236,7 +237,10 @@ class DistortedArchimedean(_Transformed):
         return {"base": self.base.to_spec(), "distortion": self.distortion.name} | self.values
 
     def _described_settings(self) -> list[str]:
-        return [*self.base._described_settings(), f"{self.distortion.name} a = {self.distortion.a:.4g}"]
+        return [
+            *self.base._described_settings(),
+            f"{self.distortion.name} a = {local(self.distortion.a):.4g}",
+        ]
 
     def _tail_dependence(self) -> tuple[float, float]:
         lower, upper = self._base_tails()

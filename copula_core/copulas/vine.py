@@ -12,7 +12,7 @@ from copula_core.copulas.vines.recursion import Recursion
 from copula_core.copulas.vines.stand_ins import StandIns
 from copula_core.copulas.vines.trees import Edge, read_edges, risk_count
 from copula_core.errors import InputError
-from copula_core.formatting import count
+from copula_core.formatting import count, localised
 from copula_core.limits import MAX_VINE_RISKS
 from copula_core.types import Array, Spec
 
@@ -73,10 +73,12 @@ class Vine(Copula):
         if self.dim == 2:
             return ()
         notes = [
-            "The cdf of a vine is a seeded quasi-Monte Carlo estimate, accurate to about 0.003.",
-            "A pair of risks that the vine's first tree does not join is shown and measured through the closest "
-            "plain copula: its tau is good to about 0.01, its tail coefficients are only indicative. "
-            "Simulation uses the vine itself.",
+            localised("The cdf of a vine is a seeded quasi-Monte Carlo estimate, accurate to about 0.003."),
+            localised(
+                "A pair of risks that the vine's first tree does not join is shown and measured through the closest "
+                "plain copula: its tau is good to about 0.01, its tail coefficients are only indicative. "
+                "Simulation uses the vine itself."
+            ),
         ]
         if self.order != tuple(range(self.dim)):
             order = ", ".join(map(str, self.order))

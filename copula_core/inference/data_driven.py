@@ -11,6 +11,7 @@ from copula_core.copulas import Copula, make_copula
 from copula_core.copulas.partitions.driven import DRIVERS
 from copula_core.copulas.partitions.driven_components import TooManyComponentsError
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.inference.held_out import Folds, HeldOut
 from copula_core.inference.results import CopulaFit
 from copula_core.inference.sample import Sample
@@ -77,7 +78,7 @@ def fit_smoothed(sample: Sample, family: str, rotation: int, method: str, option
             notes.append(_ruled_out_note(held_out.ruled_out, folds.n))
         notes.extend(folds.notes)
     elif folds.n < sample.given_rows:
-        notes.append(f"To stay quick, the likelihood is that of a fit to a random {folds.n:,} rows.")
+        notes.append(f"To stay quick, the likelihood is that of a fit to a random {local(folds.n):,} rows.")
     copula = copula_from_ranks(spec | options, sample.u)
     loglik = math.nan
     if not folds.by_pairs:
@@ -118,7 +119,8 @@ def fit_empirical(sample: Sample, family: str, rotation: int, method: str, optio
 
 def _ruled_out_note(rows: int, of: int) -> str:
     return (
-        f"It gave density zero to {rows:,} of the {of:,} held-out rows; they score only through the small "
+        f"It gave density zero to {local(rows):,} of the {local(of):,} held-out rows; they score only "
+        "through the small "
         "share of independence that is mixed into every held-out density."
     )
 
@@ -126,4 +128,6 @@ def _ruled_out_note(rows: int, of: int) -> str:
 def _thinning_notes(sample: Sample) -> list[str]:
     if sample.n == sample.given_rows:
         return []
-    return [f"The copula is built from a random {sample.n:,} of the {sample.given_rows:,} rows."]
+    return [
+        f"The copula is built from a random {local(sample.n):,} of the {local(sample.given_rows):,} rows."
+    ]

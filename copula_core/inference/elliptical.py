@@ -9,6 +9,7 @@ from scipy.interpolate import CubicSpline
 
 from copula_core.copulas import make_copula, nearest_correlation
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.inference.elliptical_likelihood import SINGULAR, Likelihood, Quantiles, symmetric
 from copula_core.inference.generic import FLAT_NOTE, fit_generic
 from copula_core.inference.results import CopulaFit
@@ -153,8 +154,8 @@ def elliptical_fit(
     if sample.dim > 2 and errors is not None:
         matrix_errors = symmetric(errors, sample.dim, diagonal=0.0).tolist()
         notes.append(
-            f"The standard error given for the matrix is the largest among its {len(errors):,} "
-            f"correlations; the smallest is {errors.min():.2g}."
+            f"The standard error given for the matrix is the largest among its {local(len(errors)):,} "
+            f"correlations; the smallest is {local(errors.min()):.2g}."
         )
     if estimates_df:
         spec["df"] = df
@@ -162,7 +163,9 @@ def elliptical_fit(
     at_bound = estimates_df and df in DF_LIMITS
     if at_bound:
         meaning = "the Gauss copula does as well" if df == DF_LIMITS[1] else "the data ask for still fewer"
-        notes.insert(0, f"The degrees of freedom sit at the end of the range searched, {df:g}: {meaning}.")
+        notes.insert(
+            0, f"The degrees of freedom sit at the end of the range searched, {local(df):g}: {meaning}."
+        )
     count = len(sample.pairs[0]) + estimates_df
     return CopulaFit(
         make_copula(spec),
@@ -204,8 +207,8 @@ def usable_matrix(entries: Array, sample: Sample) -> tuple[Array, list[str]]:
     if smallest < 0:
         corr, distance = nearest_correlation(raw)
         notes.append(
-            f"The pairwise estimates do not form a correlation matrix (smallest eigenvalue {smallest:.2g}). "
-            f"The repair to the nearest one moved it by {distance:.2g} (Frobenius distance)."
+            f"The pairwise estimates do not form a correlation matrix (smallest eigenvalue {local(smallest):.2g}). "
+            f"The repair to the nearest one moved it by {local(distance):.2g} (Frobenius distance)."
         )
         smallest = 0.0
     average = max(float(corr[sample.pairs].mean()), 0.0)
@@ -214,8 +217,8 @@ def usable_matrix(entries: Array, sample: Sample) -> tuple[Array, list[str]]:
         weight = (floor - smallest) / (1 - average - smallest)
         corr = symmetric((1 - weight) * corr[sample.pairs] + weight * average, sample.dim)
         notes.append(
-            f"To keep the matrix away from a singular one, it was moved {100 * weight:.2g}% of the way "
-            f"to equal correlations of {average:.2f}. In all, no correlation changed by more than "
-            f"{np.abs(corr - raw).max():.2g}; the standard errors are those before the change."
+            f"To keep the matrix away from a singular one, it was moved {local(100 * weight):.2g}% of the way "
+            f"to equal correlations of {local(average):.2f}. In all, no correlation changed by more than "
+            f"{local(np.abs(corr - raw).max()):.2g}; the standard errors are those before the change."
         )
     return corr, notes

@@ -6,6 +6,7 @@ from functools import cache
 
 import numpy as np
 
+from copula_core.formatting import local
 from copula_core.inference.cell_errors import Terms, cell_errors, effective_count
 from copula_core.inference.cells import Cells
 from copula_core.inference.elliptical import DF_LIMITS, best_df, elliptical_fit, usable_matrix
@@ -65,9 +66,9 @@ class _Estimator:
         extreme = self._extreme_count(df)
         errors, df_error = (None, None) if extreme else self._errors(df)
         if errors is None:
-            notes.append(_EXTREME_NOTE.format(extreme) if extreme else FLAT_NOTE)
+            notes.append(_EXTREME_NOTE.format(local(extreme)) if extreme else FLAT_NOTE)
         if not self.climbs:
-            notes.append(_SCORES_NOTE.format(sample.n))
+            notes.append(_SCORES_NOTE.format(local(sample.n)))
 
         used = corr[sample.pairs][paired.chosen]
         terms = LatentCells(self.layout, df).terms(used)

@@ -11,6 +11,7 @@ from copula_core.copulas import COPULA_FAMILIES, Copula, calibrate_copula, make_
 from copula_core.copulas.archimedean import ThetaArchimedean
 from copula_core.copulas.partitions.diagonal import DiagonalCopula
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.inference.results import CopulaFit
 from copula_core.inference.sample import MEASURE_NAMES, Sample
 from copula_core.inference.search import Search, maximise, peak_near, search_limits
@@ -52,7 +53,7 @@ def out_of_reach(sample: Sample, spec: Spec, measure: str, slack: float = 0.0) -
     elif observed > 0 >= high - 1e-9:
         reach = "has only negative dependence"
     else:
-        reach = f"only reaches a {MEASURE_NAMES[measure]} from {low:.3g} to {high:.3g}"
+        reach = f"only reaches a {MEASURE_NAMES[measure]} from {local(low):.3g} to {local(high):.3g}"
     return f"This copula {reach}, but the data's {sample.describe_measure(measure)}."
 
 
@@ -74,7 +75,7 @@ def _finite_loglik(copula: Copula, sample: Sample) -> float:
     if impossible.size:
         first = f", first row {impossible[0] + 1}" if sample.n == sample.given_rows else ""
         raise InputError(
-            f"{copula.describe()} rules out {impossible.size:,} of the {sample.n:,} rows{first}: "
+            f"{copula.describe()} rules out {local(impossible.size):,} of the {local(sample.n):,} rows{first}: "
             "they lie outside its support."
         )
     return float(terms.sum())
@@ -87,7 +88,7 @@ def bound_note(parameter: Parameter, value: float) -> str | None:
     side, end = ("lower", parameter.low) if value <= low else ("upper", parameter.high)
     scope = "its range" if math.isfinite(end) else "the range searched"
     return (
-        f"{parameter.symbol} sits at the {side} end of {scope}, {value:.4g}, so it has no standard error. "
+        f"{parameter.symbol} sits at the {side} end of {scope}, {local(value):.4g}, so it has no standard error. "
         "Another family may suit the data better."
     )
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from copula_core.copulas import Copula
+from copula_core.formatting import local
 from copula_core.inference.cells import Cells, copula_terms
 from copula_core.inference.observations import pseudo_observations
 from copula_core.inference.sample import Sample
@@ -97,13 +98,14 @@ class Folds:
         notes = []
         if self.n < self.given_rows:
             notes.append(
-                f"To stay quick, the likelihoods come from fits to {self.n:,} of the {self.given_rows:,} rows, "
+                f"To stay quick, the likelihoods come from fits to {local(self.n):,} of the "
+                f"{local(self.given_rows):,} rows, "
                 "drawn at random whatever their order. All rows would bear somewhat less smoothing."
             )
         if self.by_pairs:
             notes.append("A held-out value that is tied counts as the interval of ranks that it shares.")
         if self.by_pairs and self._pair_count > 1:
             used, every = len(self._pairs), self._pair_count
-            pairs = f"all {every}" if used == every else f"a random {used} of the {every:,}"
+            pairs = f"all {every}" if used == every else f"a random {used} of the {local(every):,}"
             notes.append(f"The held-out likelihood is the mean over {pairs} pairs of columns.")
         return tuple(notes)

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 from scipy.stats import rankdata
 
 from copula_core.errors import InputError
+from copula_core.formatting import localised
 from copula_core.inference.kendall import kendall_matrix
 from copula_core.inference.observations import as_table
 from copula_core.types import Array
@@ -51,7 +52,7 @@ def tail_concentration(u: ArrayLike, v: ArrayLike, levels: ArrayLike) -> Array:
         raise InputError("u and v must lie between 0 and 1. Pass the data through pseudo_observations first.")
     thresholds = np.asarray(levels, dtype=float)
     if not ((thresholds >= 0) & (thresholds <= 1)).all():
-        raise InputError("Levels must lie between 0 and 1, such as 0.95.")
+        raise InputError(localised("Levels must lie between 0 and 1, such as 0.95."))
     first, both = (
         len(pair) - np.searchsorted(np.sort(values), thresholds, side="right")
         for values in (pair[:, 0], pair.min(axis=1))

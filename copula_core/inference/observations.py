@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.stats import rankdata
 
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.margins import Margin, make_margin
 from copula_core.types import Array, Spec
 
@@ -81,7 +82,7 @@ def margin_observations(data: ArrayLike, margins: Sequence[Margin | Spec]) -> Ar
         if outside.size:
             row = outside[0]
             raise InputError(
-                f"The value {x[row]:,.10g} in row {row + 1} of {names[k]} has cumulative probability "
-                f"{u[row, k]:g} under {margin.describe()}. Choose a margin that covers it, or use ranks."
+                f"The value {local(x[row]):,.10g} in row {row + 1} of {names[k]} has cumulative probability "
+                f"{local(u[row, k]):g} under {margin.describe()}. Choose a margin that covers it, or use ranks."
             )
     return u.reshape(np.shape(data))

@@ -4,6 +4,7 @@ import numpy as np
 
 from copula_core.copulas import make_copula
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.inference.elliptical import usable_matrix
 from copula_core.inference.results import CopulaFit
 from copula_core.inference.sample import Sample
@@ -33,7 +34,7 @@ def fit_radial(sample: Sample, family: str, rotation: int, method: str, options:
     terms = copula.logpdf(sample.u)
     if impossible := int((~np.isfinite(terms)).sum()):
         notes.append(
-            f"This radial law rules out {impossible:,} of the {sample.n:,} rows, so there is no AIC."
+            f"This radial law rules out {local(impossible):,} of the {local(sample.n):,} rows, so there is no AIC."
         )
     return CopulaFit(
         copula,

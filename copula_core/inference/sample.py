@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.inference.cells import PairedSample
 from copula_core.inference.measures import dependence_matrix
 from copula_core.inference.observations import as_table, require_variation
@@ -55,7 +56,7 @@ class Sample:
             row, column = outside[0]
             raise InputError(
                 f"A copula is fitted to values strictly between 0 and 1, but row {row + 1} of "
-                f"{self.names[column]} is {self.u[row, column]:.10g}. "
+                f"{self.names[column]} is {local(self.u[row, column]):.10g}. "
                 "Pass the data through pseudo_observations first."
             )
         require_variation(self.u, self.names)
@@ -84,7 +85,7 @@ class Sample:
 
     def describe_measure(self, measure: str) -> str:
         average = "average " if self.dim > 2 else ""
-        return f"{average}{MEASURE_NAMES[measure]} is {self.pairwise(measure).mean():.3g}"
+        return f"{average}{MEASURE_NAMES[measure]} is {local(self.pairwise(measure).mean()):.3g}"
 
     @cached_property
     def _tau(self) -> Array:
@@ -119,7 +120,7 @@ class Sample:
         rows = self.paired.n if self.uses_intervals else self.n
         if rows < self.given_rows:
             notes.append(
-                f"To stay quick, the likelihood uses {rows:,} of the {self.given_rows:,} rows, drawn at "
+                f"To stay quick, the likelihood uses {local(rows):,} of the {local(self.given_rows):,} rows, drawn at "
                 "random whatever their order. AIC, BIC and the standard errors refer to those."
             )
         return (*notes, *(self._interval_notes() if self.uses_intervals else self._average_notes()))
@@ -130,7 +131,7 @@ class Sample:
         if not shares[worst]:
             return []
         return [
-            f"{shares[worst]:.0%} of {self.names[worst]} is one tied value. The fit assumes data without "
+            f"{local(shares[worst]):.0%} of {self.names[worst]} is one tied value. The fit assumes data without "
             "ties, so it may be biased by more than its standard error. Treat ties as intervals to avoid that."
         ]
 
@@ -138,7 +139,11 @@ class Sample:
         notes = ["Tied values, such as zeros, count as the whole interval of ranks that they share."]
         if self.dim > 2:
             used, every = len(self.paired.columns), len(self.pairs[0])
-            pairs = f"all {every:,}" if used == every else f"a random {used:,} of the {every:,}"
+            pairs = (
+                f"all {local(every):,}"
+                if used == every
+                else f"a random {local(used):,} of the {local(every):,}"
+            )
             notes.append(
                 f"The log-likelihood is a sum over {pairs} pairs of columns. The standard errors, AIC and "
                 "BIC allow for the overlap of the pairs; compare them only among fits with ties as intervals."

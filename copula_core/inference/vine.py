@@ -8,7 +8,7 @@ from copula_core.copulas import make_copula
 from copula_core.copulas.vines.recursion import library
 from copula_core.copulas.vines.trees import PAIR_FAMILIES
 from copula_core.errors import InputError
-from copula_core.formatting import count
+from copula_core.formatting import count, local
 from copula_core.inference.measures import dependence_matrix
 from copula_core.inference.results import CopulaFit
 from copula_core.inference.sample import Sample
@@ -167,7 +167,8 @@ def _notes(sample: Sample, rows: int, trees: int, asked: int | None) -> list[str
     notes = []
     if rows < sample.given_rows:
         notes.append(
-            f"To stay quick, the vine is fitted to {rows:,} of the {sample.given_rows:,} rows, drawn at random. "
+            f"To stay quick, the vine is fitted to {local(rows):,} of the "
+            f"{local(sample.given_rows):,} rows, drawn at random. "
             "Its log-likelihood and AIC refer to those."
         )
     if trees < sample.dim - 1:
@@ -176,7 +177,7 @@ def _notes(sample: Sample, rows: int, trees: int, asked: int | None) -> list[str
             f"{sample.dim - 1}. Dependence beyond is left out, which can understate the VaR."
         )
     if rows < 10 * sample.dim:
-        notes.append(f"With {rows:,} rows for {sample.dim} risks, many edges may be fitting noise.")
+        notes.append(f"With {local(rows):,} rows for {sample.dim} risks, many edges may be fitting noise.")
     if sample.uses_intervals:
         notes.append(
             "Tied values, such as zeros, count as the whole interval of ranks that they share. The vine's "

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from scipy import integrate
 
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.parameters import Parameter
 from copula_core.types import Array, Seed, Spec
 
@@ -268,7 +269,7 @@ class Margin(ABC):
         smallest, largest = flat.min(initial=0.5), flat.max(initial=0.5)
         if not (smallest >= 0 and largest <= 1):
             wrong = largest if largest > 1 else smallest
-            raise InputError(f"A probability must lie between 0 and 1, not {wrong:.10g}.")
+            raise InputError(f"A probability must lie between 0 and 1, not {local(wrong):.10g}.")
         with np.errstate(all="ignore"):
             if smallest > 0 and largest < 1:
                 result = function(flat)
@@ -289,7 +290,7 @@ def as_numbers(values: Any, what: str) -> Array:
 
 def format_number(value: float) -> str:
     """Four significant digits, or all whole digits with thousands separators."""
-    return f"{value:,.0f}" if 999.95 <= abs(value) < 1e15 else f"{value:.4g}"
+    return f"{local(value):,.0f}" if 999.95 <= abs(value) < 1e15 else f"{local(value):.4g}"
 
 
 def exp_or_inf(exponent: float) -> float:

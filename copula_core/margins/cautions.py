@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from copula_core.formatting import count, format_level, format_number
+from copula_core.formatting import count, format_level, format_number, local
 from copula_core.margins.base import LEVEL, Margin
 from copula_core.margins.empirical import Empirical
 from copula_core.margins.observations import is_constant, sorted_values
@@ -92,7 +92,10 @@ def _contradiction(margin: Margin, x: Array, level: float) -> str | None:
         and special.bdtrc(above - 1, n, 1 - level) < 5 * UNLIKELY
     ):
         expected = format_number(n * (1 - level), 2)
-        return f"{stated} looks too low: {above:,} of {count(n, 'value')} exceeded it, against {expected} expected."
+        return (
+            f"{stated} looks too low: {local(above):,} of {count(n, 'value')} exceeded it, against "
+            f"{expected} expected."
+        )
     reached = int((x >= observed).sum())
     if (
         var - centre > _CONTRADICTING_FACTOR * (observed - centre)
@@ -104,7 +107,7 @@ def _contradiction(margin: Margin, x: Array, level: float) -> str | None:
 
 def _extrapolation(x: Array, level: float) -> str | None:
     losses = int(np.count_nonzero(x))
-    basis = count(len(x), "value") + (f", {losses:,} of them not zero" if losses < len(x) else "")
+    basis = count(len(x), "value") + (f", {local(losses):,} of them not zero" if losses < len(x) else "")
     if len(x) * (1 - level) < 1 - 1e-9:
         return f"The {format_level(level)} loss is an extrapolation: it rests on only {basis}."
     if losses < FEWEST_TO_CHOOSE:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from numpy.typing import ArrayLike
 
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.margins.base import real
 from copula_core.margins.constant import Constant
 from copula_core.margins.fitting import MarginFit, check_method, fit_constant, fit_sorted
@@ -91,7 +92,7 @@ def _fit_zero_inflated(x: Array, base: str, method: str) -> MarginFit:
     elif kind.family != "empirical" and (len(losses) < FEWEST_VALUES or is_constant(losses)):
         raise InputError(
             f"A {kind.label} base needs at least {FEWEST_VALUES} non-zero values, not all equal; there are "
-            f"{len(losses):,}. Use the base 'auto'."
+            f"{local(len(losses)):,}. Use the base 'auto'."
         )
     elif kind is Spliced:
         fit = _fit_spliced(losses, None, "auto", method)

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import special
 
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.margins.base import Margin, positive
 from copula_core.margins.search import minimise_over, shape_grid
 from copula_core.parameters import Parameter
@@ -143,7 +144,9 @@ class Binomial(_Count):
                 "Use the Poisson or the negative binomial margin."
             )
         if x[-1] >= most_trials:
-            raise InputError(f"A binomial fit needs counts below {most_trials:,.0f}. Use the normal margin.")
+            raise InputError(
+                f"A binomial fit needs counts below {local(most_trials):,.0f}. Use the normal margin."
+            )
         values, counts = np.unique(x, return_counts=True)
 
         def loglik(trials: int) -> float:

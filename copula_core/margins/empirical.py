@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.margins.base import Margin, as_numbers
 from copula_core.types import Array, Spec
 
@@ -44,7 +45,7 @@ class Empirical(Margin):
         return {"family": self.family, "values": self.values.tolist()}
 
     def describe(self) -> str:
-        return f"{self.label} ({self.values.size:,} {'value' if self.values.size == 1 else 'values'})"
+        return f"{self.label} ({local(self.values.size):,} {'value' if self.values.size == 1 else 'values'})"
 
     def _count_up_to(self, x: Array) -> Array:
         return np.searchsorted(self._sorted, x, side="right").astype(float)

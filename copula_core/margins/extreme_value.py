@@ -8,6 +8,7 @@ import numpy as np
 from scipy import optimize, special
 
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.margins.base import Margin, exp_or_inf, format_number, positive, real
 from copula_core.margins.shape import bend, unbend
 from copula_core.types import Array
@@ -206,7 +207,7 @@ class GeneralisedExtremeValue(_GumbelTransform):
         tied = np.count_nonzero(x == x[0])
         if tied * cls._search["xi"][1] >= len(x) - tied:
             raise InputError(
-                f"{tied / len(x):.0%} of the values equal the smallest, {format_number(x[0])}, and a "
+                f"{local(tied / len(x)):.0%} of the values equal the smallest, {format_number(x[0])}, and a "
                 f"{cls.label} fit would collapse onto them. Use the empirical margin."
             )
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.margins.base import Margin, format_number
 from copula_core.margins.constant import Constant
 from copula_core.margins.distances import kolmogorov_smirnov, quadratic_distances
@@ -96,7 +97,8 @@ def fit_constant(x: Array) -> MarginFit:
     """The constant margin of sorted values that are all equal."""
     if not is_constant(x):
         raise InputError(
-            f"The values are not constant: they run from {x[0]:.10g} to {x[-1]:.10g}. Choose another family."
+            f"The values are not constant: they run from {local(x[0]):.10g} to {local(x[-1]):.10g}. "
+            "Choose another family."
         )
     margin, nan = Constant(value=float(x[len(x) // 2])), math.nan
     return MarginFit(
@@ -175,7 +177,7 @@ def estimate_margin(x: Array, family: type[Margin], method: str, origin: float =
     if family._location_is_given and x[0] < origin:
         raise InputError(
             f"This {family.label} fit starts at {format_number(origin)}, which rules out "
-            f"{(x < origin).sum():,} of the {x.size:,} values. Choose another family or a lower loc."
+            f"{local((x < origin).sum()):,} of the {local(x.size):,} values. Choose another family or a lower loc."
         )
     estimator = maximise_likelihood if method == "mle" else regress_on_quantiles
     margin = estimator(family, x - origin)
@@ -201,9 +203,9 @@ def _cautions(margin: Margin, x: Array, method: str) -> list[str]:
     notes = []
     low, high = margin.support()
     if outside := ((x < low) | (x > high)).sum():
-        notes.append(f"It rules out {outside:,} of the observed values, so its likelihood is zero.")
+        notes.append(f"It rules out {local(outside):,} of the observed values, so its likelihood is zero.")
     elif not margin.discrete and (on_end := ((x == low) | (x == high)).sum()):
-        notes.append(f"Anderson–Darling leaves out the values on an end of the support ({on_end:,}).")
+        notes.append(f"Anderson–Darling leaves out the values on an end of the support ({local(on_end):,}).")
     if math.isfinite(high):
         notes.append(f"It allows no value above {format_number(high)}.")
     if margin.tail_index() <= 1:

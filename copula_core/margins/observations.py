@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.margins.base import Margin, as_numbers, format_number
 from copula_core.types import Array
 
@@ -20,8 +21,8 @@ def sorted_values(x: ArrayLike) -> Array:
     unusable = np.flatnonzero(~np.isfinite(values))
     if unusable.size:
         raise InputError(
-            f"{unusable.size:,} of {values.size:,} values are missing or infinite, the first in row "
-            f"{unusable[0] + 1:,}. Fill them in or remove those rows."
+            f"{local(unusable.size):,} of {local(values.size):,} values are missing or infinite, the first in row "
+            f"{local(unusable[0] + 1):,}. Fill them in or remove those rows."
         )
     return np.sort(values)
 
@@ -64,7 +65,9 @@ def check_sample(values: Array, what: str = "values") -> Array:
             f"The {what} are constant: all are {format_number(values[0])}. Use the constant margin."
         )
     if not 1e-100 < size < 1e100:
-        raise InputError(f"Values of size {size:.3g} are too extreme to fit. Express them in another unit.")
+        raise InputError(
+            f"Values of size {local(size):.3g} are too extreme to fit. Express them in another unit."
+        )
     return values
 
 
@@ -80,7 +83,8 @@ def check_domain(family: type[Margin], x: Array) -> None:
     for broken, rule in rules:
         if broken.any():
             raise InputError(
-                f"{family.label} values {rule}, which rules out {broken.sum():,} of the {x.size:,} values. "
+                f"{family.label} values {rule}, which rules out {local(broken.sum()):,} of the "
+                f"{local(x.size):,} values. "
                 "Choose another family."
             )
 

@@ -7,6 +7,7 @@ from typing import ClassVar, Self
 import numpy as np
 
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.margins.base import Margin, exp_or_inf, positive, real
 from copula_core.margins.search import blocks, minimise_over
 from copula_core.margins.shape import bend, unbend
@@ -23,7 +24,7 @@ def _excess_estimate(x: Array, lowest_xi: float, highest_xi: float, label: str) 
     zeros = np.count_nonzero(x == 0)
     if zeros * highest_xi >= len(x) - zeros:
         raise InputError(
-            f"{zeros / len(x):.0%} of the values sit on the lower end of the {label} distribution, and its "
+            f"{local(zeros / len(x)):.0%} of the values sit on the lower end of the {label} distribution, and its "
             "fit would collapse onto them. Use the empirical margin."
         )
     z = x / x[-1]

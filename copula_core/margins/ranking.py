@@ -7,7 +7,7 @@ from typing import Any, Self
 from numpy.typing import ArrayLike
 
 from copula_core.errors import InputError
-from copula_core.formatting import count, format_share
+from copula_core.formatting import count, format_share, local
 from copula_core.margins.base import format_number
 from copula_core.margins.empirical import Empirical
 from copula_core.margins.fitting import MarginFit, check_method, fit_constant, fit_sorted
@@ -138,7 +138,7 @@ def _is_more_cautious(fit: MarginFit, cautious: MarginFit) -> bool:
 def _without_a_choice(losses: Array) -> MarginRanking:
     unsuitable = _all_unsuitable(f"It needs at least {FEWEST_VALUES} non-zero values, not all equal.")
     if len(losses) > 1 and is_constant(losses):
-        reason = f"All {len(losses):,} other values are {format_number(losses[0])}, taken as a fixed amount."
+        reason = f"All {local(len(losses)):,} other values are {format_number(losses[0])}, taken as a fixed amount."
         return MarginRanking((), unsuitable, fit_constant(losses), reason)
     reason = f"With only {count(len(losses), 'non-zero value')}, {_AS_OBSERVED}."
     return MarginRanking((), unsuitable, fit_sorted(losses, Empirical, "mle"), reason)
@@ -202,6 +202,6 @@ def _splice_if_better(
     if objection_to(spliced, x, rows):
         return plain, reason
     return spliced, (
-        f"{cause}, so the {tail.n:,} values above {format_number(threshold)} get a generalised Pareto tail "
+        f"{cause}, so the {local(tail.n):,} values above {format_number(threshold)} get a generalised Pareto tail "
         "of their own"
     )

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import optimize, special
 
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.margins.base import Margin, format_number
 from copula_core.margins.distances import kolmogorov_smirnov
 from copula_core.margins.empirical import Empirical
@@ -38,14 +39,15 @@ def fit_spliced(x: Array, threshold: float | None = None, body: str = "auto") ->
     if above < _FEWEST_EXCESSES or len(below) < FEWEST_VALUES:
         raise InputError(
             f"A spliced fit needs at least {_FEWEST_EXCESSES} values above the threshold and {FEWEST_VALUES} up "
-            f"to it, but {format_number(threshold)} leaves {above:,} and {len(below):,}. Move the threshold."
+            f"to it, but {format_number(threshold)} leaves {local(above):,} and "
+            f"{local(len(below)):,}. Move the threshold."
         )
     tail = fit_tail(x, threshold)
     lower = _best_body(below, x, threshold) if body == "auto" else _fit_body(below, x, threshold, body)
     share = above / len(x)
     margin = Spliced(body=lower, threshold=threshold, tail=tail.margin, p_tail=share)
     errors = {"p_tail": math.sqrt(share * (1 - share) / len(x))}
-    notes = [f"The tail rests on the {above:,} values above {format_number(threshold)}.", *tail.notes]
+    notes = [f"The tail rests on the {local(above):,} values above {format_number(threshold)}.", *tail.notes]
     if lower.discrete:
         notes.append("Up to the threshold the observed values are used as they are, so there is no AIC.")
     fit = assess(

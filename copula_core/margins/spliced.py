@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.margins.base import Margin, format_number, real
 from copula_core.margins.nesting import inner_margin
 from copula_core.margins.pareto import GeneralisedPareto
@@ -151,6 +152,7 @@ def _tail_from(spec: Any, threshold: float, owner: str) -> GeneralisedPareto:
         raise InputError(f"{owner}: the tail must be of the family 'gpd', not {tail.family!r}.")
     if tail.loc not in (0, threshold):
         raise InputError(
-            f"{owner}: the tail's loc is {tail.loc:.10g} but the threshold is {threshold:.10g}. Leave loc out."
+            f"{owner}: the tail's loc is {local(tail.loc):.10g} but the threshold is "
+            f"{local(threshold):.10g}. Leave loc out."
         )
     return tail._replace(loc=threshold)

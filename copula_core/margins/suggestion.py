@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
+from copula_core.formatting import local
 from copula_core.margins.base import Margin, format_number
 from copula_core.margins.fitting import MarginFit
 from copula_core.margins.likelihood import log_likelihood
@@ -99,9 +100,9 @@ def objection_to(fit: MarginFit, x: Array, rows: int) -> str | None:
     if is_capped(fit.margin, x) and not margin.discrete and (n < RETURN_PERIOD or rejected):
         return _cap(fit)
     if rejected and fit.ks > _MATERIAL_KS:
-        return f"misses the observed distribution by up to {100 * fit.ks:.0f} percentage points"
+        return f"misses the observed distribution by up to {local(100 * fit.ks):.0f} percentage points"
     if x[0] >= 0 and (negative := float(margin.cdf(-np.finfo(float).tiny))) > max(0.02, 3 / n):
-        return f"makes {negative:.0%} of the losses negative, and none was"
+        return f"makes {local(negative):.0%} of the losses negative, and none was"
     return _contradicted_tail(fit, x, _chance(x, rows))
 
 
@@ -114,7 +115,7 @@ def _contradicted_tail(fit: MarginFit, x: Array, chance: float) -> str | None:
     stated = f"its 1-in-200 loss of {format_number(var)}"
     if observed - median > MATERIAL_FACTOR * (var - median):
         if special.bdtrc(above - 1, n, chance) < UNLIKELY:
-            return f"{stated} was exceeded {above:,} times in {n:,} values"
+            return f"{stated} was exceeded {local(above):,} times in {local(n):,} values"
         if n * chance < 1 and n * float(margin.sf(observed)) < UNLIKELY / 10:
             return f"{stated} is far below the largest observed, {format_number(observed)}"
     if var - median > MATERIAL_FACTOR * (observed - median):

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.margins.base import Margin, real
 from copula_core.types import Array
 
@@ -23,7 +24,9 @@ class Uniform(Margin):
     def __init__(self, /, **values: Any) -> None:
         super().__init__(**values)
         if self.low >= self.high:
-            raise InputError(f"Uniform margin: high ({self.high:.10g}) must be above low ({self.low:.10g}).")
+            raise InputError(
+                f"Uniform margin: high ({local(self.high):.10g}) must be above low ({local(self.low):.10g})."
+            )
 
     @property
     def _width(self) -> float:

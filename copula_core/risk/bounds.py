@@ -8,7 +8,7 @@ from typing import Any
 from copula_core.copulas import Copula
 from copula_core.copulas.worst_case import WorstCase, encode_ranks
 from copula_core.errors import InputError
-from copula_core.formatting import format_number
+from copula_core.formatting import format_number, local
 from copula_core.limits import MAX_RISKS
 from copula_core.margins import Margin, make_margin
 from copula_core.risk.bounds_outer import outer_bound
@@ -71,7 +71,7 @@ def var_bounds(
     progress(1.0)
     notes = tuple(
         f"The {name} VaR lies between {format_number(bracket.low, 5)} and "
-        f"{format_number(bracket.high, 5)}. This bracket could not be narrowed to 0.2% of its value."
+        f"{format_number(bracket.high, 5)}. This bracket could not be narrowed to {local(0.2)}% of its value."
         for name, bracket in (("best", best), ("worst", worst))
         if not bracket.converged
     )
@@ -113,7 +113,7 @@ def worst_case_copula(
 def _checked(margins: Sequence[Margin | Spec], level: float) -> tuple[list[Margin], float]:
     laws = [make_margin(margin) for margin in margins]
     if not 1 <= len(laws) <= MAX_RISKS:
-        raise InputError(f"Give from 1 to {MAX_RISKS} margins, not {len(laws):,}.")
+        raise InputError(f"Give from 1 to {MAX_RISKS} margins, not {local(len(laws)):,}.")
     return laws, check_levels([level])[0]
 
 

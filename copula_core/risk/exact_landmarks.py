@@ -4,6 +4,7 @@ import numpy as np
 from scipy.special import expit
 
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.margins import Margin
 from copula_core.margins.empirical import Empirical
 from copula_core.margins.spliced import Spliced
@@ -37,7 +38,7 @@ def atoms(margin: Margin) -> Array:
         low, high = float(margin.ppf(NEGLIGIBLE)), float(margin.isf(NEGLIGIBLE))
         values = low + np.arange(min(high - low, MAX_ATOMS) + 1)
     if len(values) > MAX_ATOMS:
-        raise NotExactError(f"a margin has more than {MAX_ATOMS:,} separate values")
+        raise NotExactError(f"a margin has more than {local(MAX_ATOMS):,} separate values")
     if margin.pdf(values).sum() < 1 - 1e-9:
         raise NotExactError(f"the separate values of the {margin.label} margin cannot be listed")
     return values

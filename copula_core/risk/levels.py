@@ -7,7 +7,7 @@ from numbers import Real
 import numpy as np
 
 from copula_core.errors import InputError
-from copula_core.formatting import format_level
+from copula_core.formatting import format_level, local, localised
 from copula_core.limits import MAX_SCENARIOS
 from copula_core.parameters import Parameter
 
@@ -25,10 +25,12 @@ def check_levels(levels: Iterable[float] | float) -> tuple[float, ...]:
     checked: list[float] = []
     for level in listed:
         if not isinstance(level, Real) or not 0 < float(level) < 1:
-            raise InputError(f"A level must lie between 0 and 1, such as 0.995 for 99.5%, not {level!r}.")
+            raise InputError(
+                f"A level must lie between 0 and 1, such as {local(0.995)} for {local(99.5)}%, not {level!r}."
+            )
         checked.append(float(level))
     if not checked:
-        raise InputError("Give at least one level, such as 0.995.")
+        raise InputError(localised("Give at least one level, such as 0.995."))
     return tuple(checked)
 
 
@@ -41,8 +43,8 @@ def check_scenarios(scenarios: object, levels: Iterable[float] = ()) -> int:
     hardest = max(levels, key=scenarios_needed, default=None)
     if hardest is not None and number < scenarios_needed(hardest):
         raise InputError(
-            f"{number:,} scenarios are too few for the level {format_level(hardest)}: "
-            f"it needs at least {scenarios_needed(hardest):,}."
+            f"{local(number):,} scenarios are too few for the level {format_level(hardest)}: "
+            f"it needs at least {local(scenarios_needed(hardest)):,}."
         )
     return number
 

@@ -13,6 +13,7 @@ from copula_core.copulas.calibration import measure_range
 from copula_core.copulas.correlation import ROUNDING
 from copula_core.copulas.normal_mixture import NormalMixture
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.margins import Margin, make_margin
 from copula_core.risk.attainable import STEP, StandardisedMargins
 from copula_core.types import Array, Spec
@@ -93,8 +94,8 @@ class PearsonGrid:
             return member(0.0)[0]
         if not average(low) <= target <= average(high):
             raise InputError(
-                f"With these margins its Pearson correlation runs from {round(average(low), 4) + 0.0:g} "
-                f"to {round(average(high), 4) + 0.0:g}, which leaves out {target:g}."
+                f"With these margins its Pearson correlation runs from {local(round(average(low), 4) + 0.0):g} "
+                f"to {local(round(average(high), 4) + 0.0):g}, which leaves out {local(target):g}."
             )
         copula, _, doubts = member(brentq(lambda tau: average(tau) - target, low, high, xtol=1e-8))
         _check_doubt(doubts.mean())
@@ -105,8 +106,8 @@ class PearsonGrid:
         for pair in np.flatnonzero((target < self.lowest) | (target > self.highest))[:1]:
             first, second = (names[index[pair]] for index in self.pairs)
             raise InputError(
-                f"No copula gives “{first}” and “{second}” the correlation {target:g}: their margins allow "
-                f"{self.lowest[pair]:.4g} to {self.highest[pair]:.4g}."
+                f"No copula gives “{first}” and “{second}” the correlation {local(target):g}: their margins allow "
+                f"{local(self.lowest[pair]):.4g} to {local(self.highest[pair]):.4g}."
             )
         others = {key: value for key, value in spec.items() if key not in ("rho", "dim")}
         nodes = np.array([self.correlations(make_copula(others | {"rho": rho})) for rho in np.sin(_ANGLES)])
@@ -121,7 +122,7 @@ class PearsonGrid:
         matrix[self.pairs] = matrix[self.pairs[::-1]] = np.sin(_ANGLES[piece] + offset).round(10)
         if np.linalg.eigvalsh(matrix)[0] < -ROUNDING:
             raise InputError(
-                f"The parameters that give each pair the correlation {target:g} contradict each other: "
+                f"The parameters that give each pair the correlation {local(target):g} contradict each other: "
                 "their matrix is not positive semidefinite."
             )
         return make_copula(others | {"corr": matrix.tolist()})

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from copula_core.copulas import Copula, make_copula
 from copula_core.errors import InputError
-from copula_core.formatting import count, listing
+from copula_core.formatting import count, listing, local
 from copula_core.risk.levels import check_seed
 from copula_core.types import Array, Progress, Spec, ignore_progress
 
@@ -84,7 +84,9 @@ def check_columns(names: Sequence[str], columns: Sequence[NDArray[Any]]) -> None
     if length == 0:
         raise InputError("The columns hold no values.")
     if padded := [name for name, values in zip(names, columns, strict=True) if len(values) > length]:
-        raise InputError(f"There are gaps after data row {length:,} in {listing(padded)}. Remove those rows.")
+        raise InputError(
+            f"There are gaps after data row {local(length):,} in {listing(padded)}. Remove those rows."
+        )
 
 
 def _length(name: str, values: NDArray[Any]) -> int:
@@ -93,13 +95,14 @@ def _length(name: str, values: NDArray[Any]) -> int:
         raise InputError(f"Only numbers can be joined, and {name} holds something else. Leave it out.")
     if np.isinf(values).any():
         raise InputError(
-            f"There is an infinite value in {name}, in data row {np.isinf(values).argmax() + 1:,}."
+            f"There is an infinite value in {name}, in data row {local(np.isinf(values).argmax() + 1):,}."
         )
     present = ~np.isnan(values)
     length = int(present.sum())
     if not present[:length].all():
         raise InputError(
-            f"There are gaps in {name}: {len(values) - length:,}, the first in data row {present.argmin() + 1:,}. "
+            f"There are gaps in {name}: {local(len(values) - length):,}, the first in data row "
+            f"{local(present.argmin() + 1):,}. "
             "Give every scenario a value, such as 0 for no loss."
         )
     return length

@@ -5,7 +5,7 @@ from numbers import Real
 
 from copula_core.copulas import Copula, make_copula
 from copula_core.errors import InputError
-from copula_core.formatting import count
+from copula_core.formatting import count, local
 from copula_core.limits import MAX_SCENARIOS
 from copula_core.margins import Margin, make_margin
 from copula_core.risk.levels import check_seed
@@ -35,7 +35,7 @@ def simulate_scenarios(
     is_whole = isinstance(scenarios, Real) and float(scenarios).is_integer()
     if not is_whole or not 1 <= scenarios <= MAX_SCENARIOS:
         raise InputError(
-            f"The number of scenarios must be a whole number from 1 to {MAX_SCENARIOS:,}, not {scenarios!r}."
+            f"The number of scenarios must be a whole number from 1 to {local(MAX_SCENARIOS):,}, not {scenarios!r}."
         )
     blocks = plan_blocks(int(scenarios), check_seed(seed), uses_sobol(laws, dependence, sampling))
     return (losses.T for block in blocks for losses in draw_losses(laws, dependence, block))

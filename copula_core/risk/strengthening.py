@@ -7,7 +7,7 @@ from copula_core.copulas import COPULA_FAMILIES, Copula, calibrate_copula, make_
 from copula_core.copulas.linked import Linked
 from copula_core.copulas.normal_mixture import NormalMixture
 from copula_core.errors import InputError
-from copula_core.formatting import format_fixed, format_share
+from copula_core.formatting import format_fixed, format_share, local
 from copula_core.types import Array
 
 _PILOT_SCENARIOS = 10_000
@@ -74,7 +74,7 @@ def _raised_matrix(copula: NormalMixture, increase: float) -> tuple[Copula, str]
     valid, _ = nearest_correlation(wanted)
     how = "Same family, tau raised for each pair, to 1 at most"
     if (moved := np.abs(valid - wanted).max()) > 1e-6:
-        how += f"; making the matrix valid moved correlations by up to {moved:.2g}"
+        how += f"; making the matrix valid moved correlations by up to {local(moved):.2g}"
     return make_copula(copula.to_spec() | {"corr": valid.tolist()}), how
 
 

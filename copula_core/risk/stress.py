@@ -13,7 +13,7 @@ import pandas as pd
 from copula_core.copulas import Copula
 from copula_core.copulas.linked import Linked
 from copula_core.errors import InputError
-from copula_core.formatting import format_level, format_number
+from copula_core.formatting import format_level, format_number, local
 from copula_core.margins import Margin
 from copula_core.risk.aggregation import aggregate
 from copula_core.risk.conditioning import Conditioned
@@ -74,7 +74,7 @@ class StressBench:
         threshold = float(margin.cdf(loss))
         if 1 - threshold < _SMALLEST_TAIL:
             raise InputError(
-                f"The risk never exceeds {format_number(loss)}, its 1-in-{return_period:,.10g} loss. "
+                f"The risk never exceeds {format_number(loss)}, its 1-in-{local(return_period):,.10g} loss. "
                 "Choose a shorter return period or another risk."
             )
         law = Conditioned(self.copula, index, threshold)
@@ -91,7 +91,10 @@ class StressBench:
         if has_mean:
             own = margin.expected_shortfall(threshold)
             mean = Estimate(*(own + others for others in pool.mean_of_others()))
-        how = f"Loss above {format_number(loss)}, a chance of {100 * (1 - threshold):.3g}%; {scenarios:,} scenarios"
+        how = (
+            f"Loss above {format_number(loss)}, a chance of {local(100 * (1 - threshold)):.3g}%; "
+            f"{local(scenarios):,} scenarios"
+        )
         return Stressed(pd.DataFrame(rows, columns=["level", *FIGURES]), how, mean)
 
     def _aggregate(self, margins: Sequence[Margin], copula: Copula, simulate: bool) -> pd.DataFrame:
@@ -151,7 +154,7 @@ class _Scaled(Margin):
         return {"family": self.family, "base": self.base.to_spec(), "factor": self.factor}
 
     def describe(self) -> str:
-        return f"{self.factor:g} × {self.base.describe()}"
+        return f"{local(self.factor):g} × {self.base.describe()}"
 
     def mean(self) -> float:
         return self.factor * self.base.mean()

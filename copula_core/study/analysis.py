@@ -9,7 +9,7 @@ from importlib import metadata
 from typing import Any
 
 from copula_core.errors import InputError
-from copula_core.formatting import format_level
+from copula_core.formatting import format_level, local
 from copula_core.study.allocation import StudyAllocation, allocate_study
 from copula_core.study.comparison import Comparison, run_study
 from copula_core.study.context import Context
@@ -96,7 +96,7 @@ def provenance(study: Study) -> dict[str, str]:
     return {
         "Levels": ", ".join(map(format_level, study.levels)),
         "Capital": "VaR less the mean" if study.less_mean else "VaR",
-        "Scenarios per simulated model": f"{study.scenarios:,}",
+        "Scenarios per simulated model": f"{local(study.scenarios):,}",
         "Seed": str(study.seed),
         "Sampling": "Random points" if study.sampling == "random" else "Sobol points where they help",
         "Copula Workbench": engine_version(),

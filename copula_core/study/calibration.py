@@ -3,7 +3,7 @@
 from copula_core.copulas import COPULA_FAMILIES, Copula, calibrate_copula
 from copula_core.copulas.normal_mixture import NormalMixture
 from copula_core.errors import InputError
-from copula_core.formatting import listing
+from copula_core.formatting import listing, local
 from copula_core.parameters import Parameter
 from copula_core.risk.attainable import correlation_obstacle
 from copula_core.risk.pearson import PearsonGrid
@@ -59,7 +59,7 @@ def calibrate_models(
         context.step(1, 2).progress(step / len(fitted.models))
     if not changed:
         return study, ["No model was changed.", *refusals]
-    done = f"{TARGETS[measure]} is now {value:g} for {_names(changed)}."
+    done = f"{TARGETS[measure]} is now {local(value):g} for {_names(changed)}."
     return set_models(study, models), [done, *refusals, *_remarks(changed, grid)]
 
 

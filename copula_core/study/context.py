@@ -5,6 +5,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
+from copula_core.formatting import current_number_format
 from copula_core.serialising import digest
 from copula_core.types import Progress, ignore_progress, progress_step
 from copula_core.version import engine_version
@@ -31,7 +32,8 @@ class MemoryCache:
 
 def cache_key(kind: str, inputs: Any) -> str:
     """`inputs` is everything, as JSON, that a result of this kind depends on."""
-    return digest([engine_version(), kind, inputs])
+    # Results hold notes, whose numbers are written in the current format.
+    return digest([engine_version(), kind, inputs, current_number_format()])
 
 
 @dataclass(frozen=True)

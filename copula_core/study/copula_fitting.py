@@ -9,7 +9,7 @@ import pandas as pd
 
 from copula_core.copulas import make_copula
 from copula_core.errors import InputError
-from copula_core.formatting import count, listing
+from copula_core.formatting import count, listing, local
 from copula_core.inference import (
     CopulaFit,
     CopulaRanking,
@@ -129,7 +129,7 @@ def dependence_notes(study: Study) -> list[str]:
     expected = len(study.data) - any(risk.kind.startswith("prices") for risk in study.risks)
     if len(rows) < expected:
         notes.append(
-            f"The dependence is fitted to the {count(len(rows), 'complete row')} of {expected:,}. "
+            f"The dependence is fitted to the {count(len(rows), 'complete row')} of {local(expected):,}. "
             "Each margin uses all the values of its column."
         )
     return notes
@@ -146,7 +146,8 @@ def tail_notes(study: Study) -> list[str]:
             pairs = copula.dim * (copula.dim - 1) // 2
             if share < 1:
                 notes.append(
-                    f"“{model.name}” has upper tail dependence in {round(share * pairs):,} of the {pairs:,} pairs "
+                    f"“{model.name}” has upper tail dependence in {local(round(share * pairs)):,} of "
+                    f"the {local(pairs):,} pairs "
                     "of risks: those whose largest losses fell in the same row."
                 )
         else:
@@ -170,7 +171,7 @@ def smoothing_notes(study: Study) -> list[str]:
         simulated = make_copula(spec | {"rotation": 0}).sample(_CHECK_SCENARIOS, 0)
         observed, kept = _average_rho(np.asarray(spec["ranks"])), _average_rho(simulated)
         if observed - kept > _NOTABLE_LOSS:
-            weakened.append(f"from {observed:.2f} to about {kept:.2f} in “{model.name}”")
+            weakened.append(f"from {local(observed):.2f} to about {local(kept):.2f} in “{model.name}”")
     if not weakened:
         return []
     return [

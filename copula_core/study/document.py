@@ -1,22 +1,15 @@
 """The study: the one immutable document that pages edit, the command line runs and files store."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import (
-    BaseModel,
-    ConfigDict,
-    Field,
-    StringConstraints,
-    ValidationError,
-    field_validator,
-    model_validator,
-)
+from pydantic import Field, StringConstraints, field_validator, model_validator
 
 from copula_core.copulas import COPULA_FAMILIES, check_correlation, make_copula
 from copula_core.errors import InputError
-from copula_core.formatting import count
+from copula_core.formatting import count, local
 from copula_core.limits import (
     MAX_FIT_TESTS,
     MAX_LEVELS,
@@ -31,28 +24,13 @@ from copula_core.limits import (
 from copula_core.margins import MARGIN_FAMILIES, make_margin
 from copula_core.risk.levels import DEFAULT_LEVELS, check_levels, check_scenarios, check_seed
 from copula_core.study.dataset import Dataset
+from copula_core.study.validation import Part
 from copula_core.types import Spec
 
 FORMAT = 1
 
 Name = Annotated[str, StringConstraints(min_length=1)]
 Kind = Literal["losses", "gains", "prices", "prices_newest_first"]
-
-
-class Part(BaseModel):
-    """An immutable, validated part of a study. Whatever is wrong with it is raised as an `InputError`."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", arbitrary_types_allowed=True, allow_inf_nan=False)
-
-    def __init__(self, /, **fields: Any) -> None:
-        try:
-            super().__init__(**fields)
-        except ValidationError as error:
-            raise _explain(error) from None
-
-    def replace(self, **changes: Any) -> Self:
-        """A validated copy with some fields changed."""
-        return type(self)(**(dict(self) | changes))
 
 
 class MarginChoice(Part):
@@ -168,16 +146,18 @@ class Stress(Part):
             "condition": ("The N of a 1-in-N loss", 1, 10**6),
         }[self.kind]
         if not low < self.size <= high:
-            raise InputError(f"{subject} must be above {low} and at most {high:,}, not {self.size:g}.")
+            raise InputError(
+                f"{subject} must be above {low} and at most {local(high):,}, not {local(self.size):g}."
+            )
         if (self.risk is None) != (self.kind == "dependence"):
             raise InputError(f"A {self.kind} stress {'takes no' if self.risk else 'needs a'} risk.")
         return self
 
     def describe(self) -> str:
         return {
-            "scale": f"{self.risk} × {self.size:,.10g}",
-            "dependence": f"Tau up by {self.size:.10g}",
-            "condition": f"Given that {self.risk} exceeds its 1-in-{self.size:,.10g} loss",
+            "scale": f"{self.risk} × {local(self.size):,.10g}",
+            "dependence": f"Tau up by {local(self.size):.10g}",
+            "condition": f"Given that {self.risk} exceeds its 1-in-{local(self.size):,.10g} loss",
         }[self.kind]
 
 
@@ -232,7 +212,7 @@ class Study(Part):
         if kind.startswith("prices") and (unfit := self.data.column(column) <= 0).any():
             row = int(unfit.argmax())
             raise InputError(
-                f"“{column}” cannot be prices: data row {row + 1} holds {self.data.column(column)[row]:g}, "
+                f"“{column}” cannot be prices: data row {row + 1} holds {local(self.data.column(column)[row]):g}, "
                 "and a price must be above 0."
             )
 
@@ -253,6 +233,10 @@ class Study(Part):
     def has_observations(self) -> bool:
         """Whether the data cover every risk, so that copulas can be fitted."""
         return all(risk.column is not None for risk in self.risks)
+
+    def deducts(self, mean: float) -> bool:
+        """Whether VaR and ES are given less `mean`, that of the sum: if the study asks for it, and it is finite."""
+        return self.less_mean and math.isfinite(mean)
 
     def risk(self, name: str) -> Risk:
         return _named(self.risks, name, "risk")
@@ -291,32 +275,3 @@ def _check_distinct(subject: str, values: Iterable[object]) -> None:
     for value, times in Counter(values).items():
         if times > 1:
             raise InputError(f"Two {subject} “{value}”. Each must differ from the others.")
-
-
-class _FieldError(InputError):
-    """Keeps its place, so that the parts around the faulty one can add theirs."""
-
-    def __init__(self, place: tuple[int | str, ...], reason: str) -> None:
-        steps = ", ".join(f"entry {key + 1}" if isinstance(key, int) else f'"{key}"' for key in place)
-        super().__init__(f"In the study, {steps} {reason}.")
-        self.place, self.reason = place, reason
-
-
-def _explain(error: ValidationError) -> InputError:
-    first = error.errors()[0]
-    details = first.get("ctx", {})
-    cause = details.get("error")
-    if isinstance(cause, _FieldError):
-        return _FieldError((*first["loc"], *cause.place), cause.reason)
-    if isinstance(cause, InputError):
-        return cause
-    reason = {
-        "missing": "is missing",
-        "extra_forbidden": "is not a key that a study has",
-        "tuple_type": "must be a list",
-        "model_type": "must be an object with keys",
-        "string_too_short": "must not be empty",
-        "too_short": "must not be empty",
-        "too_long": f"may have {details.get('max_length')} entries at most",
-    }.get(first["type"], f"is not valid: {first['msg'][0].lower()}{first['msg'][1:]}")
-    return _FieldError(first["loc"], reason)

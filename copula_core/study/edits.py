@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from copula_core.errors import InputError
-from copula_core.formatting import listing
+from copula_core.formatting import listing, local
 from copula_core.limits import MAX_RISKS
 from copula_core.study.dataset import Dataset
 from copula_core.study.document import MarginChoice, Model, Risk, Stress, Study
@@ -45,7 +45,7 @@ def study_without_data(risk_count: float = 2) -> Study:
     """A starting point for typed assumptions."""
     if risk_count not in range(2, MAX_RISKS + 1):
         raise InputError(
-            f"The number of risks must be a whole number from 2 to {MAX_RISKS}, not {risk_count:g}."
+            f"The number of risks must be a whole number from 2 to {MAX_RISKS}, not {local(risk_count):g}."
         )
     risks = int(risk_count)
     return Study(

@@ -9,13 +9,15 @@ from pydantic import Field
 
 from copula_core.copulas import Copula, calibrate_copula, make_copula
 from copula_core.copulas.registry import family_of
+from copula_core.formatting import local, localised
 from copula_core.parameters import Parameter
 from copula_core.risk.levels import check_seed
 from copula_core.serialising import frame_from_json, frame_to_json
 from copula_core.study.comparison import fit_study
 from copula_core.study.context import Context
-from copula_core.study.document import Part, Study
+from copula_core.study.document import Study
 from copula_core.study.joining import compare_orders, coordinate_order, join, match_risks, model_copula
+from copula_core.study.validation import Part
 from copula_core.tables.typed import parse_typed_count, parse_typed_levels, parse_typed_number
 from copula_core.types import Spec
 
@@ -35,9 +37,9 @@ class JoinSetup(Part):
     taken: dict[str, str] = Field(default_factory=dict)
     family: str = "gumbel"
     set_by: Literal["tau", "parameters"] = "tau"
-    tau: str = "0.5"
+    tau: str = Field(default_factory=lambda: localised("0.5"))
     typed: dict[str, str] = Field(default_factory=dict)
-    levels: str = "95; 99; 99.5"
+    levels: str = Field(default_factory=lambda: localised("95; 99; 99.5"))
     seed: str = "1"
 
     def risks_taken(self, columns: list[str], study: Study) -> dict[str, str]:
@@ -57,7 +59,7 @@ class JoinSetup(Part):
     def typed_parameters(self, dim: int) -> dict[Parameter, str]:
         """The parameters that tau does not set, with their text."""
         return {
-            parameter: self.typed.get(f"{self.family}.{parameter.name}", f"{parameter.default:.10g}")
+            parameter: self.typed.get(f"{self.family}.{parameter.name}", f"{local(parameter.default):.10g}")
             for parameter in self.parameters(dim)[self.set_by == "tau" :]
         }
 

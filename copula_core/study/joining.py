@@ -9,7 +9,7 @@ import pandas as pd
 
 from copula_core.copulas import Copula, make_copula
 from copula_core.errors import InputError
-from copula_core.formatting import count, format_level, listing
+from copula_core.formatting import count, format_level, listing, local
 from copula_core.risk.levels import check_levels, scenarios_needed
 from copula_core.risk.measures import expected_shortfall, value_at_risk
 from copula_core.risk.reordering import check_columns, reorder
@@ -19,6 +19,7 @@ from copula_core.study.dataset import Dataset
 from copula_core.study.document import Study
 from copula_core.study.edits import unused_name
 from copula_core.tables import Table, to_csv
+from copula_core.tables.writing import csv_lines
 from copula_core.types import Array, Progress, ignore_progress
 
 INTERVAL_CAUTION = (
@@ -129,7 +130,7 @@ def compare_orders(
     reached = [level for level in check_levels(levels) if scenarios_needed(level) <= rows]
     notes = [
         f"{count(rows, 'row')} are too few for the level {format_level(level)}: "
-        f"it needs at least {scenarios_needed(level):,}."
+        f"it needs at least {local(scenarios_needed(level)):,}."
         for level in levels
         if level not in reached
     ]
@@ -159,4 +160,4 @@ def joined_csv(joined: pd.DataFrame) -> Iterator[str]:
     piece = max(1, _CSV_CELLS // len(columns))
     for start in range(0, len(joined), piece):
         rows = zip(*(values[start : start + piece].tolist() for values in columns), strict=True)
-        yield "".join(f"{','.join(map(repr, row))}\n" for row in rows)
+        yield csv_lines(rows)

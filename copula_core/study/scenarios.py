@@ -10,6 +10,7 @@ from copula_core.risk.scenarios import simulate_scenarios
 from copula_core.study.comparison import Comparison
 from copula_core.study.edits import unused_name
 from copula_core.tables import to_csv
+from copula_core.tables.writing import csv_lines
 from copula_core.types import Array
 
 
@@ -34,7 +35,7 @@ def _lines(pieces: Iterable[Array], names: list[str], rows: int) -> Iterator[str
     for piece in pieces:
         losses = piece[:rows]
         scenarios = zip(losses.tolist(), losses.sum(axis=1).tolist(), strict=True)
-        yield "".join(f"{','.join(map(repr, values))},{total!r}\n" for values, total in scenarios)
+        yield csv_lines([*values, total] for values, total in scenarios)
         rows -= len(losses)
         if rows <= 0:
             return

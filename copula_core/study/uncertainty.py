@@ -9,14 +9,15 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from copula_core.formatting import count, listing
-from copula_core.margins import make_margin
+from copula_core.formatting import count, listing, local
 from copula_core.risk.simulation import Block, map_blocks
 from copula_core.serialising import frame_from_json, frame_to_json
 from copula_core.study.bootstrap import BATCH, FEW_ROWS, Bootstrap, Outcome, subject_of
+from copula_core.study.capital import covered_models
 from copula_core.study.comparison import ModelResult, run_study
 from copula_core.study.context import Context
 from copula_core.study.document import Study
+from copula_core.study.margin_fitting import fitted_margins
 from copula_core.study.observations import fingerprint
 from copula_core.types import Array
 
@@ -81,9 +82,9 @@ def estimation_error(study: Study, context: Context | None = None) -> Estimation
     context = context or Context()
     comparison = run_study(study, context.step(0, 10))
     fitted = comparison.study
-    models = [model for model in comparison.models if not model.reference] or list(comparison.models)
-    mean = sum(make_margin(risk.margin or {}).mean() for risk in fitted.risks)
-    less_mean = study.less_mean and math.isfinite(mean)
+    models = covered_models(comparison)
+    mean = sum(margin.mean() for margin in fitted_margins(fitted))
+    less_mean = study.deducts(mean)
     notes = ["The sum has no finite mean, so these figures are VaR itself."] * (study.less_mean != less_mean)
     offset = mean if less_mean else 0.0
     choices = {model.name: model.fit for model in fitted.models}
@@ -170,7 +171,9 @@ def _summarise(
         - len(usable),
         "have a parameter on a bound and are kept": sum(outcome.on_bound for outcome in usable),
     }
-    remarks = [f"{n:,} of {len(outcomes):,} replicates {what}." for what, n in counts.items() if n]
+    remarks = [
+        f"{local(n):,} of {local(len(outcomes)):,} replicates {what}." for what, n in counts.items() if n
+    ]
     if not np.isfinite(original.var).all() or (less_mean and not math.isfinite(original.mean)):
         return table, ["The data do not give this model again when fitted, so it has no interval."]
     if len(usable) < max(_FEWEST_USABLE, len(outcomes) / 2):
@@ -214,7 +217,7 @@ def _describe(bootstrap: Bootstrap, replicates: int) -> str:
     }
     refitted = " and ".join(part for part, flags in is_fitted.items() if any(flags))
     sentences = [
-        f"Each of {replicates:,} replicates {drawn} and fits the {refitted} again, in the same families."
+        f"Each of {local(replicates):,} replicates {drawn} and fits the {refitted} again, in the same families."
     ]
     if typed := " and ".join(part for part, flags in is_fitted.items() if not all(flags)):
         sentences.append(f"Typed {typed} stay fixed, so their error is not included.")
@@ -223,7 +226,7 @@ def _describe(bootstrap: Bootstrap, replicates: int) -> str:
     return " ".join(
         [
             *sentences,
-            f"Simulated VaRs use the same random numbers for {bootstrap.scenarios:,} scenarios each time.",
+            f"Simulated VaRs use the same random numbers for {local(bootstrap.scenarios):,} scenarios each time.",
         ]
     )
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from copula_core.copulas import Copula, make_copula
 from copula_core.errors import InputError
-from copula_core.formatting import format_level
+from copula_core.formatting import format_level, number_format
 from copula_core.margins import Margin
 from copula_core.risk import VarBounds, var_bounds, worst_case_copula
 from copula_core.serialising import digest
@@ -40,6 +40,7 @@ class BoundsReview:
     def at(self, level: float) -> WorstCaseLevel:
         return next(each for each in self.levels if each.level == level)
 
+    @number_format("en")  # the name goes into the study file
     def model(self, level: float) -> Model:
         """The worst case as a model, named after the level and the margins that it belongs to."""
         return Model(
@@ -72,7 +73,7 @@ def review_bounds(study: Study, context: Context | None = None) -> BoundsReview:
     ]
     mean = sum(margin.mean() for margin in margins) if study.less_mean else 0.0
     tag = digest([margin.to_spec() for margin in margins])[:4]
-    return BoundsReview(list(study.risk_names), tag, float(mean) if np.isfinite(mean) else 0.0, levels)
+    return BoundsReview(list(study.risk_names), tag, float(mean) if study.deducts(mean) else 0.0, levels)
 
 
 def corner_points(copula: Copula, corner: float, size: int) -> Array:

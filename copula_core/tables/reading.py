@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from copula_core.errors import InputError
-from copula_core.formatting import count, listing
+from copula_core.formatting import count, listing, number_format
 from copula_core.limits import MAX_FILE_BYTES, MAX_RISKS, MAX_ROWS
 from copula_core.tables import cells
 from copula_core.tables.grid import Grid, quoted, too_many_rows
@@ -42,6 +42,8 @@ class Table:
     doubts: dict[str, str] = field(default_factory=dict)
 
 
+# The notes are kept in study files, which are the same in every number format.
+@number_format("en")
 def read_table(
     source: str | os.PathLike[str] | bytes, columns: Sequence[str] | None = None, **options: object
 ) -> Table:

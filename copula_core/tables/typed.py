@@ -3,13 +3,14 @@
 import re
 
 from copula_core.errors import InputError
+from copula_core.formatting import decimal_mark, localised, thousands_mark
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[,.])\d{3}((?P=mark)\d{3})*(?P<decimals>[,.]\d+)?")
 
 
 def parse_typed_number(text: object, field: str = "This field") -> float:
-    """A number with a decimal point or comma. `1,500` could mean two things, and is refused."""
+    """A number with a decimal point or comma. `1,500` (in German, `1.500`) is ambiguous and refused."""
     typed = str(text if text is not None else "").strip()
     if not typed:
         raise InputError(f"{field} needs a number.")
@@ -21,8 +22,8 @@ def parse_typed_number(text: object, field: str = "This field") -> float:
         and grouped["mark"] not in (grouped["decimals"] or "")
     ):
         cleaned = cleaned.replace(grouped["mark"], "")
-    elif grouped and grouped["mark"] == "," and not grouped["decimals"]:
-        whole, decimal = cleaned.replace(",", ""), cleaned.replace(",", ".")
+    elif grouped and grouped["mark"] == thousands_mark() and not grouped["decimals"]:
+        whole, decimal = (cleaned.replace(thousands_mark(), mark) for mark in ("", decimal_mark()))
         raise InputError(f"{field}: “{typed}” can be read in two ways. Type {whole} or {decimal}.")
     cleaned = cleaned.replace(",", ".")
     if not _PLAIN.fullmatch(cleaned):
@@ -46,7 +47,7 @@ def parse_typed_levels(text: str | None) -> list[float]:
     if numbers and max(numbers) < 1 and "%" not in (text or ""):
         numbers = [100 * number for number in numbers]
     if not numbers or not all(0 < number < 100 for number in numbers):
-        raise InputError("Levels must lie between 0 and 100 per cent, such as 95; 99; 99.5.")
+        raise InputError(localised("Levels must lie between 0 and 100 per cent, such as 95; 99; 99.5."))
     return sorted({round(number / 100, 14) for number in numbers})
 
 

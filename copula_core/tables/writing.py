@@ -2,13 +2,15 @@
 
 import io
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xlsxwriter
+
+from copula_core.formatting import decimal_mark
 
 _WIDEST_COLUMN = 70
 
@@ -19,11 +21,22 @@ def as_text_cell(value: object) -> object:
     return f"'{value}" if is_formula else value
 
 
+def _delimiter() -> str:
+    return ";" if decimal_mark() == "," else ","
+
+
+def csv_lines(rows: Iterable[Iterable[float]]) -> str:
+    """Rows to follow a header from `to_csv`, with the digits that give every number back exactly."""
+    delimiter = _delimiter()
+    return "".join(f"{delimiter.join(map(repr, row))}\n" for row in rows).replace(".", decimal_mark())
+
+
 def to_csv(frame: pd.DataFrame) -> str:
+    """In the German number format, with semicolons and decimal commas."""
     safe = frame.rename(columns=as_text_cell)
     for name in safe.select_dtypes(exclude="number"):
         safe[name] = safe[name].map(as_text_cell)
-    return str(safe.to_csv(index=False, lineterminator="\n"))
+    return str(safe.to_csv(index=False, lineterminator="\n", sep=_delimiter(), decimal=decimal_mark()))
 
 
 def to_xlsx(sheets: Mapping[str, pd.DataFrame], shares: Collection[str] = ()) -> bytes:

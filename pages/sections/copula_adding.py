@@ -8,6 +8,7 @@ import dash_mantine_components as dmc
 from components.blocks import link, notes, problem
 from copula_core.copulas import Copula
 from copula_core.errors import InputError
+from copula_core.formatting import number_format
 from copula_core.study import Model, Study
 from pages.common.editing import add_model
 from services.visitor import Visitor
@@ -24,7 +25,9 @@ def add_to_comparison(build: Callable[[Study], Copula], name: str | None = None)
     for model in study.models:
         if model.copula == spec:
             return notes([f"The comparison already holds this copula, as “{model.name}”."])
-    refusal = add_model(Model(name=name or copula.describe(), copula=spec))
+    with number_format("en"):  # the name goes into the study file
+        name = name or copula.describe()
+    refusal = add_model(Model(name=name, copula=spec))
     if refusal is not None:
         return refusal
     scope = "every pair of the" if copula.exchangeable else "all"

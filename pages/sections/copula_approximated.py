@@ -6,6 +6,7 @@ from typing import Any
 from copula_core import approximate_copula
 from copula_core.copulas import Copula, make_copula
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.parameters import Parameter
 from copula_core.study import Study
 from copula_core.tables import parse_typed_number
@@ -66,7 +67,9 @@ class Approximated:
         if key.startswith("m."):
             m = parse_typed_number(value, "m")
             if m not in range(ORDERS[0], ORDERS[-1] + 1):
-                raise InputError(f"m must be a whole number from {ORDERS[0]} to {ORDERS[-1]}, not {m:g}.")
+                raise InputError(
+                    f"m must be a whole number from {ORDERS[0]} to {ORDERS[-1]}, not {local(m):g}."
+                )
             return replace(self, m=int(m))
         return replace(self, spec=self.choice.edited(key, value).first)
 
@@ -77,7 +80,7 @@ class Approximated:
             most = int(_MOST_CELLS_ABOVE_PAIRS ** (1 / risks) + 1e-9)
             raise InputError(
                 f"Not added: {risks} risks need a table of {self.m}^{risks} cells, and this page makes up to "
-                f"{_MOST_CELLS_ABOVE_PAIRS:,}. Choose {f'm of at most {most}' if most > 1 else 'fewer risks'}."
+                f"{local(_MOST_CELLS_ABOVE_PAIRS):,}. Choose {f'm of at most {most}' if most > 1 else 'fewer risks'}."
             )
         original = self.original() if self.model else in_dimension(self.original(), risks)
         return approximate_copula(original, self.m, self.family)

@@ -16,7 +16,7 @@ from components.copula_table_figures import error_figure
 from components.graph import graph
 from copula_core import approximate_copula, approximation_error
 from copula_core.errors import InputError
-from copula_core.formatting import format_number
+from copula_core.formatting import format_number, number_format
 from copula_core.types import Array
 from pages.sections.copula_adding import add_to_comparison
 from pages.sections.copula_approximated import MODEL_PREFIX, ORDERS, Approximated, M
@@ -155,7 +155,10 @@ def show_approximation(request: dict[str, Any], stored: dict[str, Any]) -> tuple
 
 
 def _model_name(state: Approximated) -> str:
-    return f"{TABLE_FAMILIES[state.family]} (m = {state.m}) of {state.model or state.original().describe()}"
+    with number_format("en"):  # the name goes into the study file
+        return (
+            f"{TABLE_FAMILIES[state.family]} (m = {state.m}) of {state.model or state.original().describe()}"
+        )
 
 
 def _draw(state: Approximated) -> None:

@@ -16,7 +16,7 @@ from components.graph import graph
 from copula_core.copulas import Copula, make_copula
 from copula_core.copulas.partitions.repair import TableRepair, repair_table
 from copula_core.errors import InputError
-from copula_core.formatting import format_number, format_share
+from copula_core.formatting import format_number, format_share, local, localised
 from copula_core.study import Study
 from copula_core.tables.typed import parse_typed_matrix
 from pages.sections.copula_adding import add_to_comparison
@@ -130,11 +130,13 @@ def _read(text: str, family: str, method: Any) -> tuple[TableRepair, Copula]:
 
 def _account(repair: TableRepair) -> str:
     scaled = (
-        "" if math.isclose(repair.total, 1) else f"The table was divided by its total, {repair.total:,.10g}. "
+        ""
+        if math.isclose(repair.total, 1)
+        else f"The table was divided by its total, {local(repair.total):,.10g}. "
     )
     if repair.distance == 0:
         return f"{scaled}Its margins are uniform, so it needs no repair."
-    moved = format_share(repair.moved) if repair.moved >= 0.001 else "less than 0.1%"
+    moved = format_share(repair.moved) if repair.moved >= 0.001 else localised("less than 0.1%")
     return (
         f"{scaled}The repair moved {moved} of the probability to other cells; "
         f"the root of the summed squared changes is {format_number(repair.distance, 3)}."

@@ -9,7 +9,7 @@ from dash import ALL, Input, Output, State, callback, ctx, html, set_props
 from components.blocks import card, hint, row, select, table, warnings
 from components.data_tables import SUMMARY_HEADERS, summary_cells
 from components.shell import ShellId
-from copula_core.formatting import count
+from copula_core.formatting import count, local
 from copula_core.study import Risk, Study, edits
 from copula_core.study.advice import data_advice
 from copula_core.study.observations import complete_rows
@@ -70,7 +70,7 @@ def _card(study: Study) -> Any:
     rows = [
         [
             risk.name,
-            *(_controls(risk) if editable else (KINDS[risk.kind], f"{risk.weight:g}")),
+            *(_controls(risk) if editable else (KINDS[risk.kind], f"{local(risk.weight):g}")),
             *summary_cells(study, risk),
         ]
         for risk in risks
@@ -116,7 +116,7 @@ def _controls(risk: Risk) -> tuple[Any, Any]:
         w=160,
         **{"aria-label": f"What {risk.name} holds"},
     )
-    shown = f"{risk.weight:.12g}"
+    shown = f"{local(risk.weight):.12g}"
     weight = dmc.TextInput(
         id={"type": Id.WEIGHT, "name": risk.name, "was": shown},
         value=shown,

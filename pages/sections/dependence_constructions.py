@@ -8,6 +8,7 @@ from dash import ALL, Input, Output, callback, html
 
 from components.blocks import hint, link, warnings
 from components.copula_tables import ranking_table
+from copula_core.formatting import local
 from copula_core.inference import CopulaFit, CopulaRanking
 from copula_core.inference.structure import COMPOSITE_FAMILIES
 from copula_core.study import Model
@@ -50,7 +51,7 @@ def _verdict(ranking: CopulaRanking) -> str:
     best, plain = ranking.fits[0], next(filter(_is_plain, ranking.fits))
     if (gap := plain.aic - best.aic) < _REAL_GAP:
         return f"No construction clearly improves on the best plain fit, {plain.copula.name}."
-    return f"{best.copula.name} improves on the best plain fit, {plain.copula.name}, by {gap:,.1f} in AIC."
+    return f"{best.copula.name} improves on the best plain fit, {plain.copula.name}, by {local(gap):,.1f} in AIC."
 
 
 @callback(Output(Id.RESULT, "children"), job.changed)

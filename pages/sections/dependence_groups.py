@@ -11,7 +11,7 @@ from components.graph import graph
 from components.group_figures import dendrogram
 from copula_core.copulas import Copula
 from copula_core.copulas.nested.copula import Nested
-from copula_core.formatting import format_fixed
+from copula_core.formatting import format_fixed, local
 from copula_core.inference import CopulaFit
 from copula_core.study import Model
 from copula_core.study.document import CopulaChoice
@@ -60,9 +60,7 @@ def _verdict(review: GroupReview) -> str:
     gap, rival = plain.aic - best.aic, f"the best plain copula, {plain.copula.name}"
     if abs(gap) < _NO_DIFFERENCE:
         return f"{best.copula.name} fits about as well as {rival}."
-    return (
-        f"{best.copula.name} fits {'better' if gap > 0 else 'worse'} than {rival}, by {abs(gap):,.1f} in AIC."
-    )
+    return f"{best.copula.name} fits {'better' if gap > 0 else 'worse'} than {rival}, by {local(abs(gap)):,.1f} in AIC."
 
 
 @callback(Output(Id.RESULT, "children"), job.changed)

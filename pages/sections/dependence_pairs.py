@@ -20,7 +20,7 @@ from components.blocks import (
 from components.copula_figures import density_figure
 from components.dependence_figures import MEASURE_LABELS, heat_map, rank_scatter, thinned_rows
 from components.graph import graph, plain
-from copula_core.formatting import count
+from copula_core.formatting import count, local
 from copula_core.inference import pseudo_observations
 from copula_core.study.copula_fitting import dependence_notes
 from copula_core.study.observations import complete_rows
@@ -156,7 +156,9 @@ def show_pair(state: Any, first: str, second: str, shown: str, layers: str, scal
         None if layers == "margins" else ranks, None if layers == "ranks" else fitted, names
     )
     thinning = (
-        hint(f"A random {len(drawn):,} of {len(rows):,} rows.", size="xs") if len(drawn) < len(rows) else None
+        hint(f"A random {local(len(drawn)):,} of {local(len(rows)):,} rows.", size="xs")
+        if len(drawn) < len(rows)
+        else None
     )
     contours = None
     if fit := fit_named(review, shown):

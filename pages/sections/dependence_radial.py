@@ -13,7 +13,7 @@ from components.copula_figures import density_figure
 from components.dependence_figures import thinned_rows
 from components.graph import graph
 from copula_core.errors import InputError
-from copula_core.formatting import format_fixed
+from copula_core.formatting import decimal_mark, format_fixed, local
 from copula_core.inference import fit_copula, pseudo_observations
 from copula_core.margins import make_margin
 from copula_core.study import Model
@@ -56,7 +56,15 @@ def layout() -> Any:
     laws = [(family, f"{name} ({shape})") for family, (name, shape, _) in _LAWS.items()]
     controls = row(
         select("Law of the radius", laws, "weibull", id=Id.LAW),
-        dmc.NumberInput(label="Its parameter", value=1.5, step=0.5, debounce=400, id=Id.SHAPE, w=140),
+        dmc.NumberInput(
+            label="Its parameter",
+            value=1.5,
+            step=0.5,
+            decimalSeparator=decimal_mark(),
+            debounce=400,
+            id=Id.SHAPE,
+            w=140,
+        ),
     )
     return dmc.Stack([hint(_READING), controls, html.Div(id=Id.RESULT)], gap="sm")
 
@@ -98,7 +106,9 @@ def show_fit(state: Any, first: str, second: str, scale: Any, family: str, value
     facts = [
         key_figure("Correlation of the pair", format_fixed(fit.copula.values["rho"], 3)),
         key_figure("Tail coefficient, both tails", format_fixed(fit.copula.tail_dependence()[1], 3)),
-        hint(f"From the {len(ranks):,} rows shown. The comparison fits all risks on all complete rows."),
+        hint(
+            f"From the {local(len(ranks)):,} rows shown. The comparison fits all risks on all complete rows."
+        ),
         notes([*fit.notes, *fit.copula.notes]),
         row(include_button(Id.COMPARE, _model(family, value), compared_models(study, review))),
     ]

@@ -19,7 +19,7 @@ from components.dependence_figures import thinned_rows
 from components.graph import graph, new_figure
 from copula_core.copulas import COPULA_FAMILIES, Copula
 from copula_core.copulas.partitions.driven import DRIVERS
-from copula_core.formatting import format_fixed
+from copula_core.formatting import format_fixed, local
 from copula_core.inference import pseudo_observations
 from copula_core.inference.data_driven import SMOOTHING_KEYS, copula_from_ranks, smoothing_steps
 from copula_core.study.copula_fitting import driven_model
@@ -151,7 +151,9 @@ def show_contours(
         row(button, hint("in the sum of risks, with this smoothing, for all risks."), align="center", gap=4),
     ]
     if len(drawn) < review.rows:
-        facts.append(hint(f"Drawn from a random {len(drawn):,} of {review.rows:,} rows.", size="xs"))
+        facts.append(
+            hint(f"Drawn from a random {local(len(drawn)):,} of {local(review.rows):,} rows.", size="xs")
+        )
     end = len(smoothing_steps(review.rows)) - 1
     texts = {Id.VALUE: f"Smoothing: {key} = {smoothing}", Id.FACTS: dmc.Stack(facts, gap="xs")}
     is_slid = list(ctx.triggered_prop_ids.values()) == [Id.REQUEST]

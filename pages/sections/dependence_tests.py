@@ -12,6 +12,7 @@ from components.dependence_figures import thinned_rows
 from components.gof_figures import concentration_figure, kendall_figure, residual_figure, rosenblatt_figure
 from components.graph import graph
 from copula_core.errors import InputError
+from copula_core.formatting import local, localised
 from copula_core.inference import pseudo_observations
 from copula_core.inference.gof.diagnostics import concentration_curves, kendall_curves
 from copula_core.inference.gof.grid import Grid
@@ -60,8 +61,8 @@ def layout() -> Any:
         select("Test", TEST_NAMES.items(), "cvm", id=Id.TEST, w=200),
         dmc.TextInput(
             id=Id.REPLICATES,
-            label=f"Replicates ({MIN_TEST_REPLICATES} to {MAX_TEST_REPLICATES:,})",
-            value="1,000",
+            label=f"Replicates ({MIN_TEST_REPLICATES} to {local(MAX_TEST_REPLICATES):,})",
+            value=localised("1,000"),
         ),
         dmc.Checkbox(id=Id.POOL, label="Pool nearly empty cells", checked=True, mb=8),
         dmc.Button("Run the test", id=Id.RUN),
@@ -124,7 +125,9 @@ def change_tests(
         else:
             replicates = parse_typed_count(text, "Replicates")
             if not MIN_TEST_REPLICATES <= replicates <= MAX_TEST_REPLICATES:
-                raise InputError(f"Replicates must be from {MIN_TEST_REPLICATES} to {MAX_TEST_REPLICATES:,}.")
+                raise InputError(
+                    f"Replicates must be from {MIN_TEST_REPLICATES} to {local(MAX_TEST_REPLICATES):,}."
+                )
             request = request.replace(replicates=replicates)
         # A quarter turn belongs to the order of the risks in which it was fitted.
         return with_fit_test(
@@ -178,7 +181,11 @@ def show_charts(state: Any, first: str, second: str, shown: str) -> Any:
             "How often the second risk is beyond a level when the first is. The right end drives the capital.",
         ),
     }
-    thinning = f" The two curves use a random {len(few):,} of {len(u):,} rows." if len(few) < len(u) else ""
+    thinning = (
+        f" The two curves use a random {local(len(few)):,} of {local(len(u)):,} rows."
+        if len(few) < len(u)
+        else ""
+    )
     cards = [
         card(title, graph(figure, _CHART_HEIGHT), about=about) for title, (figure, about) in charts.items()
     ]

@@ -25,6 +25,7 @@ from components.forms import matrix_text
 from components.matrix_fields import matrix_field, matrix_grid, repair, repair_button
 from components.shell import ShellId
 from copula_core.errors import InputError
+from copula_core.formatting import local, localised
 from copula_core.risk.solvency import PRESETS, SOURCE_CAUTION
 from copula_core.serialising import digest
 from copula_core.study import Study
@@ -72,7 +73,9 @@ def layout() -> Any:
             row(
                 dmc.Button("Use this matrix", id=Id.APPLY),
                 dmc.Button("Remove the matrix", id=Id.RESET, variant="default"),
-                dmc.TextInput(id=Id.COMMON, label="One value for all pairs", value="0.25", w=200, ml="lg"),
+                dmc.TextInput(
+                    id=Id.COMMON, label="One value for all pairs", value=localised("0.25"), w=200, ml="lg"
+                ),
                 dmc.Button("Set all pairs", id=Id.EQUAL, variant="default"),
             ),
             html.Div(id=Id.MESSAGE),
@@ -93,7 +96,7 @@ def layout() -> Any:
 
 
 def _short(value: float) -> str:
-    return f"{round(value, 4) + 0.0:g}"
+    return f"{local(round(value, 4) + 0.0):g}"
 
 
 def _base(study: Study) -> str:
@@ -189,7 +192,7 @@ def _use(build: Callable[[Study], Any], done: str, is_typed: bool = False) -> No
             np.abs(matrix).max() <= 1 and (np.diag(matrix) == 1).all() and (matrix == matrix.T).all()
         )
         if repairable and not is_typed:
-            cells = [[f"{value:.15g}" for value in line] for line in matrix]
+            cells = [[f"{local(value):.15g}" for value in line] for line in matrix]
             set_props(Id.EDITOR, {"children": _editor(study, matrix, {"cells": cells, "text": ""})})
         return _tell(refusal, repairable)
     return _show_saved(done)

@@ -13,7 +13,7 @@ from components.graph import graph
 from components.margin_fields import exact_text, spliced_part
 from components.margin_tail_figures import hill_figure, mean_excess_figure
 from copula_core.errors import InputError
-from copula_core.formatting import count, format_share
+from copula_core.formatting import count, format_share, local
 from copula_core.margins import Margin
 from copula_core.study import MarginChoice, Risk, Study
 from copula_core.study.observations import observed_losses
@@ -106,7 +106,9 @@ def show_threshold(text: str, name: str) -> tuple:
     except InputError as error:
         return mean_excess_figure(values, None), hill_figure(values, None), str(error)
     above = int((values > threshold).sum())
-    summary = f"{count(above, 'exceedance')}: {format_share(above / len(values))} of {len(values):,} values"
+    summary = (
+        f"{count(above, 'exceedance')}: {format_share(above / len(values))} of {local(len(values)):,} values"
+    )
     return mean_excess_figure(values, threshold), hill_figure(values, threshold), summary
 
 

@@ -12,6 +12,7 @@ from components.matrix_fields import matrix_field, repair, repair_button
 from components.spec_text import parse_spec
 from copula_core.copulas import COPULA_FAMILIES, calibrate_copula, make_copula
 from copula_core.errors import InputError
+from copula_core.formatting import localised
 from copula_core.study import CopulaChoice, Model, Study
 from copula_core.study.calibration import TARGETS
 from copula_core.study.edits import unused_name
@@ -122,7 +123,7 @@ def show_fields(name: str, set_by: str, edited: dict[str, Any], rotation: str) -
     typed = {"parameters": parameters, "fit": ()}.get(set_by, parameters[1:])
     fields: list[Any] = parameter_fields(Id.PARAMETER, typed, start)
     if set_by in _MEASURES:
-        fields.insert(0, dmc.TextInput(id=Id.TARGET, label=_MEASURES[set_by], value="0.3", w=170))
+        fields.insert(0, dmc.TextInput(id=Id.TARGET, label=_MEASURES[set_by], value=localised("0.3"), w=170))
     matrix = _matrix_fields(start, dim) if set_by == "matrix" else []
     return (
         [{"value": value, "label": label} for value, label in rotations.items()],

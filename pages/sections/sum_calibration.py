@@ -8,6 +8,7 @@ from dash import Input, Output, State, callback, html
 
 from components.blocks import folded, hint, notes, row, select
 from copula_core.errors import InputError
+from copula_core.formatting import localised
 from copula_core.study import Study
 from copula_core.study.calibration import TARGETS, calibrate_models
 from copula_core.study.edits import set_models
@@ -32,7 +33,7 @@ def layout() -> Any:
         ),
         row(
             select("Measure", TARGETS.items(), "tau", id=Id.MEASURE, w=220),
-            dmc.TextInput(id=Id.VALUE, label="Common value", value="0.3", w=130),
+            dmc.TextInput(id=Id.VALUE, label="Common value", value=localised("0.3"), w=130),
             dmc.Button("Calibrate", id=Id.APPLY, variant="light"),
         ),
         html.Div(id=Id.MESSAGE),

@@ -9,7 +9,7 @@ from dash import Input, Output, State, callback, dcc, html, no_update, set_props
 from components.blocks import hint, problem, row, select
 from components.report import report_html
 from copula_core.errors import InputError
-from copula_core.formatting import count
+from copula_core.formatting import count, local
 from copula_core.study import Study
 from copula_core.study.analysis import file_stem
 from copula_core.study.scenarios import scenarios_csv
@@ -118,7 +118,7 @@ def open_dialog(_clicks: int, state: Any) -> tuple:
     study, names = comparison.study, [model.name for model in comparison.models]
     about = (
         f"The first rows of the study's {count(study.scenarios, 'scenario')} with seed {study.seed}: a column "
-        f"per risk, and their sum. Up to {_most_rows(study):,} rows here; copula-workbench run with "
+        f"per risk, and their sum. Up to {local(_most_rows(study)):,} rows here; copula-workbench run with "
         "--scenarios-csv writes them all."
     )
     set_props(Id.MESSAGE, {"children": None})
@@ -142,7 +142,7 @@ def download_scenarios(_clicks: int, model: str, typed_rows: str, state: Any) ->
     try:
         rows = parse_typed_number(typed_rows, "Rows")
         if rows != int(rows) or not 1 <= rows <= most:
-            raise InputError(f"Rows must be a whole number from 1 to {most:,}.")
+            raise InputError(f"Rows must be a whole number from 1 to {local(most):,}.")
         content = "".join(scenarios_csv(comparison, model, int(rows)))
     except InputError as error:
         return no_update, problem(error)

@@ -8,6 +8,7 @@ from dash import Input, Output, State, callback, html
 
 from components.blocks import card, row
 from components.shell import ShellId
+from copula_core.formatting import local
 from copula_core.study import Study
 from copula_core.tables.typed import parse_typed_count, parse_typed_levels
 from pages.common.editing import change_study
@@ -54,8 +55,8 @@ def layout() -> Any:
 )
 def show_settings(_revision: int) -> tuple[str, str, str, str]:
     study = Visitor().study
-    levels = "; ".join(f"{100 * level:.12g}" for level in study.levels)
-    return levels, f"{study.scenarios:,}", str(study.seed), study.sampling
+    levels = "; ".join(f"{local(100 * level):.12g}" for level in study.levels)
+    return levels, f"{local(study.scenarios):,}", str(study.seed), study.sampling
 
 
 @callback(

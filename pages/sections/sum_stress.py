@@ -10,6 +10,7 @@ from components.blocks import hint, row, segments, select, small_button, warning
 from components.graph import graph
 from components.shell import ShellId
 from components.stress_figures import reading_aid, rows_by_stress, stress_chart, stress_headline, stress_table
+from copula_core.formatting import localised
 from copula_core.study import Stress, Study
 from copula_core.study.edits import add_stresses, remove_stress
 from copula_core.study.stress import suggested_stresses
@@ -68,7 +69,7 @@ def _suggestions(study: Study) -> list[Stress]:
     Output(Id.SIZE, "label"), Output(Id.SIZE, "value"), Output(Id.RISK, "disabled"), Input(Id.KIND, "value")
 )
 def follow_kind(kind: str) -> tuple:
-    return *_SIZES[kind], kind == "dependence"
+    return *map(localised, _SIZES[kind]), kind == "dependence"
 
 
 @callback(
@@ -92,7 +93,11 @@ def list_stresses(_revision: str, risk: str | None) -> tuple:
         for stress in study.stresses
     ] or [
         dmc.Button("Add three usual stresses", id={"type": Id.SUGGEST, "index": 0}),
-        hint("The largest risk up by a quarter, tau up by 0.1, and the largest risk above its 1-in-20 loss."),
+        hint(
+            localised(
+                "The largest risk up by a quarter, tau up by 0.1, and the largest risk above its 1-in-20 loss."
+            )
+        ),
     ]
     return row(*entries, align="center"), names, risk if risk in names else names[0]
 

@@ -16,6 +16,7 @@ from components.uncertainty_figures import (
     uncertainty_sentences,
     uncertainty_table,
 )
+from copula_core.formatting import local
 from copula_core.limits import MAX_REPLICATES, MIN_REPLICATES
 from copula_core.study.uncertainty import is_quick_to_bootstrap
 from copula_core.tables.typed import parse_typed_count
@@ -51,7 +52,7 @@ def layout() -> Any:
             dmc.TextInput(
                 id=Id.REPLICATES,
                 label="Replicates",
-                description=f"{MIN_REPLICATES} to {MAX_REPLICATES:,}. More give steadier intervals.",
+                description=f"{MIN_REPLICATES} to {local(MAX_REPLICATES):,}. More give steadier intervals.",
                 w=280,
             ),
             dmc.Button("Apply", id=Id.APPLY, variant="light"),
@@ -88,7 +89,7 @@ def show_results(state: Any, shown: str | None) -> Any:
 
 @callback(Output(Id.REPLICATES, "value"), Input(ShellId.REVISION, "data"))
 def show_replicates(_revision: int) -> str:
-    return f"{Visitor().study.replicates:,}"
+    return f"{local(Visitor().study.replicates):,}"
 
 
 @callback(

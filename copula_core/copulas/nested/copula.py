@@ -15,7 +15,7 @@ from copula_core.copulas.nested.levels import BASES, Level
 from copula_core.copulas.nested.sampling import sample_tree
 from copula_core.copulas.nested.tree import read_tree
 from copula_core.errors import InputError
-from copula_core.formatting import count
+from copula_core.formatting import count, local
 from copula_core.types import Array, Spec
 
 _BLOCK_VALUES = 100_000
@@ -68,8 +68,11 @@ class Nested(Copula):
     def _described_settings(self) -> list[str]:
         thetas = [node.theta for node in self.tree.walk()]
         if len(thetas) == 1:
-            return [f"θ = {thetas[0]:.4g}"]
-        return [count(len(thetas) - 1, "group"), f"θ from {min(thetas):.4g} to {max(thetas):.4g}"]
+            return [f"θ = {local(thetas[0]):.4g}"]
+        return [
+            count(len(thetas) - 1, "group"),
+            f"θ from {local(min(thetas)):.4g} to {local(max(thetas)):.4g}",
+        ]
 
     def _cdf(self, u: Array) -> Array:
         def log_cdf(level: Level) -> Array:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from copula_core.errors import InputError
-from copula_core.formatting import listing
+from copula_core.formatting import listing, local
 from copula_core.limits import MAX_TREE_DEPTH
 from copula_core.parameters import Parameter
 from copula_core.types import Spec
@@ -113,7 +113,8 @@ def _read_node(entry: object, theta: Parameter | None, depth: int) -> Node:
         if theta and group.theta < node.theta:
             raise InputError(
                 f"{_OWNER}: the group of risks {listing([str(risk) for risk in group.risks])} has θ = "
-                f"{group.theta:.10g}, below the {node.theta:.10g} of the group around it. That breaks the "
+                f"{local(group.theta):.10g}, below the {local(node.theta):.10g} of the group around "
+                "it. That breaks the "
                 "nesting condition: risks within a group must depend at least as strongly as they do on "
                 "risks outside it. Raise the inner θ or lower the outer."
             )

@@ -12,6 +12,7 @@ from copula_core.copulas.partitions.bases import Bernstein, Checkerboard
 from copula_core.copulas.partitions.repair import repair_table
 from copula_core.copulas.registry import make_copula
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.limits import MAX_GRID_CELLS, MAX_GRID_SIDE
 from copula_core.types import Array, Spec
 
@@ -63,7 +64,7 @@ def _checked_order(m: object, dim: int, family: str, points_per_side: int = 1) -
         advice = f"Choose m of at most {most}" if most >= 2 else "Approximate a pair of its coordinates"
         raise InputError(
             f"m = {order} in dimension {dim} needs a grid of {points_per_side * order}^{dim} cells, "
-            f"and the limit is {MAX_GRID_CELLS:,}. {advice}."
+            f"and the limit is {local(MAX_GRID_CELLS):,}. {advice}."
         )
     return order
 

@@ -13,6 +13,7 @@ from copula_core.copulas.partitions.table import by_index, contract, log_contrac
 from copula_core.copulas.partitions.table_checks import checked_table, margin_mismatch
 from copula_core.copulas.partitions.table_family import PartitionFamily
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.types import Array, Spec
 
 # Kendall's tau is then about 0.99. The formulas are checked up to here.
@@ -68,10 +69,12 @@ class DiagonalCopula(PartitionFamily):
         weights = self._basis.weight(np.arange(len(table)))
         if mismatch := margin_mismatch(table, [weights, weights]):
             [parameter] = self.parameters()
-            listed = ", ".join(f"{weight:.10g}" for weight in weights[:6]) + (", …" if len(table) > 6 else "")
+            listed = ", ".join(f"{local(weight):.10g}" for weight in weights[:6]) + (
+                ", …" if len(table) > 6 else ""
+            )
             raise InputError(
                 f"{owner}: the table must have the margins of the block that it replaces, but {mismatch}. "
-                f"With {parameter.symbol} = {self._values[parameter.name]:.10g}, both its rows and its "
+                f"With {parameter.symbol} = {local(self._values[parameter.name]):.10g}, both its rows and its "
                 f"columns must sum to {listed}."
             )
         table.setflags(write=False)

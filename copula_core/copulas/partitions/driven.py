@@ -24,7 +24,7 @@ from copula_core.copulas.partitions.driven_measures import kendall_matrix, spear
 from copula_core.copulas.partitions.driven_mixture import Mixture
 from copula_core.copulas.partitions.driven_ranks import Ranks, example_ranks
 from copula_core.errors import InputError
-from copula_core.formatting import count
+from copula_core.formatting import count, local, localised
 from copula_core.parameters import Parameter
 from copula_core.types import Array, Seed, Spec
 
@@ -122,7 +122,7 @@ class DrivenCopula(Copula):
         if self.driver == "comonotone" and self._ranks.have_ties():
             notes.append("The comonotone driver makes risks move together within their tied values.")
         if not self._measures_are_exact():
-            notes.append("Its Kendall's tau and Spearman's rho are accurate to about 0.002.")
+            notes.append(localised("Its Kendall's tau and Spearman's rho are accurate to about 0.002."))
         return tuple(notes)
 
     def _tail_sentence(self) -> str:
@@ -144,8 +144,8 @@ class DrivenCopula(Copula):
 
     def _described_settings(self) -> list[str]:
         low, high = min(self._keys), max(self._keys)
-        value = f"{low:.6g}" if self._finite else f"{low:.4g}"
-        terms = [f"{self.smoothing.symbol} = {value}" + (f" to {high:.6g}" if high > low else "")]
+        value = f"{local(low):.6g}" if self._finite else f"{local(low):.4g}"
+        terms = [f"{self.smoothing.symbol} = {value}" + (f" to {local(high):.6g}" if high > low else "")]
         return terms + [f"block = {self.block}"] * (self.block > 1)
 
     def _pair(self, i: int, j: int) -> Copula:
@@ -312,7 +312,7 @@ class DrivenNegativeBinomial(DrivenCopula):
         if self.dim == 2:
             return "It has upper tail dependence, which rests on both maxima falling in the same observation."
         return (
-            f"It has upper tail dependence in {pairs:,} of {math.comb(self.dim, 2):,} pairs of risks: "
+            f"It has upper tail dependence in {local(pairs):,} of {local(math.comb(self.dim, 2)):,} pairs of risks: "
             "those whose maxima fall in the same observation."
         )
 

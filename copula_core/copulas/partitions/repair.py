@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.limits import MAX_GRID_CELLS, MAX_GRID_SIDE
 from copula_core.types import Array
 
@@ -70,13 +71,16 @@ def _checked(table: ArrayLike) -> Array:
         raise InputError(f"The table needs at least two rows and two columns{found}.")
     if cells.size > MAX_GRID_CELLS or max(cells.shape) > MAX_GRID_SIDE:
         raise InputError(
-            f"The table is {shape}. It may have {MAX_GRID_CELLS:,} cells, and {MAX_GRID_SIDE:,} along a side."
+            f"The table is {shape}. It may have {local(MAX_GRID_CELLS):,} cells, and "
+            f"{local(MAX_GRID_SIDE):,} along a side."
         )
     for faulty, rule in ((~np.isfinite(cells), "must be finite"), (cells < 0, "cannot be negative")):
         if faulty.any():
             index = np.argwhere(faulty)[0]
             place = "row {}, column {}".format(*index + 1) if cells.ndim == 2 else f"cell {index + 1}"
-            raise InputError(f"The table has {cells[tuple(index)]:g} in {place}. A probability {rule}.")
+            raise InputError(
+                f"The table has {local(cells[tuple(index)]):g} in {place}. A probability {rule}."
+            )
     if not 0 < cells.max() < np.finfo(float).max / cells.size:
         raise InputError("The table's total must be above 0 and finite. Give probabilities or counts.")
     return cells

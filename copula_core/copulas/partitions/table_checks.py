@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.types import Array
 
 # Sums may miss by the rounding of their entries to about ten digits, and by no more.
@@ -34,7 +35,7 @@ def checked_table(table: Any, owner: str) -> Array:
             cell = np.argwhere(wrong)[0]
             raise InputError(
                 f"{owner}: the table's entries {need}, but the one at ({', '.join(map(str, cell + 1))}) "
-                f"is {array[tuple(cell)]:.6g}. Correct that entry."
+                f"is {local(array[tuple(cell)]):.6g}. Correct that entry."
             )
     return array
 
@@ -48,5 +49,5 @@ def margin_mismatch(table: Array, wanted: list[Array]) -> str | None:
             part = f"slice {k + 1} of coordinate {axis + 1}"
             if table.ndim == 2:
                 part = f"{('row', 'column')[axis]} {k + 1}"
-            return f"{part} sums to {sums[k]:.10g} instead of {target[k]:.10g}"
+            return f"{part} sums to {local(sums[k]):.10g} instead of {local(target[k]):.10g}"
     return None

@@ -11,6 +11,7 @@ import numpy as np
 from copula_core.copulas import Copula, make_copula
 from copula_core.copulas.archimedean import Archimedean
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.inference.fitting import fit_sample
 from copula_core.inference.gof.ranks import Ranks, TiePattern, dominated_counts, draw_ranks, look_up, ranks_of
 from copula_core.inference.gof.refitting import LARGEST_LOG, OneParameter
@@ -171,7 +172,8 @@ def bootstrap_test(
     failed = replicates - len(outcomes)
     if len(outcomes) < _LEAST_USABLE_SHARE * replicates:
         raise InputError(
-            f"{failed:,} of {replicates:,} samples from {fit.copula.describe()} could not be fitted, so a "
+            f"{local(failed):,} of {local(replicates):,} samples from {fit.copula.describe()} could "
+            "not be fitted, so a "
             "p-value would mislead. The rows are too few for dependence this strong."
         )
     statistics: Array = np.array([value for value, _ in outcomes])
@@ -181,7 +183,11 @@ def bootstrap_test(
         "could not be fitted and are left out": failed,
         "have an estimate on a bound and are kept": sum(on_bound for _, on_bound in outcomes),
     }
-    notes = [f"{number:,} of {replicates:,} replicates {what}." for what, number in counts.items() if number]
+    notes = [
+        f"{local(number):,} of {local(replicates):,} replicates {what}."
+        for what, number in counts.items()
+        if number
+    ]
     if pattern.has_ties:
         notes.append("Every replicate has the same ties as the data.")
     # Few rows have few orders, so a replicate can equal the data but for rounding.

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from copula_core.copulas._checks import whole_number
 from copula_core.errors import InputError
+from copula_core.formatting import local
 from copula_core.inference.fitting import check_method
 from copula_core.inference.gof.bootstrap import bootstrap_test
 from copula_core.inference.gof.chi_square import chi_square_test
@@ -60,7 +61,9 @@ def gof_test(
             raise InputError(f"The {TEST_NAMES[test]} test uses ranks. Only chi_square takes known margins.")
         replicates = whole_number(replicates, "The number of replicates", MIN_TEST_REPLICATES)
         if replicates > MAX_TEST_REPLICATES:
-            raise InputError(f"A test takes at most {MAX_TEST_REPLICATES:,} replicates, not {replicates:,}.")
+            raise InputError(
+                f"A test takes at most {local(MAX_TEST_REPLICATES):,} replicates, not {local(replicates):,}."
+            )
         seed = whole_number(seed, "The seed", 0)
         check_method(method := options.pop("method", "mle"))
         ranks = thinned(pseudo_observations(sample.u), MOST_ROWS, rank_again=True)
@@ -71,7 +74,9 @@ def gof_test(
         result = bootstrap_test(test, sample, choice, method, replicates, seed, executor, progress)
     notes = list(result.notes)
     if result.n < rows:
-        notes.append(f"To stay quick, the test uses a random {result.n:,} of the {rows:,} rows.")
+        notes.append(
+            f"To stay quick, the test uses a random {local(result.n):,} of the {local(rows):,} rows."
+        )
     if rows < _FEW_ROWS:
         notes.append(f"With only {rows} rows, a test can reject very little: a high p-value is no support.")
     return replace(result, notes=tuple(notes))
