@@ -2,10 +2,15 @@
 
 from components.lessons import (
     attainable_correlations,
+    data_to_copula,
     frechet_bounds,
+    risk_measures,
     same_correlation,
+    simulation,
     sklar,
+    square_root_formula,
     tail_dependence,
+    worst_case,
 )
 from components.lessons.base import Lesson
 
@@ -17,6 +22,11 @@ _ORDER: tuple[Lesson, ...] = (
     attainable_correlations.LESSON,
     tail_dependence.LESSON,
     # Capital and simulation
+    square_root_formula.LESSON,
+    worst_case.LESSON,
+    risk_measures.LESSON,
+    data_to_copula.LESSON,
+    simulation.LESSON,
 )
 
 LESSONS = {lesson.name: lesson for lesson in _ORDER}
