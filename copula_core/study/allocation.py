@@ -8,10 +8,11 @@ import pandas as pd
 from copula_core.risk.allocation import Allocation, allocate_total, standalone_parts
 from copula_core.risk.stress import FIGURES
 from copula_core.serialising import frame_from_json, frame_to_json
-from copula_core.study.capital import as_models, covered_models, deducted_means, fitted_margins
+from copula_core.study.capital import as_models, covered_models, deducted_means
 from copula_core.study.comparison import ModelResult, run_study
 from copula_core.study.context import Context
 from copula_core.study.document import Model, Study
+from copula_core.study.margin_fitting import fitted_margins
 
 _FRAMES = ("table", "totals", "standalone")
 

@@ -5,12 +5,13 @@ import math
 import pandas as pd
 
 from copula_core.formatting import format_level
-from copula_core.margins import Margin, make_margin
+from copula_core.margins import Margin
 from copula_core.risk import VarBounds, var_bounds
 from copula_core.risk.square_root import square_root_var
 from copula_core.study.context import Context
 from copula_core.study.document import Study
 from copula_core.study.formula import formula_cautions, formula_correlation
+from copula_core.study.margin_fitting import fitted_margins
 
 
 def study_benchmarks(study: Study, context: Context) -> tuple[pd.DataFrame, list[str]]:
@@ -19,7 +20,7 @@ def study_benchmarks(study: Study, context: Context) -> tuple[pd.DataFrame, list
     `best_var` and `worst_var` are the outer ends of their brackets, so that no copula lies beyond them;
     `best_var_high` and `worst_var_low` are the inner ends.
     """
-    margins = [make_margin(risk.margin) for risk in study.risks if risk.margin is not None]
+    margins = fitted_margins(study)
     correlation, origin = formula_correlation(study)
     mean = sum(margin.mean() for margin in margins)
     rows: list[dict[str, float]] = []

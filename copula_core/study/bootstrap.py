@@ -14,7 +14,7 @@ from copula_core.inference import margin_observations, pseudo_observations
 from copula_core.inference.data_driven import copula_from_ranks
 from copula_core.inference.fitting import fit_sample
 from copula_core.inference.sample import Sample
-from copula_core.margins import Margin, fit_margin, make_margin
+from copula_core.margins import Margin, fit_margin
 from copula_core.risk.common_numbers import CommonNumbers, common_scenarios
 from copula_core.risk.exact import ExactSum
 from copula_core.risk.simulation import Block
@@ -22,7 +22,7 @@ from copula_core.study.context import Context
 from copula_core.study.copula_fitting import CopulaFitter, unlinked
 from copula_core.study.document import CopulaChoice, Risk, Study
 from copula_core.study.links import Links
-from copula_core.study.margin_fitting import chosen_margin_fit
+from copula_core.study.margin_fitting import chosen_margin_fit, fitted_margins
 from copula_core.study.observations import losses
 from copula_core.types import Array, Spec
 
@@ -75,7 +75,7 @@ class Bootstrap:
             fitter, subjects = None, [subject._replace(fit=None) for subject in subjects]
         return cls(
             table[~np.isnan(table).all(axis=1)],
-            tuple(make_margin(risk.margin or {}) for risk in fitted.risks),
+            tuple(fitted_margins(fitted)),
             tuple(_choice_in_use(fitted, risk, context) for risk in fitted.risks),
             tuple(subjects),
             fitter.links if fitter else None,

@@ -3,13 +3,9 @@
 import math
 
 from copula_core.formatting import listing
-from copula_core.margins import Margin, make_margin
 from copula_core.study.comparison import Comparison, ModelResult
 from copula_core.study.document import Model, Study
-
-
-def fitted_margins(study: Study) -> list[Margin]:
-    return [make_margin(risk.margin) for risk in study.risks if risk.margin is not None]
+from copula_core.study.margin_fitting import fitted_margins
 
 
 def covered_models(comparison: Comparison) -> list[ModelResult]:

@@ -20,7 +20,7 @@ class LevelView:
     def offset(self) -> float:
         """What is taken off every VaR and ES."""
         mean = float(self.comparison.benchmarks["mean"].iloc[0])
-        return mean if self.comparison.study.less_mean and math.isfinite(mean) else 0.0
+        return mean if self.comparison.study.deducts(mean) else 0.0
 
     def label(self, measure: str = "VaR") -> str:
         return f"{measure} {format_level(self.level)}{' less the mean' if self.offset else ''}"

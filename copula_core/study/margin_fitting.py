@@ -46,6 +46,11 @@ def margins_of(study: Study, context: Context) -> list[Margin]:
     return [margin_of(study, risk, context.step(step, steps)) for step, risk in enumerate(study.risks)]
 
 
+def fitted_margins(study: Study) -> list[Margin]:
+    """The margins that the study stores, which after `fit_margins` are those of all its risks."""
+    return [make_margin(risk.margin) for risk in study.risks if risk.margin is not None]
+
+
 def fit_margins(study: Study, context: Context) -> Study:
     margins = margins_of(study, context)
     risks = [risk.replace(margin=margin.to_spec()) for risk, margin in zip(study.risks, margins, strict=True)]

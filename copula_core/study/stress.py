@@ -11,10 +11,11 @@ from copula_core.errors import InputError
 from copula_core.formatting import listing
 from copula_core.risk.stress import FIGURES, StressBench
 from copula_core.serialising import frame_from_json, frame_to_json
-from copula_core.study.capital import as_models, covered_models, deducted_means, fitted_margins
+from copula_core.study.capital import as_models, covered_models, deducted_means
 from copula_core.study.comparison import run_study
 from copula_core.study.context import Context
 from copula_core.study.document import Model, Stress, Study
+from copula_core.study.margin_fitting import fitted_margins
 from copula_core.types import Spec
 
 _MEAN = ["mean", "mean_low", "mean_high"]
