@@ -1,0 +1,59 @@
+"""The `fit` command."""
+
+import argparse
+from pathlib import Path
+
+import copula_core as cc
+from copula_core.study import Context, edits
+from copula_core.study.cautions import study_cautions
+from copula_core.tables import parse_typed_number
+from copula_workbench.printing import (
+    fit_text,
+    print_notes,
+)
+from copula_workbench.reading import add_file_arguments, listed, table_of
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_file_arguments(parser)
+    parser.add_argument("-o", "--output", required=True, metavar="STUDY", help="the study file to write")
+    parser.add_argument("--gains", metavar="A,B", help="columns in which a positive value is a profit")
+    parser.add_argument(
+        "--prices", metavar="A,B", help="columns of prices, which become losses by their returns"
+    )
+    parser.add_argument(
+        "--newest-first", action="store_true", help="the prices run from the newest to the oldest"
+    )
+    parser.add_argument(
+        "--weights", metavar="A=2,B=0.5", help="exposure weights; for prices, the positions' values"
+    )
+    parser.add_argument(
+        "--ties", choices=("auto", "average", "interval"), default="auto", help="how tied values count"
+    )
+    parser.set_defaults(command=_fit)
+
+
+def _fit(arguments: argparse.Namespace) -> None:
+    table = table_of(arguments)
+    context = Context()
+    study = _prepared(cc.study_from_table(table, Path(arguments.file).name), arguments)
+    study, notes = cc.fit_study(study, context)
+    cc.save_study(study, arguments.output)
+    print_notes(dict.fromkeys([*table.notes, *notes, *study_cautions(study, context)]))
+    print(fit_text(study))
+
+
+def _prepared(study: cc.Study, arguments: argparse.Namespace) -> cc.Study:
+    gains, prices = listed(arguments.gains), listed(arguments.prices)
+    if both := set(gains) & set(prices):
+        raise cc.InputError(f"“{min(both)}” is named by both --gains and --prices.")
+    study = edits.prepare(study, gains, kind="gains")
+    study = edits.prepare(study, prices, kind="prices_newest_first" if arguments.newest_first else "prices")
+    for entry in listed(arguments.weights):
+        name, equals, weight = entry.rpartition("=")
+        if not equals:
+            raise cc.InputError(f"--weights takes NAME=NUMBER with a decimal point, not “{entry}”.")
+        study = edits.prepare(
+            study, [name.strip()], weight=parse_typed_number(weight, f"The weight of {name}")
+        )
+    return edits.choose_dependence(study, ties=arguments.ties)

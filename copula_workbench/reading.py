@@ -1,0 +1,48 @@
+"""The `read` command, and the arguments of every command that reads a data file."""
+
+import argparse
+import sys
+from typing import Any
+
+import copula_core as cc
+from copula_core.tables import READ_OPTIONS, Table, to_csv
+from copula_workbench.printing import (
+    print_notes,
+)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_file_arguments(parser)
+    parser.set_defaults(command=_read)
+
+
+def add_file_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE")
+    parser.add_argument(
+        "--columns", metavar="A,B", help="the risk columns, in place of those that are recognised"
+    )
+    add_options(parser)
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    for option in READ_OPTIONS:
+        metavar = "{" + ",".join(option.choices) + "}" if option.choices else None
+        parser.add_argument(f"--{option.name.replace('_', '-')}", metavar=metavar, help=option.help)
+
+
+def listed(names: str | None) -> list[str]:
+    return [name.strip() for name in names.split(",")] if names else []
+
+
+def options_of(arguments: argparse.Namespace) -> dict[str, Any]:
+    return {option.name: getattr(arguments, option.name) for option in READ_OPTIONS}
+
+
+def table_of(arguments: argparse.Namespace) -> Table:
+    return cc.read_table(arguments.file, columns=listed(arguments.columns) or None, **options_of(arguments))
+
+
+def _read(arguments: argparse.Namespace) -> None:
+    table = table_of(arguments)
+    print_notes(table.notes)
+    sys.stdout.write(to_csv(table.data))
