@@ -6,10 +6,11 @@ from typing import Any
 from dash import dcc, html
 
 
-def upload(child: Any, upload_id: str, message_id: str, max_bytes: int) -> html.Div:
+def upload(child: Any, upload_id: str, message_id: str, max_bytes: int, multiple: bool = False) -> html.Div:
     """`child` is a button, so that the keyboard reaches it. A refusal is shown as the children of `message_id`."""
     limits: dict[str, Any] = {"data-max-bytes": str(max_bytes), "data-message-id": str(message_id)}
-    return html.Div(dcc.Upload(child, id=upload_id, className_active="dragging", style_active={}), **limits)
+    zone = dcc.Upload(child, id=upload_id, multiple=multiple, className_active="dragging", style_active={})
+    return html.Div(zone, **limits)
 
 
 def uploaded_bytes(contents: str) -> bytes:

@@ -6,15 +6,14 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, Input, State, callback, ctx, dcc, html, set_props
 
-from components.blocks import folded, problem, row, select
+from components.blocks import folded, problem, row
+from components.reading_fields import chosen_options, reading_fields
 from copula_core.errors import InputError
 from copula_core.study import Study, edits, study_from_table
-from copula_core.tables import READ_OPTIONS, read_table
+from copula_core.tables import read_table
 from pages.common.editing import announce, clicked
 from services.snapshots import Upload
 from services.visitor import Visitor
-
-_DETECT = "detect"
 
 
 class Id(StrEnum):
@@ -55,16 +54,7 @@ def _read(visitor: Visitor, upload: Upload, is_new: bool) -> None:
 
 def options_form(upload: Upload, place: str = "current", is_open: bool = False) -> html.Details:
     """`place` is "current" for the study's own file, or "new" for one that could not be read."""
-    fields: list[Any] = []
-    for option in READ_OPTIONS:
-        props = {"id": {"type": Id.OPTION, "place": place, "name": option.name}, "w": 170, "size": "xs"}
-        choices = {sheet: sheet for sheet in upload["sheets"]} if option.name == "sheet" else option.choices
-        value = upload["options"].get(option.name)
-        if choices:
-            field = select(option.label, [(_DETECT, "Detect"), *choices.items()], value or _DETECT, **props)
-        else:
-            field = dmc.TextInput(label=option.label, value=value or "", placeholder="Detect", **props)
-        fields.append(html.Div(field, title=option.help))
+    fields = reading_fields({"type": Id.OPTION, "place": place}, upload["options"], upload["sheets"])
     button = dmc.Button("Read again", id={"type": Id.READ_AGAIN, "place": place}, variant="light", size="xs")
     file = dcc.Store(id={"type": Id.FILE, "place": place}, data=upload)
     title = (
@@ -84,9 +74,4 @@ def read_again(*_values: Any) -> None:
     [file], fields = (
         [entry for entry in group if entry["id"]["place"] == place] for group in ctx.states_list
     )
-    options = {
-        field["id"]["name"]: field["value"]
-        for field in fields
-        if field.get("value") not in (None, "", _DETECT)
-    }
-    _read(Visitor(), file["value"] | {"options": options}, is_new=place == "new")
+    _read(Visitor(), file["value"] | {"options": chosen_options(fields)}, is_new=place == "new")

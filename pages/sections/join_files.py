@@ -21,20 +21,18 @@ from dash import (
 )
 from dash.exceptions import PreventUpdate
 
-from components.blocks import card, folded, hint, notes, problem, row, select, small_button, warnings
+from components.blocks import card, folded, hint, notes, problem, row, small_button, warnings
+from components.reading_fields import chosen_options, reading_fields
 from components.shell import ShellId
 from components.uploads import upload, uploaded_bytes
 from copula_core.errors import InputError
 from copula_core.formatting import count, listing
 from copula_core.study.edits import unused_name
 from copula_core.study.joining import sample_output
-from copula_core.tables import READ_OPTIONS
 from pages.common.editing import announce, clicked
 from services.joins import Join, JoinFile
 from services.runtime import runtime
 from services.visitor import Visitor
-
-_DETECT = "detect"
 
 
 class Id(StrEnum):
@@ -58,8 +56,7 @@ def layout() -> Any:
         className="drop-zone",
     )
     limit = runtime().settings.max_upload_bytes
-    zone: Any = upload(drop_zone, Id.UPLOAD, Id.MESSAGE, limit)
-    zone.children.multiple = True
+    zone = upload(drop_zone, Id.UPLOAD, Id.MESSAGE, limit, multiple=True)
     reading = row(dmc.Loader(size="xs"), hint("Reading…"), align="center")
     return card(
         "Model outputs",
@@ -105,31 +102,21 @@ def _file_view(file: JoinFile) -> Any:
 
 
 def _options_form(file: JoinFile) -> Any:
-    def props(name: str) -> dict[str, Any]:
-        return {"id": {"type": Id.OPTION, "file": file["name"], "name": name}, "size": "xs"}
-
+    form_id = {"type": Id.OPTION, "file": file["name"]}
     chosen = file["options"].get("columns", [])
-    fields: list[Any] = [
-        dmc.MultiSelect(
-            label="Columns",
-            data=file.get("numbers", chosen),
-            value=chosen,
-            placeholder="" if chosen else "Detect",
-            **props("columns"),
-        )
-    ]
-    for option in READ_OPTIONS:
-        choices = {sheet: sheet for sheet in file["sheets"]} if option.name == "sheet" else option.choices
-        value, own = file["options"].get(option.name), props(option.name) | {"w": 170}
-        if choices:
-            field = select(option.label, [(_DETECT, "Detect"), *choices.items()], value or _DETECT, **own)
-        else:
-            field = dmc.TextInput(label=option.label, value=value or "", placeholder="Detect", **own)
-        fields.append(html.Div(field, title=option.help))
+    columns = dmc.MultiSelect(
+        id=form_id | {"name": "columns"},
+        label="Columns",
+        data=file.get("numbers", chosen),
+        value=chosen,
+        placeholder="" if chosen else "Detect",
+        size="xs",
+    )
+    fields = reading_fields(form_id, file["options"], file["sheets"])
     button = dmc.Button(
         "Read again", id={"type": Id.READ_AGAIN, "file": file["name"]}, variant="light", size="xs"
     )
-    return folded("Change how the file is read", fields[0], row(*fields[1:], button))
+    return folded("Change how the file is read", columns, row(*fields, button))
 
 
 clientside_callback(
@@ -179,11 +166,7 @@ def remove_file(_clicks: list[int]) -> None:
 )
 def read_again(*_values: Any) -> None:
     name = clicked()["file"]
-    options = {
-        field["id"]["name"]: field["value"]
-        for field in ctx.states_list[0]
-        if field["id"]["file"] == name and field.get("value") not in (None, "", [], _DETECT)
-    }
+    options = chosen_options(field for field in ctx.states_list[0] if field["id"]["file"] == name)
 
     def reread(file: JoinFile) -> JoinFile:
         return Visitor().read_join_file(file | {"options": options}) if file["name"] == name else file
