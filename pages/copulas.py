@@ -1,6 +1,5 @@
 """What does this copula look like?"""
 
-from collections.abc import Callable
 from enum import StrEnum
 from typing import Any
 
@@ -9,12 +8,12 @@ import dash_mantine_components as dmc
 from dash import Input, Output, callback, html
 
 from components.blocks import page
+from components.tabs import Tabs, tab_bar, tab_content
 from pages.sections import copula_approximation, copula_builder, copula_families, copula_table
 
 dash.register_page(__name__, path="/copulas", name="Copulas", title="Copulas · Copula Workbench", order=4)
 
-# Each is drawn only while its tab is open.
-TABS: dict[str, tuple[str, Callable[[], Any]]] = {
+TABS: Tabs = {
     "families": ("Families", copula_families.layout),
     "builder": ("Builder", copula_builder.layout),
     "table": ("From a table", copula_table.layout),
@@ -29,12 +28,7 @@ class Id(StrEnum):
 
 
 def layout(**_query: str) -> dmc.Stack:
-    tabs = dmc.Tabs(
-        dmc.TabsList([dmc.TabsTab(label, value=key) for key, (label, _) in TABS.items()]),
-        id=Id.TAB,
-        value=_OPENING_TAB,
-        mt=-8,
-    )
+    tabs = tab_bar(TABS, _OPENING_TAB, id=Id.TAB, mt=-8)
     return page(
         "Copulas",
         "What does this copula look like? Compare two families at the same τ, or make a copula of your own.",
@@ -45,4 +39,4 @@ def layout(**_query: str) -> dmc.Stack:
 
 @callback(Output(Id.TAB_BODY, "children"), Input(Id.TAB, "value"), prevent_initial_call=True)
 def open_tab(key: str) -> Any:
-    return html.Div(TABS[key][1](), key=key)
+    return tab_content(TABS, key)

@@ -1,6 +1,5 @@
 """Dependence: how the risks move together, and which copula fits."""
 
-from collections.abc import Callable
 from enum import StrEnum
 from typing import Any
 
@@ -17,6 +16,7 @@ from components.blocks import (
 )
 from components.copula_tables import ESTIMATOR_LABELS, TIES_LABELS
 from components.shell import ShellId
+from components.tabs import Tabs, tab_bar, tab_content
 from copula_core.study import Study, edits
 from pages.common.dependence import (
     MESSAGE,
@@ -41,8 +41,7 @@ dash.register_page(
     __name__, path="/dependence", name="Dependence", title="Dependence · Copula Workbench", order=3
 )
 
-# Each is drawn, and starts its own work, only while its tab is open.
-TABS: dict[str, tuple[str, Callable[[], Any]]] = {
+TABS: Tabs = {
     "fits": ("Parametric fits", dependence_fits.layout),
     "constructions": ("Constructions", dependence_constructions.layout),
     "vine": ("Vine", dependence_vine.layout),
@@ -102,11 +101,7 @@ def _nothing_to_fit() -> Any:
 
 
 def _body(study: Study) -> Any:
-    tabs = dmc.Tabs(
-        dmc.TabsList([dmc.TabsTab(label, value=key) for key, (label, _) in TABS.items()]),
-        id=Id.TAB,
-        value="fits",
-    )
+    tabs = tab_bar(TABS, "fits", id=Id.TAB)
     lower_half = dmc.Paper(dmc.Stack([tabs, html.Div(id=Id.TAB_BODY)]), withBorder=True, p="md")
     observations = [("ranks", "Ranks"), ("margins", "Fitted margins")]
     settings = card(
@@ -125,7 +120,7 @@ def _body(study: Study) -> Any:
 
 @callback(Output(Id.TAB_BODY, "children"), Input(Id.TAB, "value"))
 def open_tab(key: str) -> Any:
-    return html.Div(TABS[key][1](), key=key)
+    return tab_content(TABS, key)
 
 
 @callback(

@@ -1,6 +1,5 @@
 """Sum of risks: the capital under each model, and how sure it is."""
 
-from collections.abc import Callable
 from enum import StrEnum
 from typing import Any
 
@@ -13,6 +12,7 @@ from components.graph import graph
 from components.shell import ShellId
 from components.sum_figures import Intervals, headline_chart
 from components.sum_tables import comparison_table, estimation_aid, reading_aid
+from components.tabs import Tabs, tab_bar, tab_content
 from copula_core.formatting import format_level
 from copula_core.study import Comparison, Study
 from copula_core.study.findings import LevelView, findings, headline
@@ -44,8 +44,7 @@ _WAIT_SECONDS = 0.1
 _DETAILS_MILLISECONDS = 250
 _OPENING_TAB = "curves"
 
-# Each is drawn, and starts its own work, only while its tab is open.
-TABS: dict[str, tuple[str, Callable[[], Any]]] = {
+TABS: Tabs = {
     "curves": ("Close-up", sum_curves.layout),
     "uncertainty": ("Uncertainty", sum_uncertainty.layout),
     "formula": ("Square-root formula", sum_formula.layout),
@@ -108,11 +107,7 @@ def layout(**_query: Any) -> Any:
 )
 def show_details(_due: int, state: Any) -> Any:
     comparison_job.catch_up(state)
-    tabs = dmc.Tabs(
-        dmc.TabsList([dmc.TabsTab(label, value=key) for key, (label, _) in TABS.items()]),
-        id=Id.TAB,
-        value=_OPENING_TAB,
-    )
+    tabs = tab_bar(TABS, _OPENING_TAB, id=Id.TAB)
     body = html.Div(open_tab(_OPENING_TAB), id=Id.TAB_BODY)
     tabbed = dmc.Paper(dmc.Stack([tabs, body]), withBorder=True, p="md")
     return dmc.Stack([tabbed, sum_models.layout(), sum_settings.layout()], gap="md")
@@ -120,7 +115,7 @@ def show_details(_due: int, state: Any) -> Any:
 
 @callback(Output(Id.TAB_BODY, "children"), Input(Id.TAB, "value"), prevent_initial_call=True)
 def open_tab(key: str) -> Any:
-    return html.Div(TABS[key][1](), key=key)
+    return tab_content(TABS, key)
 
 
 def _level_options(study: Study) -> Any:

@@ -12,3 +12,8 @@ comparison_job = JobView("sum", COMPARISON, "Comparing the models", with_page=Tr
 def chosen_level(study: Study, shown: str | None) -> float:
     """The level that the control shows if the study has it, else the highest."""
     return next((level for level in study.levels if str(level) == shown), max(study.levels))
+
+
+def pair_in_view(names: list[str], first: str | None, second: str | None) -> tuple[str, str]:
+    """The two risks that were picked, while there is a choice and the study has them; else its first two."""
+    return (first, second) if len(names) > 2 and first in names and second in names else (names[0], names[1])

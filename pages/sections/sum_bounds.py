@@ -9,7 +9,7 @@ from dash import Input, Output, State, callback, html
 from components import bounds_figures as figures
 from components.blocks import columns, hint, notes, problem, row, select, warnings
 from components.graph import graph
-from pages.common.comparison import LEVEL, chosen_level
+from pages.common.comparison import LEVEL, chosen_level, pair_in_view
 from pages.common.editing import add_model, clicked
 from pages.common.jobs import JobView
 from services.tasks import BOUNDS
@@ -85,11 +85,7 @@ def show_brackets(state: Any, shown: str | None) -> tuple:
 def list_risks(state: Any, first: str | None, second: str | None) -> tuple:
     names = job.current(state)[1].names
     options = [{"value": name, "label": name} for name in names]
-    return options, options, *_chosen_pair(names, first, second), len(names) == 2
-
-
-def _chosen_pair(names: list[str], first: str | None, second: str | None) -> tuple[str, str]:
-    return (first, second) if len(names) > 2 and first in names and second in names else (names[0], names[1])
+    return options, options, *pair_in_view(names, first, second), len(names) == 2
 
 
 @callback(
@@ -102,7 +98,7 @@ def _chosen_pair(names: list[str], first: str | None, second: str | None) -> tup
 def show_dependence(state: Any, shown: str | None, first: str | None, second: str | None) -> Any:
     visitor, review = job.current(state)
     level = chosen_level(visitor.study, shown)
-    across, upwards = (review.names.index(name) for name in _chosen_pair(review.names, first, second))
+    across, upwards = (review.names.index(name) for name in pair_in_view(review.names, first, second))
     if across == upwards:
         return problem("Choose two different risks.")
     pair = across, upwards

@@ -14,7 +14,7 @@ from components.tau_figures import reading_aid, tau_figure, tau_summary
 from copula_core.errors import InputError
 from copula_core.study import Context
 from copula_core.study.tau_curves import DEFAULT_FAMILIES, family_name, offered_families, var_against_tau
-from pages.common.comparison import LEVEL, chosen_level
+from pages.common.comparison import LEVEL, chosen_level, pair_in_view
 from pages.common.jobs import JobView
 from services.tasks import COMPARISON
 
@@ -65,8 +65,7 @@ def layout() -> Any:
 )
 def list_risks(state: Any, first: str | None, second: str | None) -> tuple:
     names = list(job.current(state)[1].study.risk_names)
-    keep = len(names) > 2 and first in names and second in names
-    return len(names) == 2, names, names, *((first, second) if keep else names[:2])
+    return len(names) == 2, names, names, *pair_in_view(names, first, second)
 
 
 @callback(
