@@ -50,11 +50,13 @@ LESSON = Lesson(
     title="The Fréchet-Hoeffding bounds",
     question="How strong can dependence be, and does zero correlation rule it out?",
     text=(
-        "Every copula lies between W(u, v) = max(u + v − 1, 0) and M(u, v) = min(u, v). Under M two risks "
-        "rise together; under W one falls as the other rises.",
+        "Every copula lies between two bounds. Under the upper, M, two risks rise together; under the "
+        "lower, W, one falls as the other rises.",
+        "M(u, v) = min(u, v)",
+        "W(u, v) = max(u + v − 1, 0)",
         "Take two uniform losses and toss a coin each year: with probability a they follow W, otherwise M. "
-        "Their correlation is 1 − 2a, which is zero for a fair coin. Yet they are never independent: once "
-        "you know X, Y can only be X or 1 − X.",
+        "Their correlation is 1\u00a0−\u00a02a, which is zero for a fair coin. Yet they are never independent: once "
+        "you know X, Y can only be X or 1\u00a0−\u00a0X.",
     ),
     controls=(Slider("weight", "Probability a of W", 0, 1, 0.05, 0.5),),
     draw=_draw,

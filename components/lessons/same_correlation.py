@@ -47,7 +47,7 @@ LESSON = Lesson(
     question="Do the margins and the correlation determine the risk of a sum?",
     text=(
         "In both portfolios each loss is uniform between 0 and 1, and Pearson's correlation is exactly 7/15. "
-        "B is A turned upside down, which changes neither.",
+        "B is A rotated by 180°, which changes neither.",
         "In A, a loss in the top third always comes with another. In B that happens one time in twenty; "
         "its correlation comes from the good years. The line marks the VaR of the sum: the years beyond "
         "it are equally rare in both.",

@@ -32,13 +32,13 @@ def _copula(family: str) -> Copula:
 
 
 def _draw(values: Values) -> Picture:
-    copula, (label, margins) = _copula(values["copula"]), _MARGINS[values["margins"]]
+    copula, (_, margins) = _copula(values["copula"]), _MARGINS[values["margins"]]
     sample, colour = joined_sample(margins, copula, _POINTS), copula_colour(copula.to_spec())
     rank_axes = (axis(f"Rank of {name} / (n + 1)", range=[0, 1]) for name in "XY")
     return Picture(
         [
-            chart(f"The losses: {label}", [cloud(sample.losses, colour)], axis("Loss X"), axis("Loss Y")),
-            chart(f"Their ranks: {copula.name} copula", [cloud(sample.ranks, colour)], *rank_axes),
+            chart("The losses", [cloud(sample.losses, colour)], axis("Loss X"), axis("Loss Y")),
+            chart("Their ranks", [cloud(sample.ranks, colour)], *rank_axes),
         ],
         f"In these {count(_POINTS, 'simulated pair')}, Pearson's correlation is "
         f"{format_fixed(sample.pearson, 3)} and depends on the margins. Kendall's tau is "
@@ -65,7 +65,7 @@ LESSON = Lesson(
         "margins is a valid model.",
         "Change the margins: the losses move, but no rank does, because a strictly increasing "
         "transformation keeps their order. Change the copula, and the ranks move too. All four copulas "
-        "are set to a Kendall's tau of one half.",
+        "have a Kendall's tau of one half; a sample's differs a little.",
     ),
     controls=(
         Choice("margins", "Margins", {key: label for key, (label, _) in _MARGINS.items()}, "lognormal"),

@@ -13,7 +13,8 @@ from copula_core.study import Model, Risk, Study
 from copula_core.teaching.dependence import exceedance_given_other
 
 _RHO = 0.7
-_REACH = 4.5
+_START, _REACH = 1, 4.5
+_YEARS = 20_000
 _PERIODS = np.geomspace(10, 10_000, 19)
 _NAMES, _COLOURS = ("Gauss", "t"), (ACCENT, CONTRAST)
 
@@ -30,8 +31,9 @@ def _level(values: Values) -> float:
 def _scatter(name: str, copula: Copula, colour: str, level: float) -> go.Figure:
     edge = float(on_scale(level, "normal"))
     corner = curve([edge, edge, _REACH], [_REACH, edge, edge], "", INK, width=1.5) | {"showlegend": False}
-    points = cloud(on_scale(steady_sample(copula, 2000), "normal"), colour, size=4)
-    return square_chart(f"{name} copula", [points, corner], span=(-_REACH, _REACH))
+    years = on_scale(steady_sample(copula, _YEARS), "normal")
+    bad_years = cloud(years[years.min(axis=1) > _START], colour, size=4)
+    return square_chart(f"Bad years under {name}", [bad_years, corner], span=(_START, _REACH))
 
 
 def _draw(values: Values) -> Picture:
@@ -42,7 +44,7 @@ def _draw(values: Values) -> Picture:
         curves.append(curve(_PERIODS, exceedance_given_other(copula, 1 - 1 / _PERIODS), name, colour, dash))
         chances.append(float(exceedance_given_other(copula, [level])[0]))
     tails = chart(
-        "Does Y follow X?",
+        "How often Y follows X",
         [*curves, dots([1 / (1 - level)] * 2, chances, _COLOURS)],
         axis("X exceeds its 1-in-N loss: N", type="log", dtick=1, tickangle=0),
         axis("Chance that Y exceeds its own", range=[0, 0.7], tickformat=".0%"),
@@ -69,8 +71,8 @@ LESSON = Lesson(
     title="Tail dependence",
     question="When one risk has an extreme year, does the other?",
     text=(
-        "Both clouds have standard normal margins, the correlation parameter 0.7 and the same Kendall's tau. "
-        "In the marked corner, both losses exceed their VaR.",
+        "Both models have standard normal margins and the correlation parameter 0.7. The clouds show the bad "
+        "end of 20,000 simulated years; in the marked corner, both losses exceed their VaR.",
         "Under the Gauss copula, the rarer the loss of X, the less likely Y is to match it, and the chance "
         "fades to zero. Under the t copula it settles above zero, at the tail dependence coefficient. "
         "With more degrees of freedom, t comes closer to Gauss.",
