@@ -6,7 +6,7 @@ from typing import Any
 import plotly.graph_objects as go
 from dash import dcc
 
-from components.colours import GRID, INK
+from components.colours import GRID, INK, MUTED
 from copula_core.formatting import decimal_mark, thousands_mark
 
 FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
@@ -27,6 +27,7 @@ _TEMPLATE = go.layout.Template(
         "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
         "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
         "hoverlabel": {"namelength": -1},
+        "modebar": {"bgcolor": "rgba(255,255,255,0.8)", "color": MUTED, "activecolor": INK},
         "xaxis": _AXIS,
         "yaxis": _AXIS,
     }
