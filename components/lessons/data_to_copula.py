@@ -11,7 +11,7 @@ from components.copula_figures import density_figure
 from components.graph import new_figure
 from components.lessons.base import Choice, Lesson, Picture, Slider, Values
 from copula_core import exact_var, example_study, make_copula
-from copula_core.formatting import format_fixed
+from copula_core.formatting import format_fixed, localised
 from copula_core.study import Model, Risk, Study
 from copula_core.teaching.capital import var_of_ranks
 from copula_core.types import Array, Spec
@@ -75,7 +75,9 @@ def _draw(values: Values) -> Picture:
     step, fineness = values["step"], int(values["fineness"])
     names = _STEPS | _BENCHMARKS
     risks = np.array([_var(key, fineness) for key in names])
-    bars = new_figure("VaR 99.5% of X + Y", "Model", xaxis_range=[0, 35], yaxis_autorange="reversed")
+    bars = new_figure(
+        localised("VaR 99.5% of X + Y"), "Model", xaxis_range=[0, 35], yaxis_autorange="reversed"
+    )
     bars.add_bar(
         x=risks,
         y=list(names.values()),

@@ -83,19 +83,18 @@ LESSON = Lesson(
     title="Risk measures and their axioms",
     question="Can pooling two risks make them look riskier?",
     text=(
-        "Two independent loans each lose 1 on default. VaR and expected shortfall (ES) are at 95%, "
-        f"SD is the standard deviation, and the entropic measure is ln E[exp({AVERSION}X)] / {AVERSION}.",
+        "Two independent loans each lose 1 on default. At 4%, the 95% VaR misses each loan alone but sees "
+        f"the pair. SD is the standard deviation; entropic is ln(E[exp({AVERSION}X)])/{AVERSION}.",
         "A coherent measure never rates a larger loss lower (monotone), adds a sure loss in full "
         "(translation-invariant), scales with size (homogeneous) and never penalises pooling (subadditive). "
-        "Convex asks only that a blend is no riskier than the average of its parts.",
-        "At 4%, VaR misses each loan alone but sees the pair.",
+        "Convex means that blending never raises the average risk.",
     ),
     controls=(
         Choice("measure", "Risk measure", _LABELS, "var"),
         Slider("percent", "Default probability (%)", 0.5, 15, 0.5, 4),
     ),
     draw=_draw,
-    takeaway="VaR can penalise diversification. Of these five only ES is coherent. The entropic measure is "
-    f"convex, mean + {DEVIATIONS} SD is never below the mean, and SD, a deviation measure, ignores sure losses.",
+    takeaway="VaR can penalise diversification. Of these five, only expected shortfall (ES) is coherent. "
+    "A deviation measure such as SD ignores sure losses.",
     case=_case,
 )

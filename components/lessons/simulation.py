@@ -169,12 +169,12 @@ LESSON = Lesson(
         "coordinates share. Conditional inversion draws one coordinate after the other and works for any "
         "copula.",
         "Rejection needs only a bounded density, but throws draws away. Mixture sampling reaches the same "
-        "copula and keeps every draw. Raise tau to see the waste grow.",
+        "copula and keeps every draw. Rejection wastes more as tau rises.",
     ),
     controls=(
         Choice("method", "Method", {key: method.label for key, method in _METHODS.items()}, "cholesky"),
         Slider("tau", "Kendall's tau", 0.1, 0.8, 0.05, 0.5),
     ),
     draw=_draw,
-    takeaway="Each method is exact for its copula. They differ in what they need to know and in how much work a draw takes.",
+    takeaway="Each method is exact for its copula. They differ in what they need and in what a draw costs.",
 )

@@ -7,7 +7,7 @@ import numpy as np
 from components.colours import ACCENT, CONTRAST, INK
 from components.graph import new_figure
 from components.lessons.base import Choice, Lesson, Picture, Slider, Values
-from copula_core.formatting import format_fixed, format_number, format_share
+from copula_core.formatting import format_fixed, format_number, format_share, localised
 from copula_core.study import Model, Risk, Study
 from copula_core.teaching.capital import formula_and_exact
 from copula_core.types import Array, Spec
@@ -48,7 +48,7 @@ def _draw(values: Values) -> Picture:
     rho = values["rho"]
     formulas, truths = _curves(values["model"])
     formula, truth = _both(values["model"], rho)
-    sizes = new_figure("Correlation parameter ρ", "VaR 99.5% of the sum")
+    sizes = new_figure("Correlation parameter ρ", localised("VaR 99.5% of the sum"))
     sizes.add_scatter(x=_RHOS, y=truths, name="True VaR", mode="lines", line={"color": ACCENT, "width": 5})
     dashed = {"color": CONTRAST, "width": 3, "dash": "dash"}
     sizes.add_scatter(x=_RHOS, y=formulas, name="Formula", mode="lines", line=dashed)

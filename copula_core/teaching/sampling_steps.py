@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from copula_core.copulas import Copula, calibrate_copula, make_copula
@@ -24,7 +25,7 @@ class Steps(NamedTuple):
     copula: Copula
     stages: tuple[Array, Array, Array]
     constants: dict[str, float]
-    kept: Array | None = None
+    kept: NDArray[np.bool_] | None = None
 
 
 def _by_factor(factorise: Callable[[Array], Array], tau: float, n: int, rng: np.random.Generator) -> Steps:
