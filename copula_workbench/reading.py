@@ -6,9 +6,7 @@ from typing import Any
 
 import copula_core as cc
 from copula_core.tables import READ_OPTIONS, Table, to_csv
-from copula_workbench.printing import (
-    print_notes,
-)
+from copula_workbench.printing import print_notes
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
