@@ -94,9 +94,8 @@ def p_value_reading(rows: int) -> str:
     )
     return (
         "The p-value is how often data from that family would miss their own fit as badly as yours do. Below "
-        f"{local(0.05)}, the family is rejected. A high value does not show that it is right: 20 "
-        "observations can reject "
-        f"almost nothing, and no test sees the tail beyond the data.{many}"
+        f"{local(0.05)}, the family is rejected. A high value does not show that it is right: "
+        f"20 observations can reject almost nothing, and no test sees the tail beyond the data.{many}"
     )
 
 

@@ -10,6 +10,7 @@ from dash.exceptions import PreventUpdate
 
 from components.blocks import card, folded, hint, page, row
 from components.uploads import upload, uploaded_bytes
+from copula_core.formatting import localised
 from copula_core.study import EXAMPLES, example_study
 from copula_core.study.edits import study_without_data
 from copula_core.tables import parse_typed_number
@@ -68,7 +69,7 @@ def _own_data_card() -> Any:
 def _other_starts_card() -> Any:
     examples = [
         dmc.UnstyledButton(
-            [dmc.Text(example.title, size="sm", fw=600), hint(example.description, size="xs")],
+            [dmc.Text(example.title, size="sm", fw=600), hint(localised(example.description), size="xs")],
             id={"type": Id.EXAMPLE, "name": name},
             className="choice",
         )
