@@ -87,7 +87,7 @@ def _control(control: Slider | Choice, value: Any) -> Any:
         labelAlwaysOn=True,
         thumbLabel=control.label,
         updatemode="drag",
-        mt=28,
+        mt=36,
     )
     return dmc.Box(
         [dmc.Text(localised(control.label), size="sm", fw=600), slider],
