@@ -63,7 +63,12 @@ def build_grid(rows: Iterable[list], delimiter: str | None = None) -> Grid:
     blocks = [_read_block(batch, typed=delimiter is None) for batch in _batches(rows, lengths)]
     shape = (len(lengths), max([1, *lengths]))
     texts = np.zeros(shape, np.dtypes.StringDType())
-    arrays = (texts, np.zeros(shape, np.int8), np.full(shape, np.nan), np.zeros(shape, np.int8))
+    arrays: tuple[np.ndarray, ...] = (
+        texts,
+        np.zeros(shape, np.int8),
+        np.full(shape, np.nan),
+        np.zeros(shape, np.int8),
+    )
     top = 0
     while blocks:
         block = blocks.pop(0)

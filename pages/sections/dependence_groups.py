@@ -21,6 +21,7 @@ from pages.common.editing import clicked
 from pages.common.jobs import JobView
 from pages.sections import dependence_grouping
 from services.tasks import DEPENDENCE, GROUPS
+from services.visitor import Visitor
 
 _READING = (
     "A nested copula lets risks depend more strongly within groups than across them. The groups are learned "
@@ -40,6 +41,8 @@ job = JobView("dependence-groups", GROUPS, "Looking for groups")
 
 
 def layout() -> Any:
+    if len(Visitor().study.risks) < 3:
+        return notes(["Groups need three or more risks. For two, see the parametric fits."])
     return dmc.Stack([hint(_READING), *job.layout(html.Div(id=Id.RESULT)), dependence_grouping.layout()])
 
 
