@@ -15,7 +15,7 @@ run: $(VENV)/runtime.stamp
 
 test: lint
 	$(BIN)/python -m tests.browser.chromium
-	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 $(ARGS)
+	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
 
 test-nginx: $(VENV)/test.stamp
 	$(BIN)/python -m tests.browser.chromium

@@ -62,7 +62,10 @@ def layout(**_query: Any) -> Any:
         mt="md",
     )
     dialog = dmc.Modal(
-        [dmc.Text(id=Id.QUESTION, mt="md"), answers], id=Id.DIALOG, title="Are you sure?", withCloseButton=False
+        [dmc.Text(id=Id.QUESTION, mt="md"), answers],
+        id=Id.DIALOG,
+        title="Are you sure?",
+        withCloseButton=False,
     )
     return page(
         "Studies",
