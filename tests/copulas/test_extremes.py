@@ -105,13 +105,21 @@ def test_derivatives_of_high_order(family, theta):
 
 
 @pytest.mark.parametrize("family", [f for f in COPULA_FAMILIES.values() if f.supports_dim(500)])
-def test_five_hundred_dimensions(family):
-    copula = make_copula(family.example_specs(500)[:2][-1])
-    sample = copula.sample(8, rng=8)
+def test_every_family_is_sampled_in_five_hundred_dimensions(family):
+    sample = make_copula(family.example_specs(500)[:2][-1]).sample(8, rng=8)
+    assert sample.shape == (8, 500)
     assert 0 < sample.min() < sample.max() < 1
-    if copula.has_density:
-        assert np.isfinite(copula.logpdf(sample)).all()
-        assert distance_from_uniform(copula.rosenblatt(sample).reshape(ROWS, 1)) < KS_LIMIT
+
+
+# The transform of a construction takes minutes at this size; the contract test has it in five dimensions.
+@pytest.mark.parametrize(
+    "name", ["independence", "gaussian", "t", "clayton", "gumbel", "frank", "joe", "amh"]
+)
+def test_classical_densities_and_transforms_hold_in_five_hundred_dimensions(name):
+    copula = make_copula(COPULA_FAMILIES[name].example_specs(500)[:2][-1])
+    sample = copula.sample(8, rng=8)
+    assert np.isfinite(copula.logpdf(sample)).all()
+    assert distance_from_uniform(copula.rosenblatt(sample).reshape(ROWS, 1)) < KS_LIMIT
 
 
 def test_survival_cdf_in_many_dimensions_is_simulated_and_says_so():
