@@ -69,7 +69,7 @@ def offered_families() -> dict[str, Spec]:
     specs = [
         {"family": name} | ({"rotation": rotation} if rotation else {})
         for name, family in COPULA_FAMILIES.items()
-        if family.standalone and family.parameters()
+        if family.standalone and family.parameters() and make_copula(family.example_specs()[0]).has_density
         for rotation in family.rotations()
     ]
     return {family_name(spec): spec for spec in specs}

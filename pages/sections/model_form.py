@@ -49,14 +49,28 @@ def layout() -> Any:
     return dmc.Modal(id=Id.DIALOG, title="Model", size="lg", closeButtonProps={"aria-label": "Close"})
 
 
+# Two callbacks: in one, a list of models that is being redrawn would swallow a click on "Add a model".
 @callback(
     Output(Id.DIALOG, "children"),
     Output(Id.DIALOG, "opened"),
     Input(Id.NEW, "n_clicks"),
+    prevent_initial_call=True,
+)
+def open_new(_clicks: int) -> tuple:
+    return _dialog()
+
+
+@callback(
+    Output(Id.DIALOG, "children", allow_duplicate=True),
+    Output(Id.DIALOG, "opened", allow_duplicate=True),
     Input({"type": Id.EDIT, "name": ALL}, "n_clicks"),
     prevent_initial_call=True,
 )
-def open_dialog(_new: int, _edit: list[int]) -> tuple:
+def open_edited(_clicks: list[int]) -> tuple:
+    return _dialog()
+
+
+def _dialog() -> tuple:
     button, visitor = clicked(), Visitor()
     models = () if button == Id.NEW else visitor.fitted_study().models
     edited = next((model for model in models if model.name == button["name"]), None)

@@ -44,3 +44,11 @@ def results(page):
     table = page.locator("#sum-results table").first
     expect(table).to_be_visible()
     return table
+
+
+def wait_for_lower_half(page):
+    """The cards under the comparison arrive later, and move the controls below them until then."""
+    results(page)
+    expect(page.locator("#sum-curves .main-svg").first).to_be_visible()
+    expect(page.locator("#sum-models table")).to_be_visible()
+    expect(page.locator("[data-dash-is-loading=true]")).to_have_count(0)

@@ -5,7 +5,17 @@ import pandas as pd
 from playwright.sync_api import expect
 
 import copula_core as cc
-from tests.browser.steps import choose_file, download, open_example, pick, press, results, upload, visit
+from tests.browser.steps import (
+    choose_file,
+    download,
+    open_example,
+    pick,
+    press,
+    results,
+    upload,
+    visit,
+    wait_for_lower_half,
+)
 from tests.samples import SOLVENCY_STUDY, losses_csv
 
 MARKUP = "<img src=x> a.b"
@@ -63,6 +73,7 @@ def test_margins_and_copulas_can_be_typed(page):
     expect(page.locator("#margins-headline")).to_contain_text("3.625")
 
     visit(page, "Sum of risks")
+    wait_for_lower_half(page)
     press(page, "Add a model")
     pick(page, "Set by", "Correlation matrix")
     page.get_by_role("textbox", name="Correlation matrix").fill("1 0,9 -0,9\n0,9 1 0,9\n-0,9 0,9 1")
@@ -81,13 +92,13 @@ def test_a_long_job_hides_the_old_result_and_can_be_cancelled(page):
     page.goto("/")
     upload(page, losses_csv(names=tuple("ABCDEF"), rows=50))
     visit(page, "Sum of risks")
-    results(page)
+    wait_for_lower_half(page)
     page.get_by_label("Scenarios").fill("100,000,000")
     press(page, "Apply")
     expect(page.get_by_role("progressbar")).to_be_visible()
     expect(page.locator("#sum-results")).to_be_hidden()
     press(page, "Cancel")
-    expect(page.get_by_text("Cancelled. There is no current result.")).to_be_visible()
+    expect(page.locator("#sum-job-problem")).to_have_text("Cancelled. There is no current result.")
     press(page, "Undo")
     results(page)
 
