@@ -63,7 +63,8 @@ def build_grid(rows: Iterable[list], delimiter: str | None = None) -> Grid:
     blocks = [_read_block(batch, typed=delimiter is None) for batch in _batches(rows, lengths)]
     shape = (len(lengths), max([1, *lengths]))
     texts = np.zeros(shape, np.dtypes.StringDType())
-    arrays: tuple[np.ndarray, ...] = (
+    arrays: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
+    arrays = (
         texts,
         np.zeros(shape, np.int8),
         np.full(shape, np.nan),
