@@ -114,7 +114,7 @@ BOUNDS: Task[BoundsReview] = Task(
 )
 FORMULA: Task[FormulaReview] = Task(
     "formula",
-    (*COMPARISON.fields, "less_mean"),
+    COMPARISON.fields,
     lambda study, context: review_formula(study, context).to_dict(),
     lambda stored, study: FormulaReview.from_dict(stored),
 )

@@ -10,6 +10,7 @@ import numpy as np
 from copula_core.copulas import COPULA_FAMILIES, Copula, calibrate_copula, make_copula, measure_range
 from copula_core.copulas.archimedean import ThetaArchimedean
 from copula_core.copulas.partitions.diagonal import DiagonalCopula
+from copula_core.copulas.registry import family_of
 from copula_core.errors import InputError
 from copula_core.formatting import local
 from copula_core.inference.results import CopulaFit
@@ -102,7 +103,7 @@ def support_note(parameter: Parameter) -> str:
 
 def _first_guess(sample: Sample, spec: Spec, free: list[Parameter]) -> float | None:
     """A start from a rank correlation, for families where that is cheap and the likelihood is smooth."""
-    kind = COPULA_FAMILIES[spec["family"]].variant(spec)
+    kind = family_of(spec)
     if len(kind.parameters(sample.dim)) > 1 or not issubclass(kind, ThetaArchimedean | DiagonalCopula):
         return None
     measure = "tau" if issubclass(kind, ThetaArchimedean) else "rho"

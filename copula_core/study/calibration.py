@@ -2,6 +2,7 @@
 
 from copula_core.copulas import COPULA_FAMILIES, Copula, calibrate_copula
 from copula_core.copulas.normal_mixture import NormalMixture
+from copula_core.copulas.registry import family_of
 from copula_core.errors import InputError
 from copula_core.formatting import listing, local
 from copula_core.parameters import Parameter
@@ -77,8 +78,8 @@ def _pearson_grid(study: Study) -> PearsonGrid:
 def _family_spec(model: Model) -> Spec:
     if model.copula is None:
         raise InputError("It could not be fitted.")
-    family = COPULA_FAMILIES[model.copula["family"]]
-    if not family.variant(model.copula).standalone or not family.parameters(model.copula.get("dim", 2)):
+    family = family_of(model.copula)
+    if not family.standalone or not family.parameters(model.copula.get("dim", 2)):
         raise InputError("It has no single parameter that sets the dependence.")
     return {key: value for key, value in model.copula.items() if key != "corr"}
 
