@@ -43,7 +43,10 @@ class Gamma(Margin):
         return self.scale * special.gammaincinv(self.shape, p)
 
     def _isf(self, q: Array) -> Array:
-        return self.scale * special.gammainccinv(self.shape, q)
+        # Where 1 − q keeps its digits, the lower inverse is as precise, and for shapes below 1 much faster.
+        body = q > 0.1
+        far = special.gammainccinv(self.shape, np.where(body, 1, q))
+        return self.scale * np.where(body, special.gammaincinv(self.shape, np.where(body, 1 - q, 0)), far)
 
     def _shortfall(self, level: float) -> float:
         return self.mean() * special.gammaincc(self.shape + 1, self.ppf(level) / self.scale) / (1 - level)

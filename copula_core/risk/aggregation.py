@@ -26,6 +26,7 @@ from copula_core.risk.levels import (
 from copula_core.risk.measures import Estimate, TailCaps
 from copula_core.risk.pooling import pool_blocks
 from copula_core.risk.sampling import check_sampling, plan_blocks, uses_sobol
+from copula_core.risk.screening import screen_for
 from copula_core.risk.simulation import Block, draw_losses
 from copula_core.risk.summaries import Summariser
 from copula_core.serialising import frame_from_json, frame_to_json
@@ -161,7 +162,8 @@ def _simulated_rows(
     scenarios = sum(block.size for block in blocks)
     reached = [level for level in drawn_levels if scenarios_needed(level) <= scenarios]
     caps = TailCaps.for_level(margins, max(levels))
-    summariser = Summariser(partial(draw_losses, margins, copula), caps, levels, sketch=bool(reached))
+    draw, screen = partial(draw_losses, margins, copula), screen_for(margins, copula, caps, blocks[0])
+    summariser = Summariser(draw, caps, levels, sketch=bool(reached), screen=screen)
     pool = pool_blocks(summariser, blocks, executor, progress)
     has_mean = all(margin.tail_index() > 1 for margin in margins)
     table = [

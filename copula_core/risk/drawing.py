@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, nullcontext
+from contextlib import AbstractContextManager, ExitStack, nullcontext
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING
 
@@ -58,19 +58,32 @@ def draw_losses(margins: Sequence[Margin], copula: Copula, block: "Block") -> It
 
     With `block.sobol` they come from one independent scramble, for the copulas where `sobol_helps`.
     """
-    driver, rng = driver_for(copula, len(margins)), block.rng()
-    with _building:
-        maps = _loss_maps(tuple(margins), driver.axes, block.size >= _FEWEST_FOR_TABLES)
+    model, rng = LossModel(margins, copula, max(block.size, block.out_of)), block.rng()
     piece = 2 ** (max(1, _CELLS_AT_ONCE // len(margins)).bit_length() - 1)
-    sobol = block.sobol and driver.uniforms_suffice
-    for uniforms in uniform_pieces(driver.inputs, block.size, piece, rng, sobol):
-        losses = np.empty((len(margins), uniforms.shape[1]))
-        with _one_blas_thread if driver.may_start_threads else nullcontext():
-            latents = driver.draw(uniforms, rng, losses)
-        for risk, (loss_map, axis) in enumerate(zip(maps, driver.axes, strict=True)):
-            loss_map.fill(latents[axis.row], losses[risk])
-        yield losses
-        del losses  # so that the next piece can take its memory, without page faults
+    sobol = block.sobol and model.driver.uniforms_suffice
+    for uniforms in uniform_pieces(model.driver.inputs, block.size, piece, rng, sobol):
+        yield model.losses(uniforms, rng)
+
+
+class LossModel:
+    """The losses as a function of uniform points, for a simulation of this many scenarios."""
+
+    def __init__(self, margins: Sequence[Margin], copula: Copula, scenarios: int) -> None:
+        self.driver = driver_for(copula, len(margins))
+        with _building:
+            self.maps = _loss_maps(tuple(margins), self.driver.axes, scenarios >= _FEWEST_FOR_TABLES)
+
+    def blas_limit(self) -> AbstractContextManager[None]:
+        return _one_blas_thread if self.driver.may_start_threads else nullcontext()
+
+    def losses(self, uniforms: Array, rng: np.random.Generator) -> Array:
+        """A row per risk. It overwrites `uniforms`."""
+        losses = np.empty((len(self.maps), uniforms.shape[1]))
+        with self.blas_limit():
+            latents = self.driver.draw(uniforms, rng, losses)
+        for loss_map, axis, row in zip(self.maps, self.driver.axes, losses, strict=True):
+            loss_map.fill(latents[axis.row], row)
+        return losses
 
 
 @lru_cache(maxsize=16)

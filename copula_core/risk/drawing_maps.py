@@ -13,7 +13,7 @@ from copula_core.copulas.archimedean import ThetaArchimedean
 from copula_core.copulas.student_t import t_quantile
 from copula_core.errors import InputError
 from copula_core.margins import Margin
-from copula_core.risk.drawing_tables import Grid, OctaveGrid, Table
+from copula_core.risk.drawing_tables import Grid, Table
 from copula_core.types import Array
 
 # Checked in the middle of each cell, with room to spare for the 1e-6 that is promised everywhere.
@@ -42,11 +42,6 @@ class Latent(ABC):
 
     def unwarp(self, place: Array) -> Array:
         return place
-
-    def grid(self, cells: int) -> tuple[Grid | OctaveGrid, Array]:
-        """A grid of at least this many cells, and x at its points."""
-        grid = Grid(*self.ends(_TAIL_BEYOND_TABLE), cells)
-        return grid, self.unwarp(grid.points())
 
 
 @dataclass(frozen=True)
@@ -114,30 +109,14 @@ class ArchimedeanLatent(Latent):
         return low, high
 
 
-@dataclass(frozen=True)
-class ModerateArchimedeanLatent(ArchimedeanLatent):
-    """φ(u) itself, which saves a logarithm where it stays far inside the floats."""
-
-    def levels(self, x: Array) -> tuple[Array, Array]:
-        return super().levels(np.log(x))
-
-    def unwarp(self, place: Array) -> Array:
-        return np.exp(place)
-
-    def grid(self, cells: int) -> tuple[OctaveGrid, Array]:
-        low, high = np.exp(self.ends(_TAIL_BEYOND_TABLE))
-        grid = OctaveGrid.between(low, high, cells)
-        return grid, grid.points()
-
-
 def _symmetric_levels(x: Array, tail: Array) -> tuple[Array, Array]:
     return np.where(x < 0, tail, 1 - tail), np.where(x < 0, 1 - tail, tail)
 
 
 @lru_cache(maxsize=16)
-def _grid_levels(latent: Latent, cells: int) -> tuple[Grid | OctaveGrid, tuple[Array, Array]]:
-    grid, x = latent.grid(cells)
-    return grid, latent.levels(x)
+def _grid_levels(latent: Latent, cells: int) -> tuple[Grid, tuple[Array, Array]]:
+    grid = Grid(*latent.ends(_TAIL_BEYOND_TABLE), cells)
+    return grid, latent.levels(latent.unwarp(grid.points()))
 
 
 class LossMap:

@@ -1,6 +1,5 @@
 """Piecewise cubic tables of monotone functions, checked cell by cell against the function itself."""
 
-import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,6 +8,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import NDArray
 
+from copula_core.risk.scratch import borrowed
 from copula_core.types import Array
 
 _CHUNK = 2**15
@@ -17,17 +17,6 @@ _ROUNDER = np.float64(1.5 * 2**52)
 _ROUNDER_BITS = _ROUNDER.view(np.int64)
 # Bounds the rounding error of a cubic, relative to the sum of its terms' sizes.
 _ROUNDING = 8 * np.finfo(float).eps
-
-
-class _Scratch(threading.local):
-    """Each thread's work arrays. Fresh ones of this size would cost more in page faults than in arithmetic."""
-
-    def __init__(self) -> None:
-        self.position, self.work = np.empty(_CHUNK), np.empty(_CHUNK)
-        self.cubics = np.empty((_CHUNK, 4))
-
-
-_scratch = _Scratch()
 
 
 @dataclass(frozen=True)
@@ -61,32 +50,6 @@ class Grid:
         return position, cell
 
 
-@dataclass(frozen=True)
-class OctaveGrid:
-    """Cells of positive floats that share their leading bits: a logarithmic grid that needs no logarithm."""
-
-    first: int
-    cells: int
-    dropped_bits: int
-
-    @classmethod
-    def between(cls, low: float, high: float, fewest_cells: int) -> "OctaveGrid":
-        start, stop = np.array([low, high]).view(np.int64).tolist()
-        dropped_bits = min(((stop - start) // fewest_cells).bit_length() - 1, 52)
-        return cls(start >> dropped_bits, ((stop - start) >> dropped_bits) + 1, dropped_bits)
-
-    def places(self) -> Array:
-        halves = 2 * self.first + np.arange(2 * self.cells + 1, dtype=np.int64)
-        return (halves << (self.dropped_bits - 1)).view(float)
-
-    points = places
-
-    def locate(self, x: Array, position: Array, work: Array) -> tuple[Array, NDArray[np.int64]]:
-        cell = np.right_shift(x.view(np.int64), self.dropped_bits, out=work.view(np.int64))
-        cell -= self.first - 1
-        return x, cell
-
-
 class Table:
     """A monotone function, from its `values` at the points of `grid`.
 
@@ -94,7 +57,7 @@ class Table:
     (one error, or one per cell) in its middle and its neighbours' are too, and otherwise no answer.
     """
 
-    def __init__(self, grid: Grid | OctaveGrid, values: Array, allowed: Array | float) -> None:
+    def __init__(self, grid: Grid, values: Array, allowed: Array | float) -> None:
         edges, middles = values[::2], values[1::2]
         places = grid.places()
         with np.errstate(all="ignore"):
@@ -103,7 +66,7 @@ class Table:
             furthest = np.maximum(np.abs(places[:-1:2]), np.abs(places[2::2]))
             close = error + _ROUNDING * polyval(furthest, np.abs(cubics), tensor=False) < allowed
         # A kink can cancel out in the middle of one cell, but not of three in a row.
-        smooth = close & np.roll(close, 1) & np.roll(close, -1)
+        smooth = np.concatenate([[False], close[:-2] & close[1:-1] & close[2:], [False]])
         flat = (edges[:-1] == edges[1:]) & (edges[1:] == middles) & np.isfinite(middles)
         cubics[:, ~smooth] = np.nan
         cubics[:, flat] = 0
@@ -125,17 +88,20 @@ class Table:
 
         `warp(x, out)` gives the place of x on the grid, if that is not x itself.
         """
-        for start in range(0, len(x), _CHUNK):
-            self._look_up(x[start : start + _CHUNK], out[start : start + _CHUNK], warp)
+        with borrowed(6 * _CHUNK) as memory:
+            for start in range(0, len(x), _CHUNK):
+                self._look_up(x[start : start + _CHUNK], out[start : start + _CHUNK], warp, memory)
         unanswered = np.isnan(out).nonzero()[0]
         if len(unanswered):
             out[unanswered] = exact(x[unanswered])
 
-    def _look_up(self, x: Array, out: Array, warp: Callable[[Array, Array], Array] | None) -> None:
+    def _look_up(
+        self, x: Array, out: Array, warp: Callable[[Array, Array], Array] | None, memory: Array
+    ) -> None:
         n = len(x)
-        t, work = _scratch.position[:n], _scratch.work[:n]
+        t, work = memory[:n], memory[n : 2 * n]
         t, cell = self._grid.locate(x if warp is None else warp(x, t), t, work)
-        cubics = self._cubics.take(cell, axis=0, mode="clip", out=_scratch.cubics[:n])
+        cubics = self._cubics.take(cell, axis=0, mode="clip", out=memory[2 * n : 6 * n].reshape(n, 4))
         np.multiply(cubics[:, 3], t, out=work)
         work += cubics[:, 2]
         work *= t

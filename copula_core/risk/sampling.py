@@ -28,5 +28,4 @@ def plan_blocks(scenarios: int, seed: int, sobol: bool) -> list[Block]:
     if not sobol:
         return split_into_blocks(scenarios, seed)
     size = min(BLOCK_SCENARIOS, 2 ** (max(scenarios // _FEWEST_SCRAMBLES, 1).bit_length() - 1))
-    starts = range(0, scenarios, size)
-    return [Block(seed, index, min(size, scenarios - start), True) for index, start in enumerate(starts)]
+    return split_into_blocks(scenarios, seed, size, sobol=True)

@@ -18,6 +18,7 @@ __all__ = ["BLOCK_SCENARIOS", "Block", "draw_losses", "map_blocks", "split_into_
 BLOCK_SCENARIOS = 65_536
 _BLOCKS_IN_FLIGHT = 16
 
+Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 
@@ -26,12 +27,14 @@ class Block:
     """A share of the scenarios. It depends on the seed and its index alone, not on who computes it.
 
     With `sobol`, its points are one scramble of the Sobol sequence, independent of every other block's.
+    `out_of` is the number of scenarios in all blocks, where that is known.
     """
 
     seed: int
     index: int
     size: int
     sobol: bool = False
+    out_of: int = 0
 
     def rng(self) -> np.random.Generator:
         return np.random.Generator(
@@ -39,13 +42,15 @@ class Block:
         )
 
 
-def split_into_blocks(scenarios: int, seed: int) -> list[Block]:
-    starts = range(0, scenarios, BLOCK_SCENARIOS)
-    return [Block(seed, index, min(BLOCK_SCENARIOS, scenarios - start)) for index, start in enumerate(starts)]
+def split_into_blocks(
+    scenarios: int, seed: int, size: int = BLOCK_SCENARIOS, sobol: bool = False
+) -> list[Block]:
+    starts = enumerate(range(0, scenarios, size))
+    return [Block(seed, index, min(size, scenarios - start), sobol, scenarios) for index, start in starts]
 
 
 def map_blocks(
-    work: Callable[[Block], Result], blocks: Sequence[Block], executor: Executor | None, progress: Progress
+    work: Callable[[Task], Result], blocks: Sequence[Task], executor: Executor | None, progress: Progress
 ) -> Iterator[Result]:
     """`work` for each block, in order. Only a few blocks are queued at a time, so cancelling is prompt."""
     with ExitStack() as stack:

@@ -1,7 +1,7 @@
 """What a worker keeps of a block of scenarios: enough for the exact VaR and ES of all blocks together."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from copula_core.risk.measures import TailCaps
 from copula_core.risk.ordering import order_tail
+from copula_core.risk.screening import Picked, Screen, Wish
 from copula_core.risk.simulation import Block
 from copula_core.types import Array
 
@@ -61,6 +62,13 @@ class Summary(NamedTuple):
     others: tuple[float, float] | None
 
 
+class _Runs(NamedTuple):
+    """The runs of ranks that a sketch shows by their middle totals."""
+
+    edges: NDArray[np.int32]
+    middles: NDArray[np.intp]
+
+
 @dataclass(frozen=True)
 class Summariser:
     """Turns a block into its `Summary`. A window spans `reach` standard errors on each side of its level."""
@@ -71,6 +79,7 @@ class Summariser:
     sketch: bool = False
     set_aside: int | None = None
     reach: float = 6.0
+    screen: Screen | None = None
 
     def __call__(self, block: Block) -> Summary:
         totals, is_capped = np.empty(block.size), np.empty(block.size, dtype=bool)
@@ -84,15 +93,49 @@ class Summariser:
                 others.append(np.delete(losses, self.set_aside, axis=0).sum(axis=0))
             del losses  # so that the next piece can take its memory
         far = np.vstack([totals[is_capped], np.concatenate(splits, axis=1)])
-        spans = [_span(block.size, level, self.reach) for level in self.levels]
-        totals, exact_from = order_tail(totals, block.size - min(span.start for span in spans), self.sketch)
-        plain = _without(totals[exact_from:], far[0])
+        totals, exact_from = order_tail(totals, self._tail(block), self.sketch)
+        runs = _runs(block.size, block.index) if self.sketch else None
         rest = np.concatenate(others) if others else None
         return Summary(
-            [_window(_steps(totals, span), plain, far) for span in spans],
-            _sketch(totals, block.index) if self.sketch else None,
+            self._windows(block, totals[exact_from:], far),
+            None if runs is None else Steps(totals[runs.middles], runs.edges),
             None if rest is None else (float(rest.mean()), float(rest.var())),
         )
+
+    def summarise_all(self, blocks: Sequence[Block]) -> list[Summary]:
+        """With a screen, only the scenarios that may reach a window, and those of the sketch, are worked out."""
+        if self.screen is None:
+            return list(map(self, blocks))
+        runs = [_runs(block.size, block.index) if self.sketch else None for block in blocks]
+        wishes = [
+            Wish(block, self._tail(block), np.empty(0, int) if each is None else each.middles)
+            for block, each in zip(blocks, runs, strict=True)
+        ]
+        return [
+            self(block) if picked is None else self._of_picked(block, picked, each)
+            for block, picked, each in zip(blocks, self.screen.pick(wishes), runs, strict=True)
+        ]
+
+    def _of_picked(self, block: Block, picked: Picked, runs: _Runs | None) -> Summary:
+        capped = np.flatnonzero((picked.losses > self.caps.caps[:, None]).any(axis=0))
+        far = np.concatenate([picked.totals[None, capped], self.caps.split(picked.losses[:, capped])])
+        windows = self._windows(block, picked.top, far)
+        if runs is None:
+            return Summary(windows, None, None)
+        # The screen's order is rough, so each total takes its run along to its true place.
+        order = picked.at_ranks.argsort()
+        counts = np.zeros_like(runs.edges)
+        np.cumsum((runs.edges[1:] - runs.edges[:-1])[order], out=counts[1:])
+        return Summary(windows, Steps(picked.at_ranks[order], counts), None)
+
+    def _tail(self, block: Block) -> int:
+        """How many of the highest totals the windows need."""
+        return block.size - min(_span(block.size, level, self.reach).start for level in self.levels)
+
+    def _windows(self, block: Block, top: Array, far: Array) -> list[Window]:
+        plain = _without(top, far[0])
+        spans = (_span(block.size, level, self.reach) for level in self.levels)
+        return [_window(_steps(top, block.size - len(top), span), plain, far) for span in spans]
 
 
 def _span(size: int, level: float, reach: float) -> slice:
@@ -104,18 +147,21 @@ def _without(ordered: Array, unwanted: Array) -> Array:
     """Leaves out the capped scenarios, whose totals may be large enough to swamp a sum."""
     unwanted = np.sort(unwanted[unwanted >= ordered[0]])
     repeats = np.arange(len(unwanted)) - unwanted.searchsorted(unwanted)
-    return np.delete(ordered, ordered.searchsorted(unwanted) + repeats)
+    kept = np.ones(len(ordered), dtype=bool)
+    kept[ordered.searchsorted(unwanted) + repeats] = False
+    return ordered[kept]
 
 
-def _steps(ordered: Array, span: slice) -> Steps:
-    near = ordered[span]
-    ends = np.flatnonzero(near[1:] != near[:-1])
-    below, through = ordered.searchsorted(near[0]), ordered.searchsorted(near[-1], "right")
+def _steps(top: Array, skipped: int, span: slice) -> Steps:
+    """`top` has the sorted totals but for `skipped` ones, which all lie below the span."""
+    near = top[span.start - skipped : span.stop - skipped]
+    ends = (near[1:] != near[:-1]).nonzero()[0]
+    below, through = skipped + top.searchsorted(near[0]), skipped + top.searchsorted(near[-1], "right")
     return Steps(
-        np.append(near[ends], near[-1]),
+        np.concatenate([near[ends], near[-1:]]),
         np.concatenate([[below], span.start + ends + 1, [through]]).astype(np.int32),
         float(near[0]) if below else -math.inf,
-        float(near[-1]) if through < len(ordered) else math.inf,
+        float(near[-1]) if through < skipped + len(top) else math.inf,
     )
 
 
@@ -132,11 +178,10 @@ def _window(steps: Steps, plain: Array, far: Array) -> Window:
     return Window(steps, float(beyond.sum() + residuals.sum()), float(squares), by_value)
 
 
-def _sketch(ordered: Array, index: int) -> Steps:
-    """Runs of ranks, each shown by its middle total. Blocks stagger their runs, so the rounding averages out."""
-    size = len(ordered)
+def _runs(size: int, index: int) -> _Runs:
+    """Blocks stagger their runs, so the rounding averages out."""
     roots = np.arange(index * _GOLDEN % 1, 2 * _STEPS_PER_ERROR * math.sqrt(size)) / (2 * _STEPS_PER_ERROR)
     edges = np.concatenate([[0], size - np.rint(roots[::-1] ** 2).astype(int), [size]])
-    edges = edges[np.append(True, edges[1:] > edges[:-1])]
+    edges = edges[np.concatenate([[True], edges[1:] > edges[:-1]])]
     middles = (edges[:-1] + edges[1:] - index % 2) // 2
-    return Steps(ordered[middles], edges.astype(np.int32))
+    return _Runs(edges.astype(np.int32), middles)

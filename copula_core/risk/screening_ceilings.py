@@ -1,0 +1,87 @@
+"""A ceiling on each scenario's total, at a fraction of the cost of the total itself."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from copula_core.margins import Margin
+from copula_core.risk.drawing import LossModel
+from copula_core.risk.drawing_points import ScrambledSobol
+from copula_core.risk.scratch import borrowed
+from copula_core.risk.screening_latents import Cells, RoughDriver, Singles
+from copula_core.types import Array
+
+_STEPS = 4096
+_TAIL_BEYOND_STEPS = 1e-5
+# Twice what a tabulated loss may miss by, since both a step and the loss under it come from tables.
+_TABLE_ERROR = 2e-6
+_SUM_ERROR = 1e-12
+_CELLS_AT_ONCE = 2**19
+# Adding this rounds a single-precision float to a whole number, which its last bits then hold.
+_ROUNDER = np.float32(1.5 * 2**23)
+
+
+class Ceilings:
+    """A staircase above each risk's loss. It is infinite in the far tails, and wherever the loss may pass its cap.
+
+    Ceilings are single-precision, and measured from `centre` in multiples of `unit` so that they keep their digits.
+    """
+
+    @np.errstate(all="ignore")
+    def __init__(self, margins: Sequence[Margin], model: LossModel, rough: RoughDriver, caps: Array) -> None:
+        self.model, self._rough = model, rough
+        latent = model.driver.axes[0].latent
+        low, high = latent.ends(_TAIL_BEYOND_STEPS)
+        self._scale = np.float32(_STEPS / (high - low))
+        first = round(low * float(self._scale))
+        self._ends = np.float32(first), np.float32(first + _STEPS - 1)
+        self._offsets = np.arange(len(margins))[:, None] * _STEPS - first - int(_ROUNDER.view(np.int32))
+        medians, self.unit = _medians_and_spread(margins)
+        self.centre = float(medians.sum())
+        # A step takes the loss a whole step beyond its middle: half for its width, and half against rounding.
+        x = latent.unwarp(np.arange(first - 1, first + _STEPS + 1) / float(self._scale))
+        rounding = (len(margins) + 2) * float(np.finfo(np.float32).eps)
+        self._steps, losses = np.empty((len(margins), _STEPS), np.float32), np.empty(_STEPS)
+        for risk, margin in enumerate(margins):
+            model.maps[risk].fill(x[2:] if rough.rises else x[:-2], losses)
+            error = np.abs(losses) * (_SUM_ERROR if margin.discrete else _TABLE_ERROR)
+            steps = (losses + error - medians[risk]) / self.unit
+            # Holding steps above a floor keeps their sum from overflowing downwards.
+            self._steps[risk] = np.maximum(steps + rounding * np.abs(steps), -1e30)
+            self._steps[risk, (losses if margin.discrete else losses + error) > caps[risk]] = np.inf
+        self._steps[:, [0, -1]] = np.inf
+
+    @np.errstate(all="ignore")
+    def of(self, blocks: Sequence[ScrambledSobol]) -> Singles:
+        """The ceilings of these blocks in a row. All but the last must have the same power of two as their size."""
+        risks, inputs, stride = len(self._steps), self.model.driver.inputs, blocks[0].size
+        totals = np.empty(sum(block.size for block in blocks), np.float32)
+        piece = 2 ** (_CELLS_AT_ONCE // risks).bit_length() // 2
+        with borrowed((inputs + risks) * min(piece, len(totals))) as memory, self.model.blas_limit():
+            for start in range(0, len(totals), piece):
+                n = min(piece, len(totals) - start)
+                cells = memory[: inputs * n].view(np.int64).reshape(inputs, n)
+                places, spare = (
+                    memory[inputs * n : (inputs + risks) * n].view(np.float32).reshape(2, risks, n)
+                )
+                for offset in range(0, n, stride):
+                    number, within = divmod(start + offset, stride)
+                    blocks[number].fill_cells(within, cells[:, offset : offset + stride])
+                self._rough.place(cells, places, spare)
+                self._look_up(places, cells[:risks]).sum(axis=0, out=totals[start : start + n])
+        return totals
+
+    def _look_up(self, places: Singles, index: Cells) -> Singles:
+        places *= self._scale
+        places.clip(*self._ends, out=places)
+        places += _ROUNDER
+        np.add(places.view(np.int32), self._offsets, out=index)
+        # The bits of NaN lie far outside the steps, which begin and end with an infinite one.
+        return self._steps.take(index, out=places, mode="clip")
+
+
+def _medians_and_spread(margins: Sequence[Margin]) -> tuple[Array, float]:
+    medians, *higher = np.array([margin.ppf([0.5, 0.75, 0.9, 0.99, 0.9999]) for margin in margins]).T
+    spreads = (math.hypot(*(quantiles - medians)) for quantiles in higher)
+    return medians, next((spread for spread in spreads if spread > 0), 1.0)
