@@ -18,7 +18,7 @@ def parse_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", help=f"by default {' '.join(DEFAULT)}; also {' '.join(SCRIPTS)}")
     parser.add_argument("--quick", action="store_true", help="tiny sizes, whose times mean nothing")
-    parser.add_argument("--repeats", type=int, default=3, help="turns of each side; the best counts")
+    parser.add_argument("--repeats", type=int, default=5, help="turns of each side; the best counts")
     parser.add_argument("--peers", type=Path, default=Path(".venv-peers"), help="the peers' venv")
     options = parser.parse_args()
     if unknown := [name for name in options.names if name not in DEFAULT + SCRIPTS]:

@@ -20,11 +20,18 @@ HEADER = (
 )
 
 
-def run_ours(work: Callable[..., Timed], arguments: dict[str, Any]) -> Run:
-    """In a fork of a process that has imported the library and computed nothing, so every cache is cold."""
+def run_ours(
+    work: Callable[..., Timed], arguments: dict[str, Any], before: dict[str, Any] | None = None
+) -> Run:
+    """In a fork of a process that has imported the library and computed nothing, so every cache is cold.
+
+    With `before`, the process first does the work for those other arguments, as a server would have.
+    """
     context = multiprocessing.get_context("forkserver")
     context.set_forkserver_preload(["benchmarks.ours"])
     with ProcessPoolExecutor(1, context) as process:
+        if before is not None:
+            process.submit(measured, work, before).result()
         return process.submit(measured, work, arguments).result()
 
 
@@ -55,7 +62,7 @@ def fastest(runs: Sequence[Run]) -> Run:
 @dataclass(frozen=True)
 class Result:
     workload: str
-    target: float
+    target: float | None
     peer_function: str
     peer: Run
     ours: Run
@@ -70,8 +77,8 @@ class Result:
             f"{self.peer.seconds:.3g}",
             f"{self.ours.seconds:.3g}",
             f"{ratio:.1f}×",
-            f"{self.target:g}×",
-            "yes" if ratio >= self.target and self.agrees else "no",
+            "" if self.target is None else f"{self.target:g}×",
+            "" if self.target is None else "yes" if ratio >= self.target and self.agrees else "no",
             f"{self.peer.megabytes:.0f}",
             f"{self.ours.megabytes:.0f}",
             self.answers if self.agrees else f"DIFFERENT: {self.answers}",

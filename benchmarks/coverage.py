@@ -53,25 +53,31 @@ CASES = {
 
 
 def coverage(case: Case, scenarios: int, seeds: int, sampling: str = "auto") -> pd.DataFrame:
-    """A row per level: the share of intervals that hold the truth, and their mean width."""
+    """A row per level: the share of intervals that hold the truth, and their mean width.
+
+    `curve` is that share over all points of the quantile curve, and the same in every row.
+    """
     margins, copula = [cc.make_margin(margin) for margin in case.margins], cc.make_copula(case.copula)
-    runs = pd.concat(
-        cc.aggregate(
-            margins, copula, LEVELS, scenarios, seed, "simulation", curve=False, sampling=sampling
-        ).table
+    results = [
+        cc.aggregate(margins, copula, LEVELS, scenarios, seed, "simulation", sampling=sampling)
         for seed in range(seeds)
-    )
+    ]
+    runs, curves = pd.concat(each.table for each in results), pd.concat(each.curve for each in results)
     total = cc.make_margin(case.total)
     figures: dict[str, np.ndarray] = {}
     for measure, true_value in (("var", total.ppf), ("es", total.expected_shortfall)):
         truth = np.array([true_value(level) for level in runs["level"]], dtype=float)
         low, high = runs[f"{measure}_low"].to_numpy(), runs[f"{measure}_high"].to_numpy()
         figures |= {measure: (low <= truth) & (truth <= high), f"{measure}_width": high - low}
-    return pd.DataFrame(figures).groupby(runs["level"].to_numpy()).mean()
+    truth = total.ppf(curves["level"].to_numpy())
+    on_curve = ((curves["var_low"] <= truth) & (truth <= curves["var_high"])).mean()
+    return pd.DataFrame(figures).groupby(runs["level"].to_numpy()).mean().assign(curve=on_curve)
 
 
 def main(seeds: int = 400, *scenario_counts: int) -> None:
-    print("Risks | Scenarios | Level | VaR covered | ES covered | VaR and ES width against random points")
+    print(
+        "Risks | Scenarios | Level | VaR covered | ES covered | Curve covered | VaR and ES width against random points"
+    )
     for scenarios in scenario_counts or (40_000,):
         for name, case in CASES.items():
             sobol = coverage(case, scenarios, seeds)
@@ -80,7 +86,7 @@ def main(seeds: int = 400, *scenario_counts: int) -> None:
             for level in LEVELS:
                 print(
                     f"{name} | {scenarios:,} | {level:.1%} | {sobol['var'][level]:.1%} | {sobol['es'][level]:.1%} | "
-                    f"{ratios['var_width'][level]:.2f}, {ratios['es_width'][level]:.2f}",
+                    f"{sobol['curve'][level]:.1%} | {ratios['var_width'][level]:.2f}, {ratios['es_width'][level]:.2f}",
                     flush=True,
                 )
 

@@ -1,5 +1,6 @@
 """The workloads in `copula_core`."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,13 @@ def spread_of_var(margins: list[Spec], copula: Spec, level: float, scenarios: in
     """The standard error as it is seen between seeds, whatever the intervals claim."""
     values = [_row(margins, copula, level, scenarios, seed)["var"] for seed in range(2, seeds + 2)]
     return lambda: float(np.std(values, ddof=1))
+
+
+def plain_error(margins: list[Spec], copula: Spec, level: float, scenarios: int) -> Timed:
+    """The standard error of VaR from independent scenarios: that of a share, times the quantile's slope."""
+    step = (1 - level) / 10
+    low, high = cc.aggregate(margins, copula, [level - step, level + step], 10 * scenarios).table["var"]
+    return lambda: math.sqrt(level * (1 - level) / scenarios) * (high - low) / (2 * step)
 
 
 def bernstein(u: Array, scenarios: int) -> Timed:

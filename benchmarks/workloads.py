@@ -65,7 +65,9 @@ class Bench:
         return _result(label, target, peer_work[0], theirs, own, compare)
 
 
-def _result(label: str, target: float, peer: str, theirs: list[Run], own: list[Run], compare: Any) -> Result:
+def _result(
+    label: str, target: float | None, peer: str, theirs: list[Run], own: list[Run], compare: Any
+) -> Result:
     return Result(
         label, target, peer, fastest(theirs), fastest(own), *compare(own[0].answer, theirs[0].answer)
     )
@@ -79,27 +81,48 @@ def var_of_a_sum(bench: Bench, names: set[str]) -> Iterator[Result]:
         samplers = ["rscopulas_var"] + ["openturns_var"] * (copula.get("df") == 4)
         trials = {name: bench.peer(name, full) for name in samplers}
         peer = min(trials, key=lambda name: trials[name].seconds)
-        theirs, entries = [trials[peer]], []
+        theirs, sizes = [trials[peer]], []
         if "W1" in names:
-            entries.append((f"W1 {label}", 20, full))
+            sizes.append((f"W1 {label}", 20, full))
         if "W1e" in names:
-            scenarios = _scenarios_for(theirs[0].answer["error"], model, bench)
-            entries.append((f"W1e {label}, {scenarios:,} scenarios", 60, model | {"scenarios": scenarios}))
+            scenarios = _scenarios_like_the_peer(model, full["scenarios"], bench)
+            sizes.append((f"W1e {label}, {scenarios:,} scenarios", 60, model | {"scenarios": scenarios}))
+        entries = [
+            entry
+            for name, target, given in sizes
+            for entry in [
+                (name, target, given, _another_model(given)),
+                ("… as a first call", None, given, None),
+            ]
+        ]
         own: list[list[Run]] = [[] for _ in entries]
         for turn in range(bench.repeats):
             if turn:
                 theirs.append(bench.peer(peer, full))
-            for runs, (_, _, arguments) in zip(own, entries, strict=True):
-                runs.append(run_ours(ours.var, arguments))
-        for runs, (name, target, _) in zip(own, entries, strict=True):
+            for runs, (_, _, given, before) in zip(own, entries, strict=True):
+                runs.append(run_ours(ours.var, given, before))
+        for runs, (name, target, *_) in zip(own, entries, strict=True):
             yield _result(name, target, peer, theirs, runs, agreement.same_var)
 
 
-def _scenarios_for(error: float, model: dict[str, Any], bench: Bench) -> int:
-    """How many scenarios give our VaR this standard error, judged by its spread over seeds at a like size."""
-    pilot = bench.size(2**18, 20_000)
-    spread = run_ours(ours.spread_of_var, model | {"scenarios": pilot, "seeds": bench.size(80, 3)}).answer
-    return max(math.ceil(pilot * (spread / error) ** 2 / 1000) * 1000, 20_000)
+def _another_model(given: dict[str, Any]) -> dict[str, Any]:
+    """Every margin and the copula get other parameters, so none of their tables can be used again."""
+
+    def other(spec: Spec) -> Spec:
+        return {key: value if key in ("family", "dim") else value * 1.1 for key, value in spec.items()}
+
+    return given | {"margins": list(map(other, given["margins"])), "copula": other(given["copula"])}
+
+
+def _scenarios_like_the_peer(model: dict[str, Any], peer_scenarios: int, bench: Bench) -> int:
+    """How many scenarios give our VaR the standard error of the peer's, judged by its spread over seeds."""
+    error = run_ours(ours.plain_error, model | {"scenarios": peer_scenarios}).answer
+    scenarios = bench.size(2**18, 20_000)
+    # The gain from Sobol points depends on their number, so the second round measures it near the answer.
+    for _ in range(2):
+        spread = run_ours(ours.spread_of_var, model | {"scenarios": scenarios, "seeds": bench.size(300, 3)})
+        scenarios = max(math.ceil(scenarios * (spread.answer / error) ** 2 / 1000) * 1000, 20_000)
+    return scenarios
 
 
 def bernstein_sample(bench: Bench) -> Iterator[Result]:

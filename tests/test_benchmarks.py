@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from benchmarks import agreement, answers
+from benchmarks import agreement, answers, ours
 from benchmarks.contest import Result
 from benchmarks.measuring import Run
 
@@ -20,12 +20,15 @@ def test_different_answers_are_noticed():
 
 
 def test_a_quick_but_different_answer_does_not_meet_its_target():
-    peer, ours = Run(10, 10, 300, None), Run(1, 1, 100, None)
-    assert "| 10.0× | 2× | yes |" in Result("W", 2, "peer", peer, ours, True, "").row()
-    assert "| 10.0× | 2× | no |" in Result("W", 2, "peer", peer, ours, False, "").row()
+    peer, own = Run(10, 10, 300, None), Run(1, 1, 100, None)
+    assert "| 10.0× | 2× | yes |" in Result("W", 2, "peer", peer, own, True, "").row()
+    assert "| 10.0× | 2× | no |" in Result("W", 2, "peer", peer, own, False, "").row()
 
 
 def test_the_error_of_a_quantile_matches_its_formula():
     totals = np.random.default_rng(1).standard_normal(10**6)
     expected = np.sqrt(0.995 * 0.005 / 10**6) / stats.norm.pdf(stats.norm.ppf(0.995))
     assert answers.quantile_error(totals, 0.995) == pytest.approx(expected, rel=0.15)
+    thirds = [{"family": "normal", "mu": 0, "sigma": 3**-0.5}] * 3
+    error = ours.plain_error(thirds, {"family": "independence", "dim": 3}, 0.995, 10**6)()
+    assert error == pytest.approx(expected, rel=0.03)

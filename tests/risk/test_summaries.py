@@ -78,6 +78,11 @@ def test_sobol_intervals_cover_the_truth_and_are_narrower():
     assert (sobol / random)[["var_width", "es_width"]].to_numpy().max() < 0.8
 
 
+def test_screened_intervals_cover_the_truth_on_the_curve_too():
+    covered = coverage(CASES["5 t, df 3"], 32_768, 100)[["var", "es", "curve"]]
+    assert (covered > 0.9).all(axis=None)
+
+
 def test_an_unknown_sampling_is_named():
     with pytest.raises(cc.InputError, match="sampling must be one of"):
         cc.aggregate(HEAVY, GAUSS, sampling="halton")
