@@ -15,7 +15,7 @@ from copula_core.risk.drawing_maps import UniformLatent
 from copula_core.risk.drawing_tables import Grid, Table
 from copula_core.types import Array
 
-# Absolute, in a normal score or the logarithm of a gamma variate.
+# In a normal score, or the logarithm of a gamma variate.
 SCORE_TOLERANCE = 1e-8
 MOST_RISKS_IN_SMALL_PRODUCTS = 16
 # OpenBLAS keeps a product of up to this many multiplications on one thread.
@@ -78,5 +78,7 @@ def _exact_log_gamma(shape: float, u: Array) -> Array:
 
 @lru_cache(maxsize=16)
 def _log_gamma_table(shape: float) -> Table:
-    grid = Grid(-12, 12, 1024)
-    return Table(grid, _exact_log_gamma(shape, _UNIFORM.unwarp(grid.points())), SCORE_TOLERANCE)
+    """A small shape bends sharply at the top. Below that, an error counts only relative to the logarithm."""
+    grid = Grid(-12, 12, 1024 if shape > 0.1 else 2048)
+    logs = _exact_log_gamma(shape, _UNIFORM.unwarp(grid.points()))
+    return Table(grid, logs, SCORE_TOLERANCE * np.maximum(-logs[2::2], 1))

@@ -25,11 +25,11 @@ from copula_core.risk.drawing_common import (
     t_scale,
 )
 from copula_core.risk.drawing_maps import (
-    ArchimedeanLatent,
     Latent,
     NormalLatent,
     StudentLatent,
     UniformLatent,
+    archimedean_latent,
 )
 from copula_core.risk.drawing_tables import Grid, Table
 from copula_core.types import Array
@@ -153,4 +153,4 @@ def _archimedean(copula: ThetaArchimedean) -> Driver | None:
         own -= log_frailty
         return own
 
-    return _driver(common + copula.dim, copula.dim, ArchimedeanLatent(copula), draw, common > 0)
+    return _driver(common + copula.dim, copula.dim, archimedean_latent(copula), draw, common > 0)

@@ -21,6 +21,8 @@ _TOLERANCE = 2.5e-7
 _TAIL_BEYOND_TABLE = 1e-7
 _CELLS, _FINER_CELLS = 1024, 4096
 _SHARE_WORTH_REFINING = 0.02
+# Clayton's φ reaches θ times as far into the lower tail as into the upper.
+_LOPSIDED = 4
 # From a uniform, these quantile functions are as quick as a table.
 _QUICK_FAMILIES = frozenset(
     {"constant", "empirical", "uniform", "exponential", "pareto", "lomax", "gpd", "gumbel", "frechet", "gev"}
@@ -107,6 +109,26 @@ class ArchimedeanLatent(Latent):
     def ends(self, tail: float) -> tuple[float, float]:
         low, high = self.copula.generator.log_phi(np.array([np.log1p(-tail), np.log(tail)]))
         return low, high
+
+
+@dataclass(frozen=True)
+class LopsidedArchimedeanLatent(ArchimedeanLatent):
+    """Tabulated over its inverse hyperbolic sine, where equal cells would leave the upper tail only a few."""
+
+    def ends(self, tail: float) -> tuple[float, float]:
+        low, high = np.arcsinh(super().ends(tail))
+        return low, high
+
+    def warp(self, x: Array, out: Array) -> Array:
+        return np.arcsinh(x, out=out)
+
+    def unwarp(self, place: Array) -> Array:
+        return np.sinh(place)
+
+
+def archimedean_latent(copula: ThetaArchimedean) -> ArchimedeanLatent:
+    low, high = ArchimedeanLatent(copula).ends(_TAIL_BEYOND_TABLE)
+    return LopsidedArchimedeanLatent(copula) if high > _LOPSIDED * abs(low) else ArchimedeanLatent(copula)
 
 
 def _symmetric_levels(x: Array, tail: Array) -> tuple[Array, Array]:

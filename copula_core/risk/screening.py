@@ -6,7 +6,7 @@ exceed all the other ceilings. So the screen changes how long a figure takes, an
 
 import math
 import threading
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import accumulate, pairwise, starmap
@@ -49,6 +49,7 @@ class Picked(NamedTuple):
     """The `losses` of some scenarios, their `totals`, and these in order as `top`.
 
     They include the wished tail, all that tie with it, and all with a loss above its cap.
+    `at_ranks` has the totals at the wished ranks.
     """
 
     losses: Array
@@ -78,17 +79,15 @@ class Screen:
             ranked = _rank(worthwhile, ceilings) if worthwhile else []
             for allowance in _ALLOWANCES:
                 ranked = [each for each in ranked if each.wish.block not in found and each.choose(allowance)]
-                found |= _work_out(ranked, ceilings.model)
+                found |= _work_out(ranked, ceilings)
         return [found.get(wish.block) for wish in wishes]
 
 
 def screen_for(margins: Sequence[Margin], copula: Copula, caps: TailCaps, block: Block) -> Screen | None:
     """A screen for blocks like this one, if there can be one."""
-    if (
-        not block.sobol
-        or block.size < _SMALLEST_BLOCK
-        or not rough_driver_for(copula, driver_for(copula, len(margins)))
-    ):
+    if not block.sobol or block.size < _SMALLEST_BLOCK:
+        return None
+    if rough_driver_for(copula, driver_for(copula, len(margins))) is None:
         return None
     return Screen(tuple(margins), copula, tuple(caps.caps.tolist()), block.size)
 
@@ -107,21 +106,10 @@ class _RankedBlock:
     """A block's scenarios, in the order of their ceilings."""
 
     def __init__(
-        self,
-        wish: Wish,
-        points: ScrambledSobol,
-        ceilings: Ceilings,
-        totals: Singles,
-        keys: NDArray[np.uint16],
+        self, wish: Wish, points: ScrambledSobol, ceilings: Singles, keys: NDArray[np.uint16]
     ) -> None:
-        self.wish, self._points, self._ceilings, self._totals, self._keys = (
-            wish,
-            points,
-            ceilings,
-            totals,
-            keys,
-        )
-        self._unbounded = int(np.count_nonzero(totals == np.inf))
+        self.wish, self._points, self._ceilings, self._keys = wish, points, ceilings, keys
+        self._unbounded = int(np.count_nonzero(ceilings == np.inf))
         self._order = keys.argsort(kind="stable")
 
     def choose(self, allowance: float) -> bool:
@@ -137,12 +125,12 @@ class _RankedBlock:
         lower_ranks = self.wish.ranks[self.wish.ranks < self.wish.block.size - len(self._highest)]
         return self._points.at(np.concatenate([self._highest, self._order[lower_ranks]]))
 
-    def picked(self, losses: Array) -> Picked | None:
+    def picked(self, losses: Array, as_total: Callable[[float], float]) -> Picked | None:
         """From the losses at `uniforms`. None if a scenario that was left out could be in the tail."""
         totals, count = losses.sum(axis=0), len(self._highest)
         top, lower = np.sort(totals[:count]), totals[count:]
-        self._totals[self._highest] = -np.inf
-        if not top[-self.wish.tail] > self._ceilings.centre + self._ceilings.unit * float(self._totals.max()):
+        self._ceilings[self._highest] = -np.inf
+        if not top[-self.wish.tail] > as_total(float(self._ceilings.max())):
             return None
         upper = top[self.wish.ranks[len(lower) :] - self.wish.block.size]
         return Picked(losses[:, :count], totals[:count], top, np.concatenate([lower, upper]))
@@ -152,12 +140,12 @@ def _rank(wishes: list[Wish], ceilings: Ceilings) -> list[_RankedBlock]:
     points = [
         ScrambledSobol(ceilings.model.driver.inputs, each.block.size, each.block.rng()) for each in wishes
     ]
-    totals = ceilings.of(points)
+    rough = ceilings.of(points)
     # NumPy sorts 16-bit keys by radix, many times as fast as floats.
-    keys = (np.arcsinh(totals) * _KEYS_PER_E_FOLD + 2**15).clip(1, 2**16 - 1).astype(np.uint16)
+    keys = (np.arcsinh(rough) * _KEYS_PER_E_FOLD + 2**15).clip(1, 2**16 - 1).astype(np.uint16)
     parts = _slices(each.size for each in points)
     return [
-        _RankedBlock(wish, each, ceilings, totals[part], keys[part])
+        _RankedBlock(wish, each, rough[part], keys[part])
         for wish, each, part in zip(wishes, points, parts, strict=True)
     ]
 
@@ -166,15 +154,15 @@ def _slices(lengths: Iterable[int]) -> Iterator[slice]:
     return starmap(slice, pairwise(accumulate(lengths, initial=0)))
 
 
-def _work_out(ranked: list[_RankedBlock], model: LossModel) -> dict[Block, Picked]:
+def _work_out(ranked: list[_RankedBlock], ceilings: Ceilings) -> dict[Block, Picked]:
     """All blocks go through the tables together, since a call costs as much as a thousand losses."""
     if not ranked:
         return {}
     uniforms = [each.uniforms() for each in ranked]
-    losses = model.losses(np.concatenate(uniforms, axis=1), ranked[0].wish.block.rng())
+    losses = ceilings.model.losses(np.concatenate(uniforms, axis=1), ranked[0].wish.block.rng())
     parts = (losses[:, part] for part in _slices(each.shape[1] for each in uniforms))
     return {
         each.wish.block: picked
         for each, part in zip(ranked, parts, strict=True)
-        if (picked := each.picked(part))
+        if (picked := each.picked(part, ceilings.as_total))
     }

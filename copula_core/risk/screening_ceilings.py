@@ -25,7 +25,7 @@ _ROUNDER = np.float32(1.5 * 2**23)
 class Ceilings:
     """A staircase above each risk's loss. It is infinite in the far tails, and wherever the loss may pass its cap.
 
-    Ceilings are single-precision, and measured from `centre` in multiples of `unit` so that they keep their digits.
+    Ceilings are single-precision, and centred and scaled so that they keep their digits. `as_total` undoes that.
     """
 
     @np.errstate(all="ignore")
@@ -37,8 +37,8 @@ class Ceilings:
         first = round(low * float(self._scale))
         self._ends = np.float32(first), np.float32(first + _STEPS - 1)
         self._offsets = np.arange(len(margins))[:, None] * _STEPS - first - int(_ROUNDER.view(np.int32))
-        medians, self.unit = _medians_and_spread(margins)
-        self.centre = float(medians.sum())
+        medians, self._unit = _medians_and_spread(margins)
+        self._centre = float(medians.sum())
         # A step takes the loss a whole step beyond its middle: half for its width, and half against rounding.
         x = latent.unwarp(np.arange(first - 1, first + _STEPS + 1) / float(self._scale))
         rounding = (len(margins) + 2) * float(np.finfo(np.float32).eps)
@@ -46,7 +46,7 @@ class Ceilings:
         for risk, margin in enumerate(margins):
             model.maps[risk].fill(x[2:] if rough.rises else x[:-2], losses)
             error = np.abs(losses) * (_SUM_ERROR if margin.discrete else _TABLE_ERROR)
-            steps = (losses + error - medians[risk]) / self.unit
+            steps = (losses + error - medians[risk]) / self._unit
             # Holding steps above a floor keeps their sum from overflowing downwards.
             self._steps[risk] = np.maximum(steps + rounding * np.abs(steps), -1e30)
             self._steps[risk, (losses if margin.discrete else losses + error) > caps[risk]] = np.inf
@@ -71,6 +71,9 @@ class Ceilings:
                 self._rough.place(cells, places, spare)
                 self._look_up(places, cells[:risks]).sum(axis=0, out=totals[start : start + n])
         return totals
+
+    def as_total(self, ceiling: float) -> float:
+        return self._centre + self._unit * ceiling
 
     def _look_up(self, places: Singles, index: Cells) -> Singles:
         places *= self._scale

@@ -17,7 +17,7 @@ from copula_core.copulas.rotation import Rotated
 from copula_core.copulas.student_t import StudentT
 from copula_core.risk.drawing_common import correlate, log_frailty_terms, principal_factor, t_scale
 from copula_core.risk.drawing_latents import Driver
-from copula_core.risk.drawing_maps import ArchimedeanLatent
+from copula_core.risk.drawing_maps import ArchimedeanLatent, Latent
 from copula_core.risk.drawing_points import CELLS, SOBOL_DIMENSIONS
 from copula_core.types import Array
 
@@ -53,7 +53,7 @@ def rough_driver_for(copula: Copula, driver: Driver) -> Callable[[], RoughDriver
     if isinstance(base, StudentT):
         return partial(_Student, base, not axis.reflected)
     if isinstance(base, Clayton | Gumbel) and isinstance(axis.latent, ArchimedeanLatent):
-        return partial(_Frailty, base, axis.reflected)
+        return partial(_Frailty, base, axis.latent, axis.reflected)
     if isinstance(base, Independence | Clayton | Gumbel) and driver.inputs == base.dim:
         return partial(_Independent, not axis.reflected)
     return None
@@ -65,13 +65,16 @@ class _Independent(RoughDriver):
 
 
 class _Frailty(RoughDriver):
-    def __init__(self, copula: Clayton | Gumbel, rises: bool) -> None:
+    def __init__(self, copula: Clayton | Gumbel, latent: Latent, rises: bool) -> None:
         super().__init__(rises)
+        self._warp: Callable[..., object] | None = latent.warp
         self._terms = [_bounds(term, not rises) for term in log_frailty_terms(copula)]
 
     def place(self, cells: Cells, out: Singles, spare: Singles) -> None:
         _fixed_bounds(_log_exponential, self.rises).take(cells[len(self._terms) :], out=out, mode="wrap")
         out -= sum(term.take(row, mode="wrap") for term, row in zip(self._terms, cells, strict=False))
+        if self._warp:
+            self._warp(out, out)
 
 
 class _Normal(RoughDriver):

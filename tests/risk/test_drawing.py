@@ -7,6 +7,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 import copula_core as cc
 from copula_core.risk.drawing import draw_losses, sobol_helps
+from copula_core.risk.drawing_common import log_frailty_terms
 from copula_core.risk.drawing_directions import direction_digits
 from copula_core.risk.drawing_latents import driver_for
 from copula_core.risk.drawing_maps import LossMap, NormalLatent
@@ -151,6 +152,14 @@ def test_points_drawn_side_by_side_share_no_memory():
     list(uniform_pieces(3, 64, 64, np.random.default_rng(0), sobol=False))
     first, second = (uniform_pieces(3, 64, 64, np.random.default_rng(k), sobol=False) for k in (1, 2))
     assert not np.shares_memory(next(first), next(second))
+
+
+@pytest.mark.parametrize("theta", [0.01, 2, 9, 50, 1000])
+def test_claytons_frailty_is_a_gamma_quantile(theta):
+    u = np.random.default_rng(1).uniform(0.7, 1, 20_000)
+    [term] = log_frailty_terms(cc.make_copula({"family": "clayton", "theta": theta}))
+    expected = np.log(stats.gamma.ppf(u, 1 / theta))
+    np.testing.assert_allclose(term(u) - np.log(theta), expected, rtol=2e-8, atol=2e-8)
 
 
 @pytest.mark.parametrize("family", ["clayton", "gumbel"])

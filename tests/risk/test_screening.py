@@ -39,7 +39,7 @@ COPULAS = [
     *({"family": "t", "corr": CORR, "df": df} for df in (0.2, 4.7, 1e9)),
     {"family": "t", "corr": CORR, "df": 3, "rotation": 180},
     *({"family": "gumbel", "theta": theta, "dim": 3} for theta in (1, 1 + 1e-9, 2, 1e4)),
-    *({"family": "clayton", "theta": theta, "dim": 3} for theta in (1e-20, 2, 1e4)),
+    *({"family": "clayton", "theta": theta, "dim": 3} for theta in (1e-20, 2, 20, 1e4)),
     *({"family": family, "theta": 3, "dim": 3, "rotation": 180} for family in ("clayton", "gumbel")),
 ]
 
@@ -76,7 +76,7 @@ def test_no_total_exceeds_its_ceiling_and_no_capped_loss_has_one(spec):
         ceilings = Ceilings(margins, model, rough_driver_for(copula, model.driver)(), caps.caps)
         rough = ceilings.of([ScrambledSobol(model.driver.inputs, block.size, block.rng())]).astype(float)
         losses = np.hstack(list(draw_losses(margins, copula, block)))
-        assert (losses.sum(axis=0) <= ceilings.centre + ceilings.unit * rough).all(), specs[-1]["family"]
+        assert (losses.sum(axis=0) <= ceilings.as_total(rough)).all(), specs[-1]["family"]
         assert np.isinf(rough[(losses > caps.caps[:, None]).any(axis=0)]).all()
         assert np.isinf(rough).mean() < 0.06
 
@@ -111,7 +111,7 @@ def test_too_few_scenarios_are_noticed(monkeypatch):
     assert_same_figures(*pools([NORMAL] * 3, {"family": "gaussian", "rho": -0.499, "dim": 3}, (0.9,), 70_000))
 
 
-@pytest.mark.parametrize("spec", [GAUSS, COPULAS[5], COPULAS[10], COPULAS[13]], ids=str)
+@pytest.mark.parametrize("spec", [GAUSS, COPULAS[5], COPULAS[10], *COPULAS[13:16]], ids=str)
 def test_few_scenarios_are_worked_out_and_they_hold_the_tail(spec):
     (margins, copula, caps), block = made([LOGNORMAL, SPLICED, ZERO_INFLATED], spec), Block(1, 0, 2**16, True)
     screen, draw = screen_for(margins, copula, caps, block), partial(draw_losses, margins, copula)
@@ -133,8 +133,8 @@ def test_the_curve_of_counts_has_only_whole_numbers():
 
 
 def test_a_loss_beyond_the_floats_that_no_scenario_reaches_is_no_error():
-    beyond = {"family": "pareto", "alpha": np.log(10**5.03) / np.log(np.finfo(float).max), "scale": 1}
-    margins, copula, caps = made([NORMAL, NORMAL, beyond], {"family": "clayton", "theta": 1e4, "dim": 3})
+    beyond = {"family": "pareto", "alpha": np.log(0.999e5) / np.log(np.finfo(float).max), "scale": 1}
+    margins, copula, caps = made([NORMAL, NORMAL, beyond], {"family": "gumbel", "theta": 2, "dim": 3})
     block = Block(1, 0, 4096, True)
     assert screen_for(margins, copula, caps, block).pick([Wish(block, 50, np.array([2000]))]) == [None]
 
