@@ -16,7 +16,7 @@ from copula_core.formatting import (
     format_share,
     local,
 )
-from copula_core.study.formula import FormulaReview
+from copula_core.study.formula_review import FormulaReview
 
 GAP_AID = (
     "The gap is the formula less the model: below zero, the formula asks for too little if that model is right. "

@@ -44,7 +44,7 @@ from copula_core.study import (
     study_from_table,
 )
 from copula_core.study.calibration import calibrate_models
-from copula_core.study.formula import review_formula
+from copula_core.study.formula_review import review_formula
 from copula_core.study.tau_curves import var_against_tau
 from copula_core.tables import read_table
 from copula_core.version import __version__

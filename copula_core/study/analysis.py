@@ -14,7 +14,7 @@ from copula_core.study.allocation import StudyAllocation, allocate_study
 from copula_core.study.comparison import Comparison, run_study
 from copula_core.study.context import Context
 from copula_core.study.document import Study
-from copula_core.study.formula import FormulaReview, review_formula
+from copula_core.study.formula_review import FormulaReview, review_formula
 from copula_core.study.reviews import DependenceReview, review_dependence
 from copula_core.study.stress import StressResults, run_stresses
 from copula_core.study.uncertainty import EstimationError, estimation_error, is_quick_to_bootstrap

@@ -12,6 +12,7 @@ from copula_core.study.context import Context
 from copula_core.study.document import Study
 from copula_core.study.formula import formula_cautions, formula_correlation
 from copula_core.study.margin_fitting import fitted_margins
+from copula_core.study.worst_case import outdated_worst_cases
 
 
 def study_benchmarks(study: Study, context: Context) -> tuple[pd.DataFrame, list[str]]:
@@ -24,7 +25,7 @@ def study_benchmarks(study: Study, context: Context) -> tuple[pd.DataFrame, list
     correlation, origin = formula_correlation(study)
     mean = sum(margin.mean() for margin in margins)
     rows: list[dict[str, float]] = []
-    notes: list[str] = []
+    notes = outdated_worst_cases(study, margins)
     for step, level in enumerate(study.levels):
         bounds = _bounds(margins, level, context.step(step, len(study.levels)))
         notes.extend(f"At {format_level(level)}: {note}" for note in bounds.notes)

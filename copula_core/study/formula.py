@@ -1,8 +1,6 @@
-"""The square-root formula for a study: its matrix, its gap to each model, and checks of its entries."""
+"""The square-root formula for a study: its matrix, and checks of its entries."""
 
 import math
-from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,8 +9,6 @@ from copula_core.errors import InputError
 from copula_core.formatting import count, format_fixed, listing
 from copula_core.margins import Margin
 from copula_core.risk.attainable import StandardisedMargins, correlation_obstacle
-from copula_core.risk.square_root import square_root_var
-from copula_core.serialising import frame_from_json, frame_to_json
 from copula_core.study.context import Context
 from copula_core.study.document import Study
 from copula_core.study.margin_fitting import margins_of
@@ -20,42 +16,9 @@ from copula_core.study.observations import complete_rows
 from copula_core.types import Array
 
 _FEWEST_ROWS = 3
-_LISTED_PAIRS = 100
 # An entry this close to its range counts as inside.
 _TOLERANCE = 1e-4
-_VERDICTS = ("impossible", "undefined", "unchecked", "possible")
-
-
-@dataclass(frozen=True)
-class FormulaReview:
-    """The formula beside the models. Without a matrix the tables are empty, and `origin` says what to do.
-
-    Attributes
-    ----------
-    formula : level and value. With `less_mean`, this and every VaR are less the mean of the sum.
-    gaps : per model and level, var, var_low, var_high, formula, gap (formula less var) and share (of var).
-    checks : first, second, correlation, lowest, highest and verdict of up to 100 pairs, the worst first.
-    verdicts : the number of all pairs that are impossible, undefined, unchecked and possible.
-    """
-
-    origin: str
-    less_mean: bool
-    formula: pd.DataFrame
-    gaps: pd.DataFrame
-    checks: pd.DataFrame
-    verdicts: dict[str, int]
-    cautions: list[str]
-
-    def to_dict(self) -> dict[str, Any]:
-        return vars(self) | {name: frame_to_json(getattr(self, name)) for name in _TABLES}
-
-    @classmethod
-    def from_dict(cls, stored: dict[str, Any]) -> "FormulaReview":
-        tables: dict[str, Any] = {name: frame_from_json(stored[name]) for name in _TABLES}
-        return cls(**(stored | tables))
-
-
-_TABLES = ("formula", "gaps", "checks")
+VERDICTS = ("impossible", "undefined", "unchecked", "possible")
 
 
 def formula_correlation(study: Study) -> tuple[Array | None, str]:
@@ -85,42 +48,11 @@ def formula_cautions(study: Study) -> list[str]:
     matrix, _ = formula_correlation(study)
     if matrix is None or len(matrix) < 2:
         return []
-    return _check_entries(study.risk_names, margins_of(study, Context()), matrix)[1]
+    return check_entries(study.risk_names, margins_of(study, Context()), matrix)[1]
 
 
-def review_formula(study: Study, context: Context | None = None) -> FormulaReview:
-    """The square-root formula at each level, its gap to each model, and a check of each correlation."""
-    from copula_core.study.comparison import run_study  # the comparison itself uses this module
-
-    context = context or Context()
-    matrix, origin = formula_correlation(study)
-    if matrix is None:
-        return FormulaReview(origin, study.less_mean, pd.DataFrame(), pd.DataFrame(), pd.DataFrame(), {}, [])
-    comparison = run_study(study, context.step(0, 2))
-    margins = margins_of(comparison.study, context.step(1, 2).step(0, 2))
-    mean = sum(margin.mean() for margin in margins)
-    less_mean = study.deducts(mean)
-    shift = mean if less_mean else 0.0
-    values = {level: square_root_var(margins, matrix, level) - shift for level in study.levels}
-    tables = {model.name: model.aggregation.table for model in comparison.models}
-    gaps = pd.concat(tables, names=["model"]).reset_index("model").reset_index(drop=True)
-    gaps = gaps[["model", "level"]].join(gaps[["var", "var_low", "var_high"]] - shift)
-    gaps["formula"] = gaps["level"].map(values)
-    gaps["gap"] = gaps["formula"] - gaps["var"]
-    gaps["share"] = gaps["gap"] / gaps["var"].where(gaps["var"] > 0)
-    checks, cautions = _check_entries(study.risk_names, margins, matrix)
-    return FormulaReview(
-        origin,
-        less_mean,
-        pd.DataFrame({"level": list(values), "value": list(values.values())}),
-        gaps,
-        checks.head(_LISTED_PAIRS),
-        {verdict: int((checks["verdict"] == verdict).sum()) for verdict in _VERDICTS},
-        cautions,
-    )
-
-
-def _check_entries(names: list[str], margins: list[Margin], matrix: Array) -> tuple[pd.DataFrame, list[str]]:
+def check_entries(names: list[str], margins: list[Margin], matrix: Array) -> tuple[pd.DataFrame, list[str]]:
+    """A verdict on every pair, the worst first, and the cautions that follow."""
     obstacles = [correlation_obstacle(margin) for margin in margins]
     defined = np.array([obstacle is None for obstacle in obstacles])
     rows, columns = pairs = np.triu_indices(len(names), 1)
@@ -138,7 +70,7 @@ def _check_entries(names: list[str], margins: list[Margin], matrix: Array) -> tu
             "correlation": matrix[pairs][order],
             "lowest": lowest[order],
             "highest": highest[order],
-            "verdict": np.array(_VERDICTS, dtype=object)[rank[order]],
+            "verdict": np.array(VERDICTS, dtype=object)[rank[order]],
         }
     )
     cautions = [_impossible_caution(checks), _undefined_caution(names, margins, obstacles)]

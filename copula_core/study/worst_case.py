@@ -1,5 +1,6 @@
 """A study's best and worst VaR, and the dependence behind the worst."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -72,8 +73,23 @@ def review_bounds(study: Study, context: Context | None = None) -> BoundsReview:
         for step, level in enumerate(study.levels, start=1)
     ]
     mean = sum(margin.mean() for margin in margins) if study.less_mean else 0.0
-    tag = digest([margin.to_spec() for margin in margins])[:4]
-    return BoundsReview(list(study.risk_names), tag, float(mean) if study.deducts(mean) else 0.0, levels)
+    offset = float(mean) if study.deducts(mean) else 0.0
+    return BoundsReview(list(study.risk_names), _tag(margins), offset, levels)
+
+
+def outdated_worst_cases(study: Study, margins: list[Margin]) -> list[str]:
+    """A note for each worst-case model that is named after other margins than these."""
+    return [
+        f"“{model.name}” was built for other margins, so its VaR may now lie well below the worst. "
+        "Remove it, and add the worst case again."
+        for model in study.models
+        if (named := re.fullmatch(r"Worst case .+ for margins (\w{4})", model.name))
+        and named[1] != _tag(margins)
+    ]
+
+
+def _tag(margins: list[Margin]) -> str:
+    return digest([margin.to_spec() for margin in margins])[:4]
 
 
 def corner_points(copula: Copula, corner: float, size: int) -> Array:

@@ -133,6 +133,14 @@ def test_review_gives_a_model_that_attains_what_it_says():
     assert "between 372.0 and 896.7" in report_items(review, 0.995)[0]
 
 
+def test_a_worst_case_for_other_margins_is_pointed_out():
+    study = cc.example_study("solvency").replace(levels=[0.995], scenarios=10_000)
+    study = study.replace(models=[review_bounds(study).model(0.995)])
+    changed = study.replace(risks=[study.risks[0], {"name": "Catastrophe", "margin": LOMAX}])
+    assert not any("other margins" in note for note in cc.run_study(study).notes)
+    assert sum("other margins" in note for note in cc.run_study(changed).notes) == 1
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [
