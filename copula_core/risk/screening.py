@@ -1,12 +1,13 @@
 """Finding the few scenarios of a block that VaR and ES depend on, without working out the others.
 
 Every scenario gets a ceiling. Those with the highest ceilings are worked out, and count only if enough of them
-exceed all the other ceilings. So the screen changes how long a figure takes, and never the figure.
+exceed all the other ceilings. So VaR and ES are those of all scenarios. The quantile curve comes from a sample
+of the others, evenly spaced in the order of their ceilings: a rough order adds noise to it, but no bias.
 """
 
 import math
 import threading
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import accumulate, pairwise, starmap
@@ -78,8 +79,8 @@ class Screen:
             ]
             ranked = _rank(worthwhile, ceilings) if worthwhile else []
             for allowance in _ALLOWANCES:
-                ranked = [each for each in ranked if each.wish.block not in found and each.choose(allowance)]
-                found |= _work_out(ranked, ceilings)
+                choices = [each.choose(allowance) for each in ranked if each.wish.block not in found]
+                found |= _work_out([choice for choice in choices if choice is not None], ceilings)
         return [found.get(wish.block) for wish in wishes]
 
 
@@ -95,74 +96,86 @@ def screen_for(margins: Sequence[Margin], copula: Copula, caps: TailCaps, block:
 @lru_cache(maxsize=8)
 def _ceilings(screen: Screen) -> Ceilings | None:
     model = LossModel(screen.margins, screen.copula, screen.block_size)
-    rough = rough_driver_for(screen.copula, model.driver)
+    build_rough = rough_driver_for(screen.copula, model.driver)
+    assert build_rough is not None
     try:
-        return None if rough is None else Ceilings(screen.margins, model, rough(), np.array(screen.caps))
+        return Ceilings(screen.margins, model, build_rough(), np.array(screen.caps))
     except InputError:  # a loss beyond the floats, which need not be among the scenarios
         return None
+
+
+class _Choice(NamedTuple):
+    """The `uniforms` of the highest scenarios, then of those at the wished ranks below them.
+
+    No scenario that is not among the highest has a ceiling above `roof`.
+    """
+
+    wish: Wish
+    uniforms: Array
+    count_highest: int
+    roof: float
+
+    def picked(self, losses: Array, ceilings: Ceilings) -> Picked | None:
+        """From the losses at `uniforms`. None if a scenario that was left out could be in the tail."""
+        totals, count = losses.sum(axis=0), self.count_highest
+        top, lower = np.sort(totals[:count]), totals[count:]
+        if not top[-self.wish.tail] > ceilings.as_total(self.roof):
+            return None
+        left_out = self.wish.block.size - count
+        upper = top[self.wish.ranks[len(lower) :] - left_out]
+        return Picked(losses[:, :count], totals[:count], top, np.concatenate([lower, upper]))
 
 
 class _RankedBlock:
     """A block's scenarios, in the order of their ceilings."""
 
     def __init__(
-        self, wish: Wish, points: ScrambledSobol, ceilings: Singles, keys: NDArray[np.uint16]
+        self, wish: Wish, points: ScrambledSobol, heights: Singles, keys: NDArray[np.uint16]
     ) -> None:
-        self.wish, self._points, self._ceilings, self._keys = wish, points, ceilings, keys
-        self._unbounded = int(np.count_nonzero(ceilings == np.inf))
+        self.wish, self._points, self._heights, self._keys = wish, points, heights, keys
+        self._unbounded = int(np.count_nonzero(heights == np.inf))
         self._order = keys.argsort(kind="stable")
 
-    def choose(self, allowance: float) -> bool:
-        """Choose the highest scenarios, and say whether they are few enough."""
-        size = self.wish.block.size
+    def choose(self, allowance: float) -> _Choice | None:
+        """None if that would take too many scenarios."""
+        size, ranks = self.wish.block.size, self.wish.ranks
         count = min(self._unbounded + math.ceil(allowance * self.wish.tail) + _SPARE_SCENARIOS, size)
         # The key below comes too, since the scenarios of one atom may have either.
-        self._highest = (self._keys >= self._keys[self._order[-count]] - 1).nonzero()[0]
-        return len(self._highest) <= _LARGEST_SHARE * size
-
-    def uniforms(self) -> Array:
-        """Of the highest scenarios, and then of those at the wished ranks below them."""
-        lower_ranks = self.wish.ranks[self.wish.ranks < self.wish.block.size - len(self._highest)]
-        return self._points.at(np.concatenate([self._highest, self._order[lower_ranks]]))
-
-    def picked(self, losses: Array, as_total: Callable[[float], float]) -> Picked | None:
-        """From the losses at `uniforms`. None if a scenario that was left out could be in the tail."""
-        totals, count = losses.sum(axis=0), len(self._highest)
-        top, lower = np.sort(totals[:count]), totals[count:]
-        self._ceilings[self._highest] = -np.inf
-        if not top[-self.wish.tail] > as_total(float(self._ceilings.max())):
+        highest = (self._keys >= self._keys[self._order[-count]] - 1).nonzero()[0]
+        if len(highest) > _LARGEST_SHARE * size:
             return None
-        upper = top[self.wish.ranks[len(lower) :] - self.wish.block.size]
-        return Picked(losses[:, :count], totals[:count], top, np.concatenate([lower, upper]))
+        others = self._heights.copy()
+        others[highest] = -np.inf
+        numbers = np.concatenate([highest, self._order[ranks[ranks < size - len(highest)]]])
+        return _Choice(self.wish, self._points.at(numbers), len(highest), float(others.max()))
 
 
 def _rank(wishes: list[Wish], ceilings: Ceilings) -> list[_RankedBlock]:
-    points = [
-        ScrambledSobol(ceilings.model.driver.inputs, each.block.size, each.block.rng()) for each in wishes
-    ]
-    rough = ceilings.of(points)
+    inputs = ceilings.model.driver.inputs
+    points = [ScrambledSobol(inputs, each.block.size, each.block.rng()) for each in wishes]
+    heights = ceilings.of(points)
     # NumPy sorts 16-bit keys by radix, many times as fast as floats.
-    keys = (np.arcsinh(rough) * _KEYS_PER_E_FOLD + 2**15).clip(1, 2**16 - 1).astype(np.uint16)
+    keys = (np.arcsinh(heights) * _KEYS_PER_E_FOLD + 2**15).clip(1, 2**16 - 1).astype(np.uint16)
     parts = _slices(each.size for each in points)
     return [
-        _RankedBlock(wish, each, rough[part], keys[part])
+        _RankedBlock(wish, each, heights[part], keys[part])
         for wish, each, part in zip(wishes, points, parts, strict=True)
     ]
 
 
-def _slices(lengths: Iterable[int]) -> Iterator[slice]:
-    return starmap(slice, pairwise(accumulate(lengths, initial=0)))
-
-
-def _work_out(ranked: list[_RankedBlock], ceilings: Ceilings) -> dict[Block, Picked]:
+def _work_out(choices: list[_Choice], ceilings: Ceilings) -> dict[Block, Picked]:
     """All blocks go through the tables together, since a call costs as much as a thousand losses."""
-    if not ranked:
+    if not choices:
         return {}
-    uniforms = [each.uniforms() for each in ranked]
-    losses = ceilings.model.losses(np.concatenate(uniforms, axis=1), ranked[0].wish.block.rng())
-    parts = (losses[:, part] for part in _slices(each.shape[1] for each in uniforms))
+    uniforms = np.concatenate([each.uniforms for each in choices], axis=1)
+    losses = ceilings.model.losses(uniforms, choices[0].wish.block.rng())
+    parts = _slices(each.uniforms.shape[1] for each in choices)
     return {
         each.wish.block: picked
-        for each, part in zip(ranked, parts, strict=True)
-        if (picked := each.picked(part, ceilings.as_total))
+        for each, part in zip(choices, parts, strict=True)
+        if (picked := each.picked(losses[:, part], ceilings))
     }
+
+
+def _slices(lengths: Iterable[int]) -> Iterator[slice]:
+    return starmap(slice, pairwise(accumulate(lengths, initial=0)))

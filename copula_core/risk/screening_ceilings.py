@@ -36,20 +36,18 @@ class Ceilings:
         self._scale = np.float32(_STEPS / (high - low))
         first = round(low * float(self._scale))
         self._ends = np.float32(first), np.float32(first + _STEPS - 1)
-        self._offsets = np.arange(len(margins))[:, None] * _STEPS - first - int(_ROUNDER.view(np.int32))
+        bits_of_first = int(_ROUNDER.view(np.int32)) + first
+        self._offsets = np.arange(len(margins))[:, None] * _STEPS - bits_of_first
         medians, self._unit = _medians_and_spread(margins)
         self._centre = float(medians.sum())
         # A step takes the loss a whole step beyond its middle: half for its width, and half against rounding.
         x = latent.unwarp(np.arange(first - 1, first + _STEPS + 1) / float(self._scale))
-        rounding = (len(margins) + 2) * float(np.finfo(np.float32).eps)
         self._steps, losses = np.empty((len(margins), _STEPS), np.float32), np.empty(_STEPS)
         for risk, margin in enumerate(margins):
             model.maps[risk].fill(x[2:] if rough.rises else x[:-2], losses)
-            error = np.abs(losses) * (_SUM_ERROR if margin.discrete else _TABLE_ERROR)
-            steps = (losses + error - medians[risk]) / self._unit
-            # Holding steps above a floor keeps their sum from overflowing downwards.
-            self._steps[risk] = np.maximum(steps + rounding * np.abs(steps), -1e30)
-            self._steps[risk, (losses if margin.discrete else losses + error) > caps[risk]] = np.inf
+            highest = losses + np.abs(losses) * (_SUM_ERROR if margin.discrete else _TABLE_ERROR)
+            self._steps[risk] = _rounded_up((highest - medians[risk]) / self._unit, len(margins))
+            self._steps[risk, (losses if margin.discrete else highest) > caps[risk]] = np.inf
         self._steps[:, [0, -1]] = np.inf
 
     @np.errstate(all="ignore")
@@ -82,6 +80,12 @@ class Ceilings:
         np.add(places.view(np.int32), self._offsets, out=index)
         # The bits of NaN lie far outside the steps, which begin and end with an infinite one.
         return self._steps.take(index, out=places, mode="clip")
+
+
+def _rounded_up(steps: Array, terms: int) -> Array:
+    """So far that a single-precision sum of this many cannot fall short by rounding, underflow or overflow."""
+    steps, single = np.maximum(steps, -1e30), np.finfo(np.float32)
+    return steps + (terms + 2) * float(single.eps) * np.abs(steps) + 2 * float(single.smallest_normal)
 
 
 def _medians_and_spread(margins: Sequence[Margin]) -> tuple[Array, float]:

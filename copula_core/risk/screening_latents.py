@@ -17,7 +17,7 @@ from copula_core.copulas.rotation import Rotated
 from copula_core.copulas.student_t import StudentT
 from copula_core.risk.drawing_common import correlate, log_frailty_terms, principal_factor, t_scale
 from copula_core.risk.drawing_latents import Driver
-from copula_core.risk.drawing_maps import ArchimedeanLatent, Latent
+from copula_core.risk.drawing_maps import Latent
 from copula_core.risk.drawing_points import CELLS, SOBOL_DIMENSIONS
 from copula_core.types import Array
 
@@ -29,6 +29,8 @@ Cells = NDArray[np.int64]
 _SCORE_SLACK_PER_RISK, _LARGEST_SCORE_SLACK = 0.0007, 0.015
 _LOG_SCALE_SLACK = 0.005
 _ROUNDING = 1e-4
+# Beyond this, the frailty's logarithm may leave single precision.
+_LARGEST_THETA = 1e30
 
 
 class RoughDriver(ABC):
@@ -48,14 +50,15 @@ def rough_driver_for(copula: Copula, driver: Driver) -> Callable[[], RoughDriver
     is_mixed = any(each.reflected != axis.reflected for each in driver.axes)
     if is_mixed or not driver.uniforms_suffice or driver.inputs > SOBOL_DIMENSIONS:
         return None
+    rises = not axis.reflected
     if isinstance(base, Gaussian):
-        return partial(_Normal, base, not axis.reflected)
+        return partial(_Normal, base, rises)
     if isinstance(base, StudentT):
-        return partial(_Student, base, not axis.reflected)
-    if isinstance(base, Clayton | Gumbel) and isinstance(axis.latent, ArchimedeanLatent):
-        return partial(_Frailty, base, axis.latent, axis.reflected)
-    if isinstance(base, Independence | Clayton | Gumbel) and driver.inputs == base.dim:
-        return partial(_Independent, not axis.reflected)
+        return partial(_Student, base, rises)
+    if isinstance(base, Independence) or (isinstance(base, Clayton | Gumbel) and base._is_independent()):
+        return partial(_Independent, rises)
+    if isinstance(base, Clayton | Gumbel) and base.theta <= _LARGEST_THETA:
+        return partial(_Frailty, base, axis.latent, rises=not rises)  # φ falls as u rises
     return None
 
 

@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 
 import copula_core as cc
-from copula_core.risk import screening
 from copula_core.risk.drawing import LossModel, draw_losses
 from copula_core.risk.drawing_points import CELLS, ScrambledSobol
 from copula_core.risk.measures import TailCaps
@@ -62,8 +61,8 @@ def pools(specs, copula, levels, scenarios):
 def assert_same_figures(screened, plain):
     # A matrix product may round a column differently in another position.
     for position, var in enumerate(plain.var):
-        assert screened.var[position] == pytest.approx(var, rel=1e-13)
-        assert screened.es(position) == pytest.approx(plain.es(position), rel=1e-12)
+        assert screened.var[position] == pytest.approx(var, rel=1e-13, abs=0)
+        assert screened.es(position) == pytest.approx(plain.es(position), rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize("spec", COPULAS, ids=str)
@@ -105,10 +104,31 @@ def test_the_screen_changes_no_figure_where_it_is_of_little_use(specs, copula, l
     assert_same_figures(*pools(specs, copula, levels, 40_000))
 
 
-def test_too_few_scenarios_are_noticed(monkeypatch):
-    monkeypatch.setattr(screening, "_ALLOWANCES", (1,))
-    monkeypatch.setattr(screening, "_SPARE_SCENARIOS", 0)
-    assert_same_figures(*pools([NORMAL] * 3, {"family": "gaussian", "rho": -0.499, "dim": 3}, (0.9,), 70_000))
+def test_a_ceiling_does_not_underflow_beside_a_hedged_risk():
+    corr = np.eye(20)
+    corr[0, 1] = corr[1, 0] = -1
+    hedge = [{"family": "binomial", "n": 1, "p": 0.3}, {"family": "empirical", "values": [-2] * 3 + [0] * 7}]
+    specs = [*hedge, NORMAL | {"mu": 0, "sigma": 1e-50}, *[CONSTANT | {"value": 0}] * 17]
+    assert_same_figures(*pools(specs, {"family": "gaussian", "corr": corr.tolist()}, (0.995,), 2**20))
+
+
+def test_a_ceiling_does_not_overflow_beside_a_tiny_spread():
+    specs = [{"family": "binomial", "n": 5, "p": 0.99}, {"family": "gamma", "shape": 4e-4, "scale": 1}]
+    assert_same_figures(*pools(specs, {"family": "independence", "dim": 2}, (0.9,), 40_000))
+
+
+@pytest.mark.parametrize("looseness", [0.3, 1, 10])
+def test_loose_ceilings_change_no_figure(monkeypatch, looseness):
+    tight = Ceilings.of
+
+    def loose(self, blocks):
+        heights = tight(self, blocks)
+        return heights + looseness * np.random.default_rng(1).exponential(size=len(heights)).astype(
+            np.float32
+        )
+
+    monkeypatch.setattr(Ceilings, "of", loose)
+    assert_same_figures(*pools([NORMAL] * 3, GAUSS, (0.99,), 70_000))
 
 
 @pytest.mark.parametrize("spec", [GAUSS, COPULAS[5], COPULAS[10], *COPULAS[13:16]], ids=str)
@@ -145,6 +165,7 @@ def test_a_loss_beyond_the_floats_that_no_scenario_reaches_is_no_error():
         {"family": "frank", "theta": 3, "dim": 3},
         {"family": "clayton", "theta": 3, "rotation": 90},
         {"family": "clayton", "theta": -0.5},
+        {"family": "gumbel", "theta": 1e38},
         {"family": "gaussian", "rho": 0.5, "dim": 65},
     ],
     ids=str,
