@@ -101,7 +101,10 @@ class Rotated(Copula):
         return hits / (SIMULATION_BLOCKS * BLOCK_ROWS)
 
     def _logpdf(self, u: Array) -> Array:
-        return self.base._logpdf_from_logs(np.where(self._reflected, np.log1p(-u), np.log(u)))
+        log_u = np.empty(u.shape, order="F")
+        for column, logs, is_reflected in zip(u.T, log_u.T, self._reflected, strict=True):
+            logs[:] = np.log1p(-column) if is_reflected else np.log(column)
+        return self.base._logpdf_from_logs(log_u)
 
     def _conditional_cdf(self, u: Array, v: Array) -> Array:
         given = inside(1 - u) if self._reflected[0] else u

@@ -4,10 +4,11 @@ Correlations are listed in upper-triangle order. Infinite degrees of freedom mea
 """
 
 import math
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.polynomial import Chebyshev
+from numpy.typing import NDArray
 from scipy.special import gammaln, ndtr, ndtri, stdtrit
 
 from copula_core.types import Array
@@ -22,9 +23,14 @@ _SERIES_SCORES, _SERIES_DEGREE = (-5.0, 0.0), 40
 _FEWEST_FOR_SERIES = 300
 
 
+@lru_cache(maxsize=8)
+def _pairs(dim: int) -> tuple[NDArray[np.intp], ...]:
+    return np.triu_indices(dim, 1)
+
+
 def symmetric(entries: Array, dim: int, diagonal: float = 1.0) -> Array:
     matrix = np.zeros((dim, dim))
-    matrix[np.triu_indices(dim, 1)] = entries
+    matrix[_pairs(dim)] = entries
     return matrix + matrix.T + diagonal * np.eye(dim)
 
 
@@ -45,13 +51,14 @@ class Quantiles:
 
     def __init__(self, u: Array) -> None:
         self.u = u
-        self._signs = np.where(u > 0.5, -1.0, 1.0)
+        # Stored column by column, which makes sums over a row fast.
+        self._signs = np.asfortranarray(np.where(u > 0.5, -1.0, 1.0))
         # Dropping the last bits lets the mirrored ranks r/(n + 1) and 1 − r/(n + 1) share a quantile.
         tails = np.minimum(u, 1 - u)
         mantissa, exponent = np.frexp(tails)
         keys = np.ldexp(np.round(mantissa, 11), exponent)
         _, first, positions = np.unique(keys, return_index=True, return_inverse=True)
-        self._tails, self._positions = tails.ravel()[first], positions.reshape(u.shape)
+        self._tails, self._positions = tails.ravel()[first], np.asfortranarray(positions.reshape(u.shape))
         self._scores = ndtri(self._tails)
 
     def _t_quantiles(self, df: float) -> Array:
@@ -89,9 +96,9 @@ class Likelihood:
     def __init__(self, latent: Latent, corr: Array) -> None:
         self.latent, self.corr = latent, corr
         df, (self._n, dim) = latent.df, latent.x.shape
-        self._first, self._second = np.triu_indices(dim, 1)
+        self._first, self._second = _pairs(dim)
         self._precision: Array = np.linalg.inv(corr).astype(np.float64)
-        self._solved = latent.x @ self._precision
+        self._solved = (self._precision.T @ latent.x.T).T
         squares = np.einsum("ij,ij->i", self._solved, latent.x)
         self._weights = np.ones(self._n) if math.isinf(df) else (df + dim) / (df + squares)
         self._weight_slopes = 2 * self._weights**2 / (df + dim)
@@ -127,7 +134,7 @@ class Likelihood:
 
     def _paired(self, left: Array, right: Array) -> Array:
         a, b = self._first, self._second
-        return left[np.ix_(a, a)] * right[np.ix_(b, b)] + left[np.ix_(a, b)] * right[np.ix_(b, a)]
+        return left[a[:, None], a] * right[b[:, None], b] + left[a[:, None], b] * right[b[:, None], a]
 
     def term_slopes(self, k: int) -> Array:
         """The derivative of the t copula's `terms` in logit(u_k)."""

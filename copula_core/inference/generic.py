@@ -16,7 +16,6 @@ from copula_core.formatting import local
 from copula_core.inference.results import CopulaFit
 from copula_core.inference.sample import MEASURE_NAMES, Sample
 from copula_core.inference.search import Search, maximise, peak_near, search_limits
-from copula_core.inference.slopes import DensitySlopes
 from copula_core.inference.uncertainty import likelihood_errors
 from copula_core.parameters import Parameter
 from copula_core.types import Array, Spec
@@ -144,7 +143,7 @@ def _fit_by_likelihood(sample: Sample, spec: Spec, free: list[Parameter], search
 
 def rules_out_a_corner(sample: Sample, copula: Copula) -> bool:
     """Whether the copula has no probability in a corner that some row leans towards."""
-    return bool(np.isneginf(copula.logpdf(np.where(sample.u < 0.5, _CORNER, 1 - _CORNER))).any())
+    return bool(np.isneginf(copula.logpdf(np.where(sample.corners, _CORNER, 1 - _CORNER))).any())
 
 
 def _held_by_support(sample: Sample, fitted: Spec, parameter: Parameter, error: float) -> bool:
@@ -179,7 +178,7 @@ def errors_by_likelihood(
 
     @cache
     def score_slopes() -> Array:
-        slopes = DensitySlopes(sample.u)
+        slopes = sample.density_slopes
         at_centre = slopes.of(moved(0 * steps))
         return np.stack([slopes.of(moved(shift)) - at_centre for shift in shifts], axis=-1) / steps
 

@@ -3,13 +3,14 @@
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from copula_core.errors import InputError
 from copula_core.formatting import local
 from copula_core.inference.cells import PairedSample
 from copula_core.inference.measures import dependence_matrix
 from copula_core.inference.observations import as_table, require_variation
+from copula_core.inference.slopes import DensitySlopes
 from copula_core.inference.thinning import thinned
 from copula_core.inference.ties import heavy_share
 from copula_core.inference.uncertainty import MeasureErrors, RankEffect, kendall_errors, spearman_errors
@@ -106,6 +107,17 @@ class Sample:
     @cached_property
     def rank_effects(self) -> list[RankEffect]:
         return [RankEffect(column) for column in self.u.T]
+
+    @cached_property
+    def density_slopes(self) -> DensitySlopes:
+        return DensitySlopes(self.u)
+
+    @cached_property
+    def corners(self) -> NDArray[np.bool_]:
+        """A row for each corner of the cube that some row leans towards: True in the columns where it is low."""
+        is_low = self.u < 0.5
+        bits = np.ascontiguousarray(np.packbits(is_low, axis=1))
+        return is_low[np.unique(bits.view(f"V{bits.shape[1]}"), return_index=True)[1]]
 
     @cached_property
     def paired(self) -> PairedSample:
