@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special, stats
 
 from copula_core.risk.measures import Estimate
-from copula_core.risk.simulation import BLOCK_SCENARIOS, Block, map_blocks
+from copula_core.risk.simulation import Block, batches, map_blocks
 from copula_core.risk.summaries import Steps, Summariser, Summary
 from copula_core.types import Array, Progress
 
@@ -59,9 +59,7 @@ def pool_blocks(
 ) -> Pool:
     """Simulate the blocks. Should a block's window miss the VaR, all are drawn again with wider ones."""
     errors = _Errors(np.array([block.size for block in blocks]), blocks[0].sobol)
-    # Screened blocks are so quick that small ones would spend their time on overheads.
-    together = BLOCK_SCENARIOS // blocks[0].size if summariser.screen else 1
-    tasks = [blocks[start : start + together] for start in range(0, len(blocks), together)]
+    tasks = batches(blocks) if summariser.screen else [[block] for block in blocks]
     while True:
         summaries = list(chain.from_iterable(map_blocks(summariser.summarise_all, tasks, executor, progress)))
         found = [

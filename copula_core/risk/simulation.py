@@ -1,5 +1,6 @@
 """Scenarios of a sum of risks, drawn in seeded blocks."""
 
+import math
 import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -13,10 +14,11 @@ import numpy as np
 from copula_core.risk.drawing import draw_losses
 from copula_core.types import Progress
 
-__all__ = ["BLOCK_SCENARIOS", "Block", "draw_losses", "map_blocks", "split_into_blocks"]
+__all__ = ["BLOCK_SCENARIOS", "Block", "batches", "draw_losses", "map_blocks", "split_into_blocks"]
 
 BLOCK_SCENARIOS = 65_536
 _BLOCKS_IN_FLIGHT = 16
+_BATCH_SCENARIOS = 3 * BLOCK_SCENARIOS
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -47,6 +49,13 @@ def split_into_blocks(
 ) -> list[Block]:
     starts = enumerate(range(0, scenarios, size))
     return [Block(seed, index, min(size, scenarios - start), sobol, scenarios) for index, start in starts]
+
+
+def batches(blocks: Sequence[Block]) -> list[Sequence[Block]]:
+    """At least two even shares, for work so quick that single blocks would spend their time on overheads."""
+    count = max(math.ceil(len(blocks) * blocks[0].size / _BATCH_SCENARIOS), 2)
+    length = math.ceil(len(blocks) / count)
+    return [blocks[start : start + length] for start in range(0, len(blocks), length)]
 
 
 def map_blocks(
