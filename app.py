@@ -1,5 +1,6 @@
 """Builds the Dash app. `gunicorn app:server` serves it."""
 
+import gc
 from pathlib import Path
 
 import dash
@@ -60,3 +61,7 @@ server.wsgi_app = with_security_headers(Gate(server.wsgi_app, ACCESS, runtime().
 @server.route(HEALTH_PATH)
 def health() -> str:
     return "ok"
+
+
+# All that is loaded by now stays for good. A full collection would stall a request to search it for garbage.
+gc.freeze()

@@ -23,8 +23,8 @@ from tests.browser.chromium import find_chromium
 from tests.browser.server import Server
 from tests.browser.steps import choose_file, pick, visit
 
-_SLIDER_MOVES = 7
-_VISITS = 3
+_SLIDER_MOVES = 21
+_VISITS = 9
 _QUIET_MILLISECONDS = 350
 _PATIENCE_MILLISECONDS = 90_000
 _CHROMIUM_FLAGS = ["--no-proxy-server", "--disable-background-networking", "--disable-component-update"]

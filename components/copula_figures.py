@@ -302,10 +302,8 @@ def _markers(points: Array, colour: str, name: str, size: float) -> go.Scatter:
 
 def _specks(points: Array, radius: float) -> dict[str, Any]:
     # The browser styles every marker anew at each redraw; this is a single element.
-    path = "".join(
-        f"M{x - radius:.4f},{y:.4f}L{x:.4f},{y + radius:.4f}L{x + radius:.4f},{y:.4f}L{x:.4f},{y - radius:.4f}Z"
-        for x, y in points.tolist()
-    )
+    corners = points[:, None] + radius * np.array([[-1, 0], [0, 1], [1, 0], [0, -1]])
+    path = ("M%.4f,%.4fL%.4f,%.4fL%.4f,%.4fL%.4f,%.4fZ" * len(points)) % tuple(corners.ravel().tolist())
     look = {"fillcolor": translucent(DATA, 0.6), "fillrule": "nonzero", "line": {"width": 0}}
     return {"type": "path", "path": path, "xref": "x", "yref": "y", **look}
 

@@ -2,7 +2,9 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 from copula_core.formatting import format_estimate, format_level, format_number, format_share
 from copula_core.risk.measures import Estimate
@@ -16,7 +18,7 @@ class LevelView:
     comparison: Comparison
     level: float
 
-    @property
+    @cached_property
     def offset(self) -> float:
         """What is taken off every VaR and ES."""
         mean = float(self.comparison.benchmarks["mean"].iloc[0])
@@ -26,14 +28,18 @@ class LevelView:
         return f"{measure} {format_level(self.level)}{' less the mean' if self.offset else ''}"
 
     def benchmark(self, name: str) -> float:
-        return float(self.comparison.benchmarks.set_index("level").loc[self.level, name]) - self.offset
+        benchmarks = self.comparison.benchmarks
+        return float(dict(zip(benchmarks["level"], benchmarks[name], strict=True))[self.level]) - self.offset
 
     def estimates(self, measure: str = "var") -> dict[str, Estimate]:
         """Each model's figure, from the lowest VaR to the highest."""
-        table = self.comparison.table
-        rows = table[table["level"] == self.level].sort_values("var", kind="stable").set_index("model")
-        figures = rows[[measure, f"{measure}_low", f"{measure}_high"]] - self.offset
-        return {name: Estimate(*values) for name, *values in figures.itertuples()}
+        parts = (measure, f"{measure}_low", f"{measure}_high")
+        return {row["model"]: Estimate(*(row[part] - self.offset for part in parts)) for row in self._rows}
+
+    @cached_property
+    def _rows(self) -> list[dict[Any, Any]]:
+        rows = (row for row in self.comparison.table.to_dict("records") if row["level"] == self.level)
+        return sorted(rows, key=lambda row: row["var"])
 
     def chosen(self) -> list[tuple[str, Estimate]]:
         """The study's own models, without the references."""
