@@ -256,3 +256,15 @@ def test_any_values_are_ranked():
 def test_bad_specifications_are_explained(keys, message):
     with pytest.raises(InputError, match=message):
         make_copula({"family": "bernstein", "ranks": LOSSES} | keys)
+
+
+@pytest.mark.parametrize("family", ["checkerboard", "bernstein"])
+def test_a_grid_tells_an_exact_zero_from_an_underflow(family):
+    ranks = np.column_stack([np.arange(1, 801)] * 2)
+    copula, x = make_copula({"family": family, "ranks": ranks, "m": 800}), np.linspace(0.0007, 0.9993, 9)
+    grid = np.column_stack([np.repeat(x, 9), np.tile(x, 9)])
+    # Beside as many scattered points, the rows no longer count as a grid.
+    scattered = copula.logpdf(np.vstack([grid, np.random.default_rng(1).random(grid.shape)]))[: len(grid)]
+    np.testing.assert_allclose(copula.logpdf(grid), scattered, rtol=1e-9)
+    assert scattered.min() < -745
+    assert np.isneginf(scattered).any() == (family == "checkerboard")

@@ -47,10 +47,16 @@ class Mixture:
         if self.dim > 2 or (grid := self._grid(u)) is None:
             return self._in_blocks(self._logpdf, u)
         (x, rows), (y, columns) = grid
-        across, up = np.exp(self.axes[0].log_density(x)), np.exp(self.axes[1].log_density(y))
-        result = np.log((up.T @ (self._joint @ across))[columns, rows])
-        underflows = result < -600
-        result[underflows] = self._in_blocks(self._logpdf, u[underflows])
+        log_across, log_up = self.axes[0].log_density(x), self.axes[1].log_density(y)
+
+        def mixed(across: Array, up: Array) -> Array:
+            return (up.T @ (self._joint @ across))[columns, rows]
+
+        result = np.log(mixed(np.exp(log_across), np.exp(log_up)))
+        if (underflows := result < -600).any():
+            # Where no component reaches, as in most cells of a fine checkerboard, the zero is exact.
+            underflows &= mixed(1.0 * (log_across > -np.inf), 1.0 * (log_up > -np.inf)) > 0
+            result[underflows] = self._in_blocks(self._logpdf, u[underflows])
         return result
 
     def conditional_cdf(self, u: Array, v: Array) -> Array:
