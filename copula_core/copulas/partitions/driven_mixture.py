@@ -55,7 +55,7 @@ class Mixture:
         result = np.log(mixed(np.exp(log_across), np.exp(log_up)))
         if (underflows := result < -600).any():
             # Where no component reaches, as in most cells of a fine checkerboard, the zero is exact.
-            underflows &= mixed(1.0 * (log_across > -np.inf), 1.0 * (log_up > -np.inf)) > 0
+            underflows &= mixed(*((logs > -np.inf).astype(float) for logs in (log_across, log_up))) > 0
             result[underflows] = self._in_blocks(self._logpdf, u[underflows])
         return result
 
