@@ -9,11 +9,11 @@ from scipy.special import ndtri
 
 from copula_core.copulas import _checks
 from copula_core.copulas._elliptical_cdf import sobol_levels
-from copula_core.copulas._numerics import invert_cdfs, tanh_sinh
+from copula_core.copulas._numerics import invert_cdfs
 from copula_core.copulas.base import Copula
 from copula_core.copulas.normal_mixture import Correlated
 from copula_core.copulas.radial import spherical
-from copula_core.copulas.student_t import tail_coefficient
+from copula_core.copulas.student_t import polar_spearman_rho, tail_coefficient
 from copula_core.errors import InputError
 from copula_core.formatting import local, localised
 from copula_core.margins import Margin, make_margin
@@ -141,17 +141,7 @@ class Elliptical(Correlated):
         return self._levels(factor @ normals * (self._law.sample_radius(n, rng) / np.sqrt(squares))).T
 
     def _spearman_rho(self) -> float:
-        if abs(self._rho) == 1:
-            return self._rho
-        # In polar coordinates the scores have equal signs on one arc and opposite signs on the other.
-        nodes, weights = tanh_sinh(12)
-        radii = self._law.plane_isf(nodes)
-
-        def arc(angle: float) -> float:
-            centred = self._levels(np.outer(radii, np.sin(angle * nodes))) - 0.5
-            return float(angle * weights @ (centred * centred[:, ::-1]) @ weights)
-
-        return 12 / np.pi * (arc(np.arccos(-self._rho)) - arc(np.arccos(self._rho)))
+        return polar_spearman_rho(self._rho, lambda tails: self._law.plane_isf(tails), self._levels)
 
     def _tail_dependence(self) -> tuple[float, float]:
         return self._tails(self._rho)

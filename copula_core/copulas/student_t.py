@@ -1,5 +1,7 @@
 """The t copula."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.special import betaln, gammaincinv, gammaln, stdtr, stdtrit
 
@@ -22,6 +24,23 @@ def t_quantile(df: float, u: Array) -> Array:
     far = np.exp(-(np.log(tail * df) + betaln(df / 2, 0.5)) / df)
     size = np.where(far > 1e8, np.minimum(far * np.sqrt(df), LARGEST_SCORE), stdtrit(df, tail))
     return np.copysign(size, u - 0.5)
+
+
+def polar_spearman_rho(
+    rho: float, plane_isf: Callable[[Array], Array], cdf: Callable[[Array], Array]
+) -> float:
+    """Of an elliptical pair, from the upper quantiles of its radius in the plane and the cdf of its scores."""
+    if abs(rho) == 1:
+        return rho
+    # In polar coordinates the scores have equal signs on one arc and opposite signs on the other.
+    nodes, weights = tanh_sinh(12)
+    radii = plane_isf(nodes)
+
+    def arc(angle: float) -> float:
+        centred = cdf(np.outer(radii, np.sin(angle * nodes))) - 0.5
+        return float(angle * weights @ (centred * centred[:, ::-1]) @ weights)
+
+    return 12 / np.pi * (arc(np.arccos(-rho)) - arc(np.arccos(rho)))
 
 
 def tail_coefficient(df: float, rho: float) -> float:
@@ -93,17 +112,10 @@ class StudentT(NormalMixture):
         return stdtr(self.df, x, out=x).T
 
     def _spearman_rho(self) -> float:
-        if abs(self._rho) == 1:
-            return self._rho
-        # In polar coordinates the scores have equal signs on one arc and opposite signs on the other.
-        nodes, weights = tanh_sinh(12)
-        radii = np.sqrt(self.df * np.expm1(-2 / self.df * np.log(nodes)))
+        def radii(tails: Array) -> Array:
+            return np.sqrt(self.df * np.expm1(-2 / self.df * np.log(tails)))
 
-        def arc(angle: float) -> float:
-            centred = stdtr(self.df, np.outer(radii, np.sin(angle * nodes))) - 0.5
-            return float(angle * weights @ (centred * centred[:, ::-1]) @ weights)
-
-        return 12 / np.pi * (arc(np.arccos(-self._rho)) - arc(np.arccos(self._rho)))
+        return polar_spearman_rho(self._rho, radii, lambda scores: stdtr(self.df, scores))
 
     def _tail_dependence(self) -> tuple[float, float]:
         return self._tails(self._rho)

@@ -74,9 +74,19 @@ class NormalLatent(Latent):
         return special.ndtri(tail), -special.ndtri(tail)
 
 
+class _ArcsinhLatent(Latent):
+    """Tabulated over the inverse hyperbolic sine, which is logarithmic in the tails."""
+
+    def warp(self, x: Array, out: Array) -> Array:
+        return np.arcsinh(x, out=out)
+
+    def unwarp(self, place: Array) -> Array:
+        return np.sinh(place)
+
+
 @dataclass(frozen=True)
-class StudentLatent(Latent):
-    """A t score, tabulated over its inverse hyperbolic sine, which is logarithmic in the tails."""
+class StudentLatent(_ArcsinhLatent):
+    """A t score."""
 
     df: float
 
@@ -86,12 +96,6 @@ class StudentLatent(Latent):
     def ends(self, tail: float) -> tuple[float, float]:
         low = float(np.arcsinh(t_quantile(self.df, np.array([tail]))[0]))
         return low, -low
-
-    def warp(self, x: Array, out: Array) -> Array:
-        return np.arcsinh(x, out=out)
-
-    def unwarp(self, place: Array) -> Array:
-        return np.sinh(place)
 
 
 @dataclass(frozen=True)
@@ -112,18 +116,12 @@ class ArchimedeanLatent(Latent):
 
 
 @dataclass(frozen=True)
-class LopsidedArchimedeanLatent(ArchimedeanLatent):
-    """Tabulated over its inverse hyperbolic sine, where equal cells would leave the upper tail only a few."""
+class LopsidedArchimedeanLatent(_ArcsinhLatent, ArchimedeanLatent):
+    """For a φ over whose logarithm equal cells would leave the upper tail only a few."""
 
     def ends(self, tail: float) -> tuple[float, float]:
         low, high = np.arcsinh(super().ends(tail))
         return low, high
-
-    def warp(self, x: Array, out: Array) -> Array:
-        return np.arcsinh(x, out=out)
-
-    def unwarp(self, place: Array) -> Array:
-        return np.sinh(place)
 
 
 def archimedean_latent(copula: ThetaArchimedean) -> ArchimedeanLatent:

@@ -75,11 +75,11 @@ class _Sampler:
 
     def __init__(self, margins: Sequence[Margin], copula: Copula, highest_level: float) -> None:
         self.margins, self.copula = margins, copula
-        self.caps = TailCaps.for_level(margins, highest_level).caps
+        self.tail_caps = TailCaps.for_level(margins, highest_level)
         # Losses are measured from their medians, which keeps the digits of the sums of squares.
         self.medians = np.array([margin.ppf(0.5) for margin in margins], dtype=float)
         self.has_mean = np.array([margin.tail_index() > 1 for margin in margins])
-        self.mean_excess = np.array(list(map(_mean_excess, margins, self.caps)))
+        self.mean_excess = np.array(list(map(_mean_excess, margins, self.tail_caps.caps)))
 
     def totals(self, block: Block) -> Array:
         return np.concatenate([piece.sum(axis=0) for piece in draw_losses(self.margins, self.copula, block)])
@@ -90,7 +90,7 @@ class _Sampler:
 
     def _piece_sums(self, windows: list[_Window], losses: Array) -> list[_Sums]:
         totals, centred = losses.sum(axis=0), losses - self.medians[:, None]
-        is_capped = (losses > self.caps[:, None]).any(axis=0)
+        is_capped = self.tail_caps.exceeded(losses)
         sums = []
         for window in windows:
             gap = totals - window.var
@@ -98,7 +98,7 @@ class _Sampler:
             counted = is_capped | (gap > window.rounding)
             beyond = gap[counted] > window.rounding
             # The loss where it is beyond the VaR, less its excess over the cap, without cancellation.
-            capped = np.minimum(centred[:, counted], (self.caps - self.medians)[:, None])
+            capped = np.minimum(centred[:, counted], (self.tail_caps.caps - self.medians)[:, None])
             tail = np.where(beyond, capped, capped - centred[:, counted])
             tail[~self.has_mean] = 0
             whole = tail.sum(axis=0) - beyond * (window.var - self.medians.sum())

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special, stats
 
 from copula_core.margins import Margin
@@ -51,6 +52,10 @@ class TailCaps:
                 caps[index] = margin.ppf(below)
                 mean_excess += (1 - below) * (margin.expected_shortfall(below) - caps[index])
         return cls(caps, mean_excess)
+
+    def exceeded(self, losses: Array) -> NDArray[np.bool_]:
+        """For each scenario, whether some loss lies above its cap."""
+        return np.asarray((losses > self.caps[:, None]).any(axis=0))
 
     def split(self, losses: Array) -> Array:
         """Two rows: each scenario's total of the capped losses, and of their excesses."""

@@ -87,7 +87,7 @@ class Summariser:
         for losses in self.draw(block):
             piece = slice(start, start := start + losses.shape[1])
             losses.sum(axis=0, out=totals[piece])
-            (losses > self.caps.caps[:, None]).any(axis=0, out=is_capped[piece])
+            is_capped[piece] = self.caps.exceeded(losses)
             splits.append(self.caps.split(losses[:, is_capped[piece].nonzero()[0]]))
             if self.set_aside is not None:
                 others.append(np.delete(losses, self.set_aside, axis=0).sum(axis=0))
@@ -117,7 +117,7 @@ class Summariser:
         ]
 
     def _of_picked(self, block: Block, picked: Picked, runs: _Runs | None) -> Summary:
-        capped = np.flatnonzero((picked.losses > self.caps.caps[:, None]).any(axis=0))
+        capped = np.flatnonzero(self.caps.exceeded(picked.losses))
         far = np.concatenate([picked.totals[None, capped], self.caps.split(picked.losses[:, capped])])
         windows = self._windows(block, picked.top, far)
         if runs is None:

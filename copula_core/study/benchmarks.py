@@ -5,14 +5,12 @@ import math
 import pandas as pd
 
 from copula_core.formatting import format_level
-from copula_core.margins import Margin
-from copula_core.risk import VarBounds, var_bounds
 from copula_core.risk.square_root import square_root_var
 from copula_core.study.context import Context
 from copula_core.study.document import Study
 from copula_core.study.formula import formula_cautions, formula_correlation
 from copula_core.study.margin_fitting import fitted_margins
-from copula_core.study.worst_case import outdated_worst_cases
+from copula_core.study.worst_case import outdated_worst_cases, remembered_bounds
 
 
 def study_benchmarks(study: Study, context: Context) -> tuple[pd.DataFrame, list[str]]:
@@ -27,7 +25,7 @@ def study_benchmarks(study: Study, context: Context) -> tuple[pd.DataFrame, list
     rows: list[dict[str, float]] = []
     notes = outdated_worst_cases(study, margins)
     for step, level in enumerate(study.levels):
-        bounds = _bounds(margins, level, context.step(step, len(study.levels)))
+        bounds = remembered_bounds(margins, level, context.step(step, len(study.levels)))
         notes.extend(f"At {format_level(level)}: {note}" for note in bounds.notes)
         rows.append(
             {
@@ -48,12 +46,3 @@ def study_benchmarks(study: Study, context: Context) -> tuple[pd.DataFrame, list
             "Capital as VaR less the mean is undefined without a finite mean, so the figures are VaR itself."
         )
     return pd.DataFrame(rows), [*notes, *([origin] if correlation is None else formula_cautions(study))]
-
-
-def _bounds(margins: list[Margin], level: float, context: Context) -> VarBounds:
-    stored = context.remember(
-        "bounds",
-        [[margin.to_spec() for margin in margins], level],
-        lambda: var_bounds(margins, level, progress=context.progress).to_dict(),
-    )
-    return VarBounds.from_dict(stored)

@@ -100,20 +100,25 @@ def corner_points(copula: Copula, corner: float, size: int) -> Array:
     return copula.inverse_rosenblatt(np.broadcast_to(first[:, None], (size, copula.dim)))
 
 
+def remembered_bounds(margins: list[Margin], level: float, context: Context) -> VarBounds:
+    stored = context.remember(
+        "bounds",
+        [[margin.to_spec() for margin in margins], level],
+        lambda: var_bounds(margins, level, progress=context.progress).to_dict(),
+    )
+    return VarBounds.from_dict(stored)
+
+
 def _at_level(margins: list[Margin], level: float, scenarios: int, context: Context) -> WorstCaseLevel:
     def worst_case() -> dict[str, Any]:
         copula = worst_case_copula(margins, level, scenarios=scenarios, progress=context.step(1, 2).progress)
         return {"copula": copula.to_spec(), "attained": _attained_var(margins, copula.to_spec())}
 
     specs = [margin.to_spec() for margin in margins]
-    bounds = context.step(0, 2).remember(
-        "bounds",
-        [specs, level],
-        lambda: var_bounds(margins, level, progress=context.step(0, 2).progress).to_dict(),
-    )
+    bounds = remembered_bounds(margins, level, context.step(0, 2))
     standalone = sum(float(margin.ppf(level)) for margin in margins)
     case = context.remember("worst case", [specs, level, scenarios], worst_case)
-    return WorstCaseLevel(level, VarBounds.from_dict(bounds), standalone, **case)
+    return WorstCaseLevel(level, bounds, standalone, **case)
 
 
 def _attained_var(margins: list[Margin], spec: Spec) -> float:
