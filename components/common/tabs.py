@@ -16,9 +16,18 @@ QUERY = State(ShellId.ADDRESS, "search")
 """The query with which the page was opened, for a callback that draws tabs."""
 
 
-def opening_tab(tabs: Tabs, query: str | None) -> str:
-    """The tab that a query such as "?tab=bounds" names, or else the first."""
-    key = dict(parse_qsl((query or "").removeprefix("?"))).get("tab", "")
+def named_tab(query: str | None) -> str:
+    """The key in a query such as "?tab=bounds", whether or not such a tab exists."""
+    return dict(parse_qsl((query or "").removeprefix("?"))).get("tab", "")
+
+
+def opening_tab(tabs: Tabs, query: str | None, moved: Mapping[str, str] | None = None) -> str:
+    """The tab that the query names, or else the first.
+
+    `moved` keeps old bookmarks working: it gives, for the key of a former tab, the tab that holds its content.
+    """
+    key = named_tab(query)
+    key = (moved or {}).get(key, key)
     return key if key in tabs else next(iter(tabs))
 
 
