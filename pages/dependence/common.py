@@ -1,14 +1,17 @@
-"""What the sections of the Dependence page share."""
+"""What the views of the Dependence page share: the chosen pair and the chosen copula."""
 
+from dataclasses import dataclass
 from typing import Any
 
-from dash import set_props
+from dash import Input, State, set_props
+from dash.exceptions import PreventUpdate
 
 from components.common.blocks import (
     hint,
     small_button,
 )
 from components.common.colours import model_colours, spare_colour
+from copula_core.copulas import Copula
 from copula_core.inference import CopulaFit
 from copula_core.study import Context, Model, Study
 from copula_core.study.document import CopulaChoice
@@ -20,13 +23,40 @@ from pages.common.editing import add_model, change_models
 from pages.common.jobs import JobView
 from services.jobs.tasks import DEPENDENCE
 from services.runtime import runtime
+from services.visitor import Visitor
 
 FIRST = "dependence-first"
 SECOND = "dependence-second"
 SCALE = "dependence-scale"
 MESSAGE = "dependence-message"
+SHOWN = "dependence-shown"
 
 dependence_job = JobView("dependence", DEPENDENCE, "Fitting copulas")
+
+copula_changed = Input(SHOWN, "data")
+"""Fires when another copula is shown, or the same one for a changed study. Give its value to `chosen_copula`."""
+copula_state = State(SHOWN, "data")
+
+
+@dataclass(frozen=True)
+class ChosenCopula:
+    """The copula that the views show, for all risks. `choice` says how to fit it, and is None for a typed one."""
+
+    name: str
+    copula: Copula
+    colour: str
+    choice: CopulaChoice | None
+
+
+def chosen_copula(shown: dict[str, Any] | None) -> ChosenCopula | None:
+    """The user's choice or else the leader; None if nothing can be fitted. Stops the callback while it is not known."""
+    visitor = Visitor()
+    if not shown or (review := visitor.result(DEPENDENCE)) is None:
+        raise PreventUpdate
+    if (fit := fit_named(review, shown["name"])) is None:
+        return None
+    colour = fit_colour(fit, compared_models(visitor.study, review))
+    return ChosenCopula(fit.copula.name, fit.copula, colour, CopulaChoice(**fit.choice))
 
 
 def chosen_pair(study: Study, first: str | None, second: str | None) -> list[int] | None:

@@ -25,21 +25,20 @@ from copula_core.inference.gof.results import TEST_NAMES
 from copula_core.inference.likelihood.thinning import thinned
 from copula_core.limits import MAX_TEST_REPLICATES, MIN_TEST_REPLICATES
 from copula_core.study import Study
-from copula_core.study.document import CopulaChoice, FitTest
+from copula_core.study.document import FitTest
 from copula_core.study.fit_tests import too_few_to_test, with_fit_test
 from copula_core.study.stages.losses import complete_rows
 from copula_core.tables.typed import parse_typed_count
 from pages.common.editing import change_study, clicked
 from pages.common.jobs import JobView
-from pages.dependence import pairs
 from pages.dependence.common import (
     FIRST,
     SECOND,
+    chosen_copula,
     chosen_pair,
-    compared_models,
+    copula_changed,
+    copula_state,
     dependence_job,
-    fit_colour,
-    fit_named,
 )
 from services.jobs.tasks import FIT_TESTS
 
@@ -97,10 +96,9 @@ def enable_settings(test: str) -> tuple[bool, bool]:
     Output(Id.MESSAGE, "children"),
     Input(Id.RUN, "n_clicks"),
     Input(Id.CLEAR, "n_clicks"),
-    dependence_job.state,
     State(FIRST, "value"),
     State(SECOND, "value"),
-    State(pairs.Id.FIT, "value"),
+    copula_state,
     State(Id.TEST, "value"),
     State(Id.REPLICATES, "value"),
     State(Id.POOL, "checked"),
@@ -109,22 +107,21 @@ def enable_settings(test: str) -> tuple[bool, bool]:
 def change_tests(
     _runs: int,
     _clears: int,
-    state: Any,
     first: str,
     second: str,
-    shown: str,
+    shown: Any,
     test: Any,
     text: str,
     pool: bool,
 ) -> Any:
     if clicked() == Id.CLEAR:
         return change_study(lambda study: study.replace(fit_tests=()))
-    fit = fit_named(dependence_job.current(state)[1], shown)
+    fit = chosen_copula(shown)
 
     def add(study: Study) -> Study:
-        if fit is None or chosen_pair(study, first, second) is None:
+        if fit is None or fit.choice is None or chosen_pair(study, first, second) is None:
             raise InputError("Choose two different risks and a copula above.")
-        request = FitTest(copula=CopulaChoice(**fit.choice), test=test, risks=(first, second))
+        request = FitTest(copula=fit.choice, test=test, risks=(first, second))
         if test == "chi_square":
             request = request.replace(pool=pool)
         else:
@@ -156,12 +153,12 @@ def show_results(state: Any) -> Any:
     dependence_job.changed,
     Input(FIRST, "value"),
     Input(SECOND, "value"),
-    Input(pairs.Id.FIT, "value"),
+    copula_changed,
 )
-def show_charts(state: Any, first: str, second: str, shown: str) -> Any:
+def show_charts(state: Any, first: str, second: str, shown: Any) -> Any:
     visitor, review = dependence_job.current(state)
     study, names = visitor.study, (first, second)
-    fit, pair = fit_named(review, shown), chosen_pair(study, first, second)
+    fit, pair = chosen_copula(shown), chosen_pair(study, first, second)
     if fit is None or pair is None:
         return hint("Choose two different risks and a copula above.")
     if too_few := too_few_to_test(review.weighing):
@@ -171,7 +168,7 @@ def show_charts(state: Any, first: str, second: str, shown: str) -> Any:
         return hint(
             "One of these two risks is constant or determines the other, so there is no fit to judge."
         )
-    colour, few = fit_colour(fit, compared_models(study, review)), thinned(u, _CURVE_ROWS, rank_again=True)
+    colour, few = fit.colour, thinned(u, _CURVE_ROWS, rank_again=True)
     charts = {
         "Cell residuals": (
             residual_figure(ContingencyTable.of(u), copula, names),

@@ -21,18 +21,7 @@ from components.dependence.tables import ESTIMATOR_LABELS, TIES_LABELS
 from copula_core.study import Study, edits
 from pages.common import matrix_editor
 from pages.common.editing import change_study
-from pages.dependence import (
-    constructions,
-    extremes,
-    fit_tests,
-    fits,
-    groups,
-    held_out,
-    pairs,
-    radial,
-    smoothing,
-    vine,
-)
+from pages.dependence import choosers, pairs, ranking, tail
 from pages.dependence.common import (
     MESSAGE,
     dependence_job,
@@ -44,15 +33,13 @@ dash.register_page(
 )
 
 TABS: Tabs = {
-    "fits": ("Parametric fits", fits.layout),
-    "constructions": ("Constructions", constructions.layout),
-    "vine": ("Vine", vine.layout),
-    "tests": ("Tests of fit", fit_tests.layout),
-    "smoothing": ("Data-driven copulas", smoothing.layout),
-    "held-out": ("Fair ranking of both", held_out.layout),
-    "extremes": ("Extreme-value", extremes.layout),
-    "radial": ("Elliptical", radial.layout),
-    "groups": ("Groups", groups.layout),
+    "together": ("How do my risks move together?", pairs.layout),
+    "fits": ("Which copula fits?", ranking.layout),
+    "tail": ("Does it fit in the joint tail?", tail.layout),
+}
+_MOVED = {
+    **dict.fromkeys(("constructions", "vine", "smoothing", "held-out", "radial", "groups"), "fits"),
+    **dict.fromkeys(("tests", "extremes"), "tail"),
 }
 
 
@@ -113,8 +100,7 @@ def _nothing_to_fit() -> Any:
 
 
 def _body(study: Study, query: str | None) -> Any:
-    tabs = tab_bar(TABS, opening_tab(TABS, query), id=Id.TAB)
-    lower_half = dmc.Paper(dmc.Stack([tabs, html.Div(id=Id.TAB_BODY)]), withBorder=True, p="md")
+    tabs = tab_bar(TABS, opening_tab(TABS, query, _MOVED), id=Id.TAB)
     observations = [("ranks", "Ranks"), ("margins", "Fitted margins")]
     settings = card(
         "How copulas are fitted",
@@ -126,8 +112,8 @@ def _body(study: Study, query: str | None) -> Any:
         about="Ranks do not depend on the margins. Fitted margins pass their errors on to the copula. Many "
         "equal values, such as years without a loss, bias a fit on average ranks; intervals avoid that.",
     )
-    content = dmc.Stack([*pairs.layout(), html.Div(id=MESSAGE), lower_half])
-    return dmc.Stack([*dependence_job.layout(content), settings])
+    content = dmc.Stack([choosers.layout(), html.Div(id=MESSAGE), html.Div(id=Id.TAB_BODY)])
+    return dmc.Stack([tabs, *dependence_job.layout(content), settings])
 
 
 keep_tab_in_address(TABS, Id.TAB)

@@ -3,19 +3,15 @@
 from enum import StrEnum
 from typing import Any
 
-import dash_mantine_components as dmc
 import numpy as np
-from dash import Input, Output, State, callback, html, set_props
+from dash import Input, Output, callback, html, set_props
 
 from components.common.blocks import (
     card,
     columns,
     hint,
     notes,
-    problem,
-    row,
     segments,
-    select,
 )
 from components.common.graph import graph, plain
 from components.copulas.figures import density_figure
@@ -41,11 +37,10 @@ from pages.dependence.common import (
     FIRST,
     SCALE,
     SECOND,
+    chosen_copula,
     chosen_pair,
-    compared_models,
+    copula_changed,
     dependence_job,
-    fit_colour,
-    fit_named,
     joint_rows,
 )
 from services.visitor import Visitor
@@ -54,7 +49,6 @@ _CHART_HEIGHT = 370
 
 
 class Id(StrEnum):
-    FIT = "dependence-fit"
     VERDICT = "dependence-verdict"
     MEASURE = "dependence-measure"
     HEAT_MAP = "dependence-heat-map"
@@ -65,13 +59,6 @@ class Id(StrEnum):
 
 
 def layout() -> list[Any]:
-    choosers = row(
-        html.Div(id=Id.VERDICT, style={"flex": "1 1 320px"}),
-        select("First risk", [], None, id=FIRST, searchable=True, w=170),
-        select("Second risk", [], None, id=SECOND, searchable=True, w=170),
-        select("Copula shown", [], None, id=Id.FIT, w=190),
-        align="center",
-    )
     layers = [("ranks", "Ranks"), ("margins", "Fitted margins"), ("both", "Both")]
     scales = [("uniform", "Uniform margins"), ("normal", "Normal margins")]
     charts = columns(
@@ -82,43 +69,17 @@ def layout() -> list[Any]:
         _chart_card("Fitted density and data", segments(scales, "normal", id=SCALE, size="xs"), Id.CONTOURS),
         count=3,
     )
-    return [dmc.Paper(choosers, withBorder=True, p="md"), charts]
+    return [html.Div(id=Id.VERDICT), charts]
 
 
 def _chart_card(title: str, control: Any, chart_id: str) -> Any:
     return card(title, control, html.Div(id=chart_id))
 
 
-@callback(
-    Output(Id.VERDICT, "children"),
-    Output(FIRST, "data"),
-    Output(SECOND, "data"),
-    Output(Id.FIT, "data"),
-    Output(FIRST, "value"),
-    Output(SECOND, "value"),
-    Output(Id.FIT, "value"),
-    dependence_job.changed,
-    State(FIRST, "value"),
-    State(SECOND, "value"),
-    State(Id.FIT, "value"),
-)
-def show_verdict(state: Any, first: str, second: str, shown: str) -> tuple:
+@callback(Output(Id.VERDICT, "children"), dependence_job.changed)
+def show_remarks(state: Any) -> Any:
     visitor, review = dependence_job.current(state)
-    names = visitor.study.risk_names
-    if first not in names or second not in names:
-        first, second = (names[index] for index in review.strongest_pair())
-    remarks = _remarks(visitor.study, review)
-    if review.ranking is None:
-        return [remarks, problem(review.problem)], names, names, [], first, second, None
-    fits, best = [fit.copula.name for fit in review.ranking.fits], review.ranking.fits[0].copula
-    verdict = [
-        dmc.Text(f"Best fit: {best.describe()}", fw=600),
-        hint(
-            f"Among the parametric copulas, by AIC, on {count(review.rows, review.weighing.noun)}. {best.summary}"
-        ),
-        remarks,
-    ]
-    return verdict, names, names, fits, first, second, shown if shown in fits else fits[0]
+    return _remarks(visitor.study, review)
 
 
 def _remarks(study: Study, review: DependenceReview) -> Any:
@@ -159,11 +120,11 @@ def choose_clicked_pair(click: dict[str, Any] | None) -> None:
     dependence_job.changed,
     Input(FIRST, "value"),
     Input(SECOND, "value"),
-    Input(Id.FIT, "value"),
+    copula_changed,
     Input(Id.LAYERS, "value"),
     Input(SCALE, "value"),
 )
-def show_pair(state: Any, first: str, second: str, shown: str, layers: str, scale: Any) -> tuple:
+def show_pair(state: Any, first: str, second: str, shown: Any, layers: str, scale: Any) -> tuple:
     visitor, review = dependence_job.current(state)
     study, names = visitor.study, (first, second)
     if (pair := chosen_pair(study, first, second)) is None:
@@ -186,11 +147,9 @@ def show_pair(state: Any, first: str, second: str, shown: str, layers: str, scal
     if weighing:
         add_built_points(scatter, ranks, weighing.unit)
     contours = None
-    if fit := fit_named(review, shown):
+    if chosen := chosen_copula(shown):
         points = fitted if study.dependence.observations == "margins" else ranks
-        figure = density_figure(
-            fit.copula.pair(*pair), scale, fit_colour(fit, compared_models(study, review)), points, names
-        )
+        figure = density_figure(chosen.copula.pair(*pair), scale, chosen.colour, points, names)
         if weighing:
             add_observed_points(figure, seen[0], scale, weighing.unit)
         contours = graph(figure, _CHART_HEIGHT)
