@@ -1,15 +1,22 @@
 """Pictures of bivariate copulas. Builders that take several give each the same levels and axes."""
 
 from collections.abc import Sequence
-from functools import cache
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
-from plotly.colors import hex_to_rgb
 
 from components.common.colours import ACCENT, DATA, INK, MUTED, translucent
-from components.common.graph import new_figure, plain, quick_figure
+from components.common.graph import new_figure, quick_figure
+from components.copulas.square import (
+    AXIS_NAMES,
+    captioned,
+    colour_bar,
+    colour_bar_title,
+    square,
+    square_layout,
+    tint,
+)
 from copula_core.copulas import Copula, plotting
 from copula_core.copulas.plotting import CellGrid, DensityGrid, Scale, SingularPart, SurfaceGrid
 from copula_core.formatting import format_share, local
@@ -19,9 +26,7 @@ SAMPLE_SIZE = 1000
 _SUPPORT_POINTS = 800
 _FEW_POINTS = 200
 _SURFACE_NODES = 60
-_COLOUR_BAR_PIXELS = 320
 _SINGULAR_NODES = 220
-_AXIS_NAMES = ("U", "V")
 
 
 def density_figure(
@@ -29,7 +34,7 @@ def density_figure(
     scale: Scale = "uniform",
     colour: str = ACCENT,
     points: Array | None = None,
-    axis_names: tuple[str, str] = _AXIS_NAMES,
+    axis_names: tuple[str, str] = AXIS_NAMES,
     live: bool = False,
 ) -> go.Figure:
     """Density contours under `points`, which lie on the unit square. Axis names may be users' text.
@@ -53,7 +58,7 @@ def density_figures(
     copulas: Sequence[Copula],
     colours: Sequence[str],
     scale: Scale = "uniform",
-    axis_names: tuple[str, str] = _AXIS_NAMES,
+    axis_names: tuple[str, str] = AXIS_NAMES,
 ) -> list[go.Figure]:
     """The joint density on uniform or standard normal margins: contours, or cells where it has steps."""
     densities = [_drawable_cells(copula, scale) or _drawable_density(copula, scale) for copula in copulas]
@@ -65,7 +70,7 @@ def density_figures(
             figure = (
                 _density_contours(grid, levels, colour, axis_names, title)
                 if grid
-                else _captioned(_square(scale, axis_names), f"{_singular_caption(part)}.")
+                else captioned(square(scale, axis_names), f"{_singular_caption(part)}.")
             )
             figures.append(_with_curve(figure, part, scale))
         elif grid:
@@ -82,7 +87,7 @@ def surface_figures(copulas: Sequence[Copula], colours: Sequence[str]) -> list[g
     return [
         _surface(grid, ceiling, colour, plotting.singular_part(copula))
         if grid
-        else _support_figure(copula, "uniform", colour, _AXIS_NAMES)
+        else _support_figure(copula, "uniform", colour, AXIS_NAMES)
         for copula, grid, colour in zip(copulas, densities, colours, strict=True)
     ]
 
@@ -96,17 +101,17 @@ def cdf_figure(copula: Copula, colour: str = ACCENT) -> go.Figure:
         "contours": contours,
         "hovertemplate": "C(%{x:.3f}, %{y:.3f}) = %{z:.4f}<extra></extra>",
     }
-    layout = _square_layout("uniform", _AXIS_NAMES) | {"annotations": [_colour_bar_title("C(u, v)")]}
+    layout = square_layout("uniform", AXIS_NAMES) | {"annotations": [colour_bar_title("C(u, v)")]}
     return quick_figure([trace], layout)
 
 
 def sample_figure(copula: Copula, scale: Scale = "uniform", colour: str = ACCENT) -> go.Figure:
     """`SAMPLE_SIZE` simulated points."""
     points = plotting.on_scale(plotting.steady_sample(copula, SAMPLE_SIZE), scale)
-    figure = _square(scale, _AXIS_NAMES).add_trace(_markers(points, colour, "Sample", size=4.5))
+    figure = square(scale, AXIS_NAMES).add_trace(_markers(points, colour, "Sample", size=4.5))
     if scale == "normal":
         _widen_to(figure, points)
-    return _captioned(figure, f"{local(SAMPLE_SIZE):,} simulated pairs")
+    return captioned(figure, f"{local(SAMPLE_SIZE):,} simulated pairs")
 
 
 def _drawable_cells(copula: Copula, scale: Scale) -> DensityGrid | None:
@@ -132,12 +137,12 @@ def _density_contours(
     title: str = "Density",
 ) -> go.Figure:
     if grid.is_flat:
-        figure = _square(grid.scale, axis_names)
-        fill = _tint(colour, 0.3)
+        figure = square(grid.scale, axis_names)
+        fill = tint(colour, 0.3)
         figure.add_heatmap(
             x=[0, 1], y=[0, 1], z=[[1]], colorscale=[fill, fill], showscale=False, hoverinfo="skip"
         )
-        return _captioned(figure, "The density is 1 everywhere: the risks are independent.")
+        return captioned(figure, "The density is 1 everywhere: the risks are independent.")
     # Plotly spaces contours evenly, so it draws positions among the levels; the key and hover give densities.
     positions = plotting.level_positions(grid.values, levels)
     trace = _filled_contours(grid, positions, colour, "Density", range(len(levels)), levels) | {
@@ -156,7 +161,7 @@ def _density_contours(
     else:
         trace |= {"type": "contour", "contours": {"start": 0, "end": len(levels) - 1, "size": 1}}
     return quick_figure(
-        [trace], _square_layout(grid.scale, axis_names) | {"annotations": [_colour_bar_title(title)]}
+        [trace], square_layout(grid.scale, axis_names) | {"annotations": [colour_bar_title(title)]}
     )
 
 
@@ -174,30 +179,14 @@ def _filled_contours(
     grid: SurfaceGrid, heights: Array, colour: str, name: str, ticks: Sequence[float], levels: Sequence[float]
 ) -> dict[str, Any]:
     axis = grid.axis.astype(np.float32)
-    key = {
-        "orientation": "h",
-        "y": 1,
-        "yanchor": "bottom",
-        "ypad": 6,
-        "xpad": 0,
-        "lenmode": "pixels",
-        "len": _COLOUR_BAR_PIXELS,
-        "thickness": 9,
-        "outlinewidth": 0,
-        "tickvals": list(ticks),
-        "ticktext": [f"{local(level):g}" for level in levels],
-        "tickfont": {"size": 11},
-        "tickangle": 0,
-        "ticklabelposition": "outside",
-    }
     return {
         "x": axis,
         "y": axis,
         "z": heights.astype(np.float32),
         "name": name,
-        "colorscale": [[0, _tint(colour, 0)], [0.5, _tint(colour, 0.3)], [1, _tint(colour, 0.9)]],
+        "colorscale": [[0, tint(colour, 0)], [0.5, tint(colour, 0.3)], [1, tint(colour, 0.9)]],
         "line": {"color": translucent(colour, 0.7), "width": 0.8, "smoothing": 0},
-        "colorbar": key,
+        "colorbar": colour_bar(ticks, levels),
     }
 
 
@@ -206,8 +195,8 @@ def _support_figure(copula: Copula, scale: Scale, colour: str, axis_names: tuple
     reason = (
         "The density is too concentrated to draw." if copula.has_density else "This copula has no density."
     )
-    figure = _square(scale, axis_names).add_trace(_markers(points, colour, "Support", size=4.5))
-    return _captioned(figure, f"{reason}<br>Simulated points show where its probability lies.")
+    figure = square(scale, axis_names).add_trace(_markers(points, colour, "Support", size=4.5))
+    return captioned(figure, f"{reason}<br>Simulated points show where its probability lies.")
 
 
 def _surface(grid: SurfaceGrid, ceiling: float, colour: str, part: SingularPart | None) -> go.Figure:
@@ -215,15 +204,15 @@ def _surface(grid: SurfaceGrid, ceiling: float, colour: str, part: SingularPart 
         return {
             "title": {"text": title},
             "range": [0, top],
-            "gridcolor": _tint(MUTED, 0.3),
+            "gridcolor": tint(MUTED, 0.3),
             "tickfont": {"size": 11},
             "nticks": 6,
             "showspikes": False,
         }
 
     scene = {
-        "xaxis": axis(_AXIS_NAMES[0], 1),
-        "yaxis": axis(_AXIS_NAMES[1], 1),
+        "xaxis": axis(AXIS_NAMES[0], 1),
+        "yaxis": axis(AXIS_NAMES[1], 1),
         "zaxis": axis("Density", ceiling),
         "aspectratio": {"x": 1, "y": 1, "z": 0.75},
         "camera": {"eye": {"x": 0.85, "y": -1.75, "z": 0.85}, "center": {"z": -0.15}},
@@ -236,7 +225,7 @@ def _surface(grid: SurfaceGrid, ceiling: float, colour: str, part: SingularPart 
         z=grid.values.clip(max=ceiling).astype(np.float32),
         cmin=0,
         cmax=ceiling,
-        colorscale=[_tint(colour, share) for share in (0.3, 0.75, 0.9, 1)],
+        colorscale=[tint(colour, share) for share in (0.3, 0.75, 0.9, 1)],
         showscale=False,
         lighting={"ambient": 0.75, "diffuse": 0.4, "specular": 0.05},
         hoverinfo="skip",
@@ -248,44 +237,7 @@ def _surface(grid: SurfaceGrid, ceiling: float, colour: str, part: SingularPart 
         figure.add_scatter3d(x=x, y=y, z=np.full_like(x, ceiling), mode="lines", line=line, hoverinfo="skip")
         figure.update_layout(showlegend=False, margin_t=46)
         cut += f"<br>{_singular_caption(part)}; it is drawn at the top."
-    return _captioned(figure, f"Drag to turn.{cut}")
-
-
-def _square(scale: Scale, axis_names: tuple[str, str]) -> go.Figure:
-    return quick_figure([], _square_layout(scale, axis_names))
-
-
-def _square_layout(scale: Scale, axis_names: tuple[str, str]) -> dict[str, Any]:
-    normal = scale == "normal"
-    axis = {
-        "range": [-plotting.NORMAL_LIMIT, plotting.NORMAL_LIMIT] if normal else [0, 1],
-        "constrain": "domain",
-        "automargin": False,
-        "nticks": 8,
-        "showgrid": False,
-        "zeroline": False,
-        "showline": True,
-        "mirror": True,
-        "linecolor": MUTED,
-        "ticks": "outside",
-        "ticklen": 3,
-    }
-    x_title, y_title = (f"{name}, normal score" if normal else name for name in axis_names)
-    return {
-        "template": _square_template(),
-        "xaxis": axis | {"title": {"text": plain(x_title)}},
-        "yaxis": axis | {"title": {"text": plain(y_title)}, "scaleanchor": "x"},
-        "margin": {"l": 52, "r": 16, "t": 60, "b": 46, "autoexpand": False},
-        "showlegend": False,
-    }
-
-
-@cache
-def _square_template() -> dict[str, Any]:
-    template = new_figure().layout.template
-    # With a standoff, Plotly puts a title among the tick labels when the chart replaces a surface.
-    template.layout.xaxis.title.standoff = template.layout.yaxis.title.standoff = None
-    return template.to_plotly_json()
+    return captioned(figure, f"Drag to turn.{cut}")
 
 
 def _markers(points: Array, colour: str, name: str, size: float) -> go.Scatter:
@@ -311,19 +263,3 @@ def _widen_to(figure: go.Figure, points: Array) -> None:
     reach = 1.03 * float(np.abs(points[np.isfinite(points)]).max(initial=0))
     if reach > plotting.NORMAL_LIMIT:
         figure.update_layout(xaxis_range=[-reach, reach], yaxis_range=[-reach, reach])
-
-
-def _captioned(figure: go.Figure, text: str) -> go.Figure:
-    place = {"xref": "paper", "yref": "paper", "x": 0.5, "y": 1, "yanchor": "bottom", "yshift": 4}
-    return figure.add_annotation(text=text, showarrow=False, **place)
-
-
-def _colour_bar_title(text: str) -> dict[str, Any]:
-    # Above the key, since a narrow card has no room beside it.
-    place = {"xref": "paper", "yref": "paper", "x": 0.5, "y": 1, "xanchor": "center", "yanchor": "bottom"}
-    return {"text": text, "showarrow": False, "font": {"size": 12}, "yshift": 39, **place}
-
-
-def _tint(colour: str, share: float) -> str:
-    # Plotly paints each band over the ones below it, so translucent fills would add up.
-    return "rgb({},{},{})".format(*(round(255 + share * (channel - 255)) for channel in hex_to_rgb(colour)))
