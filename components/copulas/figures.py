@@ -7,7 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from components.common.colours import ACCENT, DATA, INK, MUTED, translucent
-from components.common.graph import new_figure, quick_figure
+from components.common.graph import new_figure, plain, quick_figure
 from components.copulas.square import (
     AXIS_NAMES,
     captioned,
@@ -80,19 +80,21 @@ def density_figures(
     return figures
 
 
-def surface_figures(copulas: Sequence[Copula], colours: Sequence[str]) -> list[go.Figure]:
+def surface_figures(
+    copulas: Sequence[Copula], colours: Sequence[str], axis_names: tuple[str, str] = AXIS_NAMES
+) -> list[go.Figure]:
     """The density on the unit square in three dimensions."""
     densities = [_drawable_density(copula, "uniform", size=_SURFACE_NODES) for copula in copulas]
     ceiling = plotting.surface_ceiling([grid for grid in densities if grid])
     return [
-        _surface(grid, ceiling, colour, plotting.singular_part(copula))
+        _density_surface(grid, ceiling, colour, axis_names, plotting.singular_part(copula))
         if grid
-        else _support_figure(copula, "uniform", colour, AXIS_NAMES)
+        else _support_figure(copula, "uniform", colour, axis_names)
         for copula, grid, colour in zip(copulas, densities, colours, strict=True)
     ]
 
 
-def cdf_figure(copula: Copula, colour: str = ACCENT) -> go.Figure:
+def cdf_figure(copula: Copula, colour: str = ACCENT, axis_names: tuple[str, str] = AXIS_NAMES) -> go.Figure:
     """Contours of the distribution function."""
     grid, levels = plotting.cdf_grid(copula), plotting.CDF_LEVELS
     contours = {"start": levels[0], "end": levels[-1] + 1e-9, "size": levels[1] - levels[0]}
@@ -101,14 +103,29 @@ def cdf_figure(copula: Copula, colour: str = ACCENT) -> go.Figure:
         "contours": contours,
         "hovertemplate": "C(%{x:.3f}, %{y:.3f}) = %{z:.4f}<extra></extra>",
     }
-    layout = square_layout("uniform", AXIS_NAMES) | {"annotations": [colour_bar_title("C(u, v)")]}
+    layout = square_layout("uniform", axis_names) | {"annotations": [colour_bar_title("C(u, v)")]}
     return quick_figure([trace], layout)
 
 
-def sample_figure(copula: Copula, scale: Scale = "uniform", colour: str = ACCENT) -> go.Figure:
+def cdf_surface_figure(
+    copula: Copula, colour: str = ACCENT, axis_names: tuple[str, str] = AXIS_NAMES
+) -> go.Figure:
+    """The distribution function in three dimensions, with the lines of `cdf_figure` on it."""
+    levels = plotting.CDF_LEVELS
+    lines = {"start": levels[0], "end": levels[-1] + 1e-9, "size": levels[1] - levels[0]}
+    figure = _surface(plotting.cdf_grid(copula), 1, colour, (*axis_names, "C(u, v)"))
+    figure.update_traces(contours_z=lines | {"show": True, "color": "white"})
+    # Seen from the origin, the surface rises away from the eye and hides none of itself.
+    figure.update_layout(scene_camera_eye={"x": -0.9, "y": -1.75, "z": 0.8}, uirevision="cdf surface")
+    return captioned(figure, "Drag to turn.")
+
+
+def sample_figure(
+    copula: Copula, scale: Scale = "uniform", colour: str = ACCENT, axis_names: tuple[str, str] = AXIS_NAMES
+) -> go.Figure:
     """`SAMPLE_SIZE` simulated points."""
     points = plotting.on_scale(plotting.steady_sample(copula, SAMPLE_SIZE), scale)
-    figure = square(scale, AXIS_NAMES).add_trace(_markers(points, colour, "Sample", size=4.5))
+    figure = square(scale, axis_names).add_trace(_markers(points, colour, "Sample", size=4.5))
     if scale == "normal":
         _widen_to(figure, points)
     return captioned(figure, f"{local(SAMPLE_SIZE):,} simulated pairs")
@@ -199,10 +216,10 @@ def _support_figure(copula: Copula, scale: Scale, colour: str, axis_names: tuple
     return captioned(figure, f"{reason}<br>Simulated points show where its probability lies.")
 
 
-def _surface(grid: SurfaceGrid, ceiling: float, colour: str, part: SingularPart | None) -> go.Figure:
+def _surface(grid: SurfaceGrid, ceiling: float, colour: str, titles: tuple[str, str, str]) -> go.Figure:
     def axis(title: str, top: float) -> dict[str, Any]:
         return {
-            "title": {"text": title},
+            "title": {"text": plain(title)},
             "range": [0, top],
             "gridcolor": tint(MUTED, 0.3),
             "tickfont": {"size": 11},
@@ -211,15 +228,15 @@ def _surface(grid: SurfaceGrid, ceiling: float, colour: str, part: SingularPart 
         }
 
     scene = {
-        "xaxis": axis(AXIS_NAMES[0], 1),
-        "yaxis": axis(AXIS_NAMES[1], 1),
-        "zaxis": axis("Density", ceiling),
+        "xaxis": axis(titles[0], 1),
+        "yaxis": axis(titles[1], 1),
+        "zaxis": axis(titles[2], ceiling),
         "aspectratio": {"x": 1, "y": 1, "z": 0.75},
         "camera": {"eye": {"x": 0.85, "y": -1.75, "z": 0.85}, "center": {"z": -0.15}},
     }
     # A constant uirevision keeps the angle that the user turned to while a slider moves.
     figure = new_figure(scene=scene, margin={"l": 0, "r": 0, "t": 28, "b": 0}, uirevision="surface")
-    figure.add_surface(
+    return figure.add_surface(
         x=grid.axis.astype(np.float32),
         y=grid.axis.astype(np.float32),
         z=grid.values.clip(max=ceiling).astype(np.float32),
@@ -230,6 +247,12 @@ def _surface(grid: SurfaceGrid, ceiling: float, colour: str, part: SingularPart 
         lighting={"ambient": 0.75, "diffuse": 0.4, "specular": 0.05},
         hoverinfo="skip",
     )
+
+
+def _density_surface(
+    grid: SurfaceGrid, ceiling: float, colour: str, axis_names: tuple[str, str], part: SingularPart | None
+) -> go.Figure:
+    figure = _surface(grid, ceiling, colour, (*axis_names, "Density"))
     cut = f" Cut off at {local(ceiling):g}." if grid.values.max() > ceiling else ""
     if part:
         x, y = part.curve.T

@@ -33,6 +33,10 @@ _RESOLVED_DEPARTURE = 0.93
 # Narrower cells would be about one pixel wide.
 _MOST_CELLS_ACROSS = 250
 _NORMAL_CELL_STEPS = 140
+_ASYMMETRY_STEPS = 120
+# A density that is differentiated numerically is good to about this share.
+_DENSITY_NOISE = 1e-6
+_CDF_NOISE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -142,6 +146,33 @@ def cdf_grid(copula: Copula, size: int = 61) -> SurfaceGrid:
     """C(u, v) on the closed unit square."""
     axis = np.linspace(0, 1, size)
     return SurfaceGrid(axis, copula.cdf(_pairs(axis)).reshape(size, size))
+
+
+def asymmetry_grid(copula: Copula) -> SurfaceGrid | None:
+    """c(u, v) − c(v, u) in the middle of the cells between the points of `axis`; None if it is only rounding."""
+    if copula._is_order_free():
+        return None
+    edges = np.linspace(0, 1, _ASYMMETRY_STEPS + 1)
+    if len(breaks := np.union1d(*copula.breakpoints)) <= _MOST_CELLS_ACROSS:
+        edges = np.union1d(edges.round(9), breaks.round(9))
+    density = _density_in_cells(copula, [edges, edges], 0.5)
+    difference = density - density.T
+    difference[np.abs(difference) <= _DENSITY_NOISE * np.maximum(density + density.T, 1)] = 0
+    return SurfaceGrid(edges, difference) if difference.any() else None
+
+
+def asymmetry_limit(grids: Sequence[SurfaceGrid]) -> float:
+    """A round end for the colour scale, which the spikes in the corners may pass."""
+    height = max(float(np.quantile(grid.values[grid.values > 0], 0.97)) for grid in grids)
+    unit = _round_down(height / 2)
+    return unit * math.ceil(round(height / unit, 6))
+
+
+def cdf_asymmetry(copula: Copula) -> float:
+    """The largest |C(u, v) − C(v, u)| on a grid, or 0 if it is only rounding. It needs no density."""
+    values = cdf_grid(copula).values
+    largest = float(np.abs(values - values.T).max())
+    return largest if largest > _CDF_NOISE else 0.0
 
 
 def density_levels(grids: Sequence[DensityGrid]) -> tuple[float, ...]:

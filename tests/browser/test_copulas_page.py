@@ -78,6 +78,8 @@ def test_each_view_draws_its_own_kind_of_chart(copulas):
         "Normal margins": ".contour",
         "Surface": ".gl-container canvas",
         "Cdf": ".contour",
+        "Cdf surface": ".gl-container canvas",
+        "Asymmetry": ".annotation:has-text('is symmetric')",
     }
     for view, mark in views.items():
         copulas.get_by_text(view, exact=True).click()

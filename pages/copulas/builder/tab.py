@@ -11,7 +11,7 @@ from components.common.graph import graph
 from components.common.spec_text import spec_text
 from components.copulas.builder_figures import generator_figure, pickands_figure
 from components.copulas.controls import control_message, measures
-from components.copulas.figures import density_figure, sample_figure
+from components.copulas.views import view_choices, view_figure
 from copula_core.errors import InputError
 from copula_core.study import Model
 from pages.common.editing import add_model
@@ -22,7 +22,7 @@ from pages.copulas.builder.layers import CONSTRUCTIONS
 from pages.copulas.builder.stack import RECIPES, BuiltCopula, Stack
 from services.visitor import Visitor
 
-_VIEWS = {"normal": "Normal margins", "uniform": "Density", "sample": "Sample"}
+_VIEWS = ("normal", "uniform", "asymmetry", "cdf_surface", "sample")
 _CURVES = {"generator": generator_figure, "pickands": pickands_figure}
 _RESULT_OUTPUTS = {
     "title": Output(Id.TITLE, "children"),
@@ -37,7 +37,7 @@ _RESULT_OUTPUTS = {
 
 
 def builder_layout() -> list[Any]:
-    stack, view = Stack().from_recipe(next(iter(RECIPES))), next(iter(_VIEWS))
+    stack, view = Stack().from_recipe(next(iter(RECIPES))), _VIEWS[0]
     recipes = [
         dmc.Button(name, id=Id.BUTTON.keyed(f"recipe.{name}"), variant="default", size="xs")
         for name in RECIPES
@@ -60,7 +60,7 @@ def builder_layout() -> list[Any]:
 def _result_panel(view: str) -> html.Section:
     heading = [
         dmc.Title(id=Id.TITLE, order=2, size="h5", flex="1 1 300px"),
-        segments(_VIEWS.items(), view, id=Id.CONTROL.keyed("view"), size="xs"),
+        segments(view_choices(_VIEWS), view, id=Id.CONTROL.keyed("view"), size="xs"),
     ]
     no_curve = hint(
         "No generator or Pickands function: this is not built as an Archimedean copula, nor is it an extreme-value one."
@@ -154,11 +154,10 @@ def _result(stack: Stack, built: BuiltCopula, view: str) -> dict[str, Any]:
         for number, layer in enumerate(stack.layers)
         if layer.key in built.skipped
     ]
-    scale: Any = view
     result = {
         "title": copula.describe(),
         "caution": warnings([*left_out, *copula.notes]),
-        "figure": sample_figure(copula) if view == "sample" else density_figure(copula, scale),
+        "figure": view_figure(view, copula),
         "measures": measures(copula),
         "spec": spec_text(copula.to_spec()),
     }

@@ -5,14 +5,13 @@ from functools import partial
 from typing import Any
 
 import dash_mantine_components as dmc
-import plotly.graph_objects as go
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
 
 from components.common.blocks import hint, segments, select, swatch, warnings
 from components.common.colours import model_colours
 from components.common.graph import graph
 from components.copulas.controls import measures, summary
-from components.copulas.figures import cdf_figure, density_figures, sample_figure, surface_figures
+from components.copulas.views import VIEWS, view_choices, view_figures
 from copula_core.copulas import Copula
 from copula_core.errors import InputError
 from copula_core.study import Model, Study
@@ -29,16 +28,6 @@ from pages.copulas.families.state import (
     opening_choice,
 )
 
-VIEWS = {
-    "uniform": (
-        "Density",
-        "U and V are the risks' ranks. Above 1, a pair is likelier than under independence.",
-    ),
-    "normal": ("Normal margins", "The density with standard normal margins, which spreads out the tails."),
-    "surface": ("Surface", "The density in three dimensions. Independence is flat at height 1."),
-    "cdf": ("Cdf", "The chance that U ≤ u and V ≤ v."),
-    "sample": ("Sample", "Both samples use the same random numbers, so only the copula differs."),
-}
 PANEL_OUTPUTS = {
     "hidden": (Id.PANEL, "hidden"),
     "title": (Id.TITLE, "children"),
@@ -52,9 +41,7 @@ PANEL_OUTPUTS = {
 
 def families_layout() -> list[Any]:
     choice = opening_choice()
-    views = segments(
-        [(key, name) for key, (name, _) in VIEWS.items()], choice.view, id=Id.CONTROL.keyed("view")
-    )
+    views = segments(view_choices(), choice.view, id=Id.CONTROL.keyed("view"))
     pictures = dmc.Stack(
         [
             dmc.Group([views, hint("", id=Id.VIEW_HINT, flex="1 1 260px")], className="copula-views"),
@@ -162,7 +149,7 @@ def show(request: dict[str, Any], stored: dict[str, Any]) -> dict[str, Any]:
             if_changed(key, [messages[key]] if key in messages else None)
             for key in (output["id"]["key"] for output in ctx.outputs_grouping["messages"])
         ],
-        "view_hint": if_changed("view_hint", VIEWS[choice.view][1]),
+        "view_hint": if_changed("view_hint", VIEWS[choice.view].hint),
         "alone": if_changed("alone", not choice.compare),
         "panels": {
             side: {name: if_changed(f"{side} {name}", value) for name, value in panel.items()}
@@ -209,7 +196,7 @@ def _panels(choice: FamilyChoice) -> dict[str, dict[str, Any]]:
             notice = warnings([f"{name} cannot match the τ of {copulas[FIRST].describe()}.", str(error)])
             panels[SECOND] |= {"title": html.Span(name), "summary": "", "notice": notice, "blank": True}
     colours = model_colours([Model(name=side, copula=copula.to_spec()) for side, copula in copulas.items()])
-    figures = _figures(choice.view, list(copulas.values()), list(colours.values()))
+    figures = view_figures(choice.view, list(copulas.values()), list(colours.values()))
     for (side, copula), figure in zip(copulas.items(), figures, strict=True):
         panels[side] |= {
             "title": swatch(colours[side], copula.describe()),
@@ -220,15 +207,6 @@ def _panels(choice: FamilyChoice) -> dict[str, dict[str, Any]]:
             "measures": measures(copula),
         }
     return panels
-
-
-def _figures(view: str, copulas: list[Copula], colours: list[str]) -> list[go.Figure]:
-    if view == "surface":
-        return surface_figures(copulas, colours)
-    if view in ("cdf", "sample"):
-        draw: Any = cdf_figure if view == "cdf" else sample_figure
-        return [draw(copula, colour=colour) for copula, colour in zip(copulas, colours, strict=True)]
-    return density_figures(copulas, colours, "normal" if view == "normal" else "uniform")
 
 
 def _for_study(choice: FamilyChoice, side: str, study: Study) -> Copula:
