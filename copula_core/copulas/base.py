@@ -69,8 +69,14 @@ class Copula(ABC):
     min_ranked_rows: ClassVar[int] = 0
     """The fewest rows on which the automatic ranking fits it, if on fewer it would win by fitting noise."""
 
+    ranking_tier: ClassVar[int] = 0
+    """A ranking that shows results as they arrive fits the families of tier 0 first, then those of tier 1."""
+
     lower_tail_parameter: ClassVar[str | None] = None
     """The parameter that sets the lower tail coefficient, if the first one does not."""
+
+    upper_tail_parameter: ClassVar[str | None] = None
+    """The same for the upper tail."""
 
     sets_strength: ClassVar[bool] = True
     """Whether its first parameter moves the dependence one way, so that a measure can set it."""

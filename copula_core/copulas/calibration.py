@@ -111,10 +111,12 @@ class _MeasureCurve:
                 "One measure cannot set a correlation matrix. Leave out corr to set a common rho."
             )
         declared = family.parameters(family.check_dim(spec.get("dim", 2)))
-        # A family may leave its lower tail to a later parameter.
+        # A family may leave a tail to a later parameter.
         tail = "upper_tail" if measure == JOINT_EXCEEDANCE else measure
         unrotated = _OTHER_TAIL.get(tail, tail) if spec.get("rotation") == 180 else tail
-        setter = family.lower_tail_parameter if unrotated == "lower_tail" else None
+        setter = {"lower_tail": family.lower_tail_parameter, "upper_tail": family.upper_tail_parameter}.get(
+            unrotated
+        )
         self.parameters = sorted(declared, key=lambda p: p.name != setter)
         self.spec = {p.name: p.default for p in self.parameters} | dict(spec)
         self.sets_strength = COPULA_FAMILIES[family.family].sets_strength

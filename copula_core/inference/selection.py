@@ -59,6 +59,18 @@ def rank_copulas(
     return CopulaRanking(tuple(lowest_first(fits, lambda fit: fit.aic)), tuple(unsuitable))
 
 
+def candidate_tiers(dim: int) -> list[list[tuple[str, int]]]:
+    """All `candidates` of `rank_copulas`, split by `ranking_tier`. No list is empty, and the first is the quickest.
+
+    A fit does not depend on the other candidates, so the tiers' rankings add up to the whole one.
+    """
+    tiers: dict[int, list[tuple[str, int]]] = {}
+    for spec, _ in _candidates(dim):
+        tier = COPULA_FAMILIES[spec["family"]].ranking_tier
+        tiers.setdefault(tier, []).append((spec["family"], spec["rotation"]))
+    return [tiers[tier] for tier in sorted(tiers)]
+
+
 def _candidates(dim: int) -> list[tuple[Spec, str]]:
     candidates = []
     for family, kind in COPULA_FAMILIES.items():
