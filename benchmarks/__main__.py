@@ -15,6 +15,7 @@ SCRIPTS = [
     "scaling",
     "many_risks",
     "chi_square",
+    "rosenblatt_chi_square",
     "coverage",
     "estimation",
     "one_year",

@@ -11,7 +11,13 @@ from components.common.colours import copula_colour
 from components.copulas.figures import density_figure
 from components.data.tables import SUMMARY_HEADERS, summary_cells
 from components.dependence.figures import heat_map, observed_ranks
-from components.dependence.tables import ESTIMATOR_LABELS, TIES_LABELS, over_pairs
+from components.dependence.tables import (
+    ESTIMATOR_LABELS,
+    TIES_LABELS,
+    fit_test_table,
+    over_pairs,
+    p_value_reading,
+)
 from components.margins.figures import qq_figure
 from components.margins.period_figures import counts_figure, totals_figure, totals_reading
 from components.margins.tables import origin
@@ -47,6 +53,7 @@ def evidence_sections(analysis: Analysis) -> dict[str, list[Any]]:
         "Models and choices": [] if analysis.comparison.has_one_risk else _choices(analysis),
         "Margins": _margins(analysis.study, risks),
         "Dependence": _dependence(analysis),
+        "Tests of fit": _fit_tests(analysis),
         "Settings and versions": [table(["Item", "Value"], provenance(analysis.study).items())],
     }
 
@@ -224,6 +231,14 @@ def _dependence(analysis: Analysis) -> list[Any]:
         figure = heat_map(review.matrices["kendall"], study.risk_names, "kendall")
         items += [f"Kendall's tau of each pair in the {f'{weighing.noun}s' if weighing else 'data'}:", figure]
     return items
+
+
+def _fit_tests(analysis: Analysis) -> list[Any]:
+    if analysis.fit_tests is None:
+        return []
+    outcomes = analysis.fit_tests.outcomes
+    rows = max((outcome.result.n for outcome in outcomes if outcome.result), default=0)
+    return [fit_test_table(outcomes), p_value_reading(rows)]
 
 
 def _contours(analysis: Analysis) -> list[Any]:

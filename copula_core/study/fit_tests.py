@@ -49,6 +49,24 @@ class FitTestOutcome:
         return notebook.summary(f"{self.request.copula_name()}: {self.request.subject()}", outcome)
 
 
+@dataclass(frozen=True)
+class ListedTests:
+    """The outcomes of a study's `fit_tests`, as a part of its analysis."""
+
+    outcomes: tuple[FitTestOutcome, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"outcomes": [outcome.to_dict() for outcome in self.outcomes]}
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> Self:
+        return cls(tuple(map(FitTestOutcome.from_dict, stored["outcomes"])))
+
+
+def listed_tests(run: Run, context: Context) -> ListedTests:
+    return ListedTests(tuple(_outcomes(run, list(run.study.fit_tests), context)))
+
+
 def run_fit_tests(study: StudyLike, context: Context | None = None) -> list[FitTestOutcome]:
     """The study's `fit_tests`, on the ranks of its complete rows, which under a horizon are the observed periods.
 
@@ -129,6 +147,8 @@ def _test(run: Run, request: FitTest, context: Context) -> GofResult:
     options |= choice.options
     if request.test == "chi_square":
         options |= {"bins": request.bins, "pool": request.pool}
+    elif request.test == "rosenblatt_chi_square":
+        options |= {"bins": request.bins}
     if taken := options.keys() & {
         "u",
         "family",

@@ -1,6 +1,7 @@
 import json
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -64,10 +65,32 @@ def test_fitting_at_once_agrees_with_fitting_one_by_one(spec, rows):
     assert together.estimates(pattern, drawn) == pytest.approx(singly, abs=0.02 * np.std(singly))
 
 
-@pytest.mark.parametrize("test", ["cvm", "rosenblatt", "chi_square"])
+@pytest.mark.parametrize("test", ["cvm", "rosenblatt", "chi_square", "rosenblatt_chi_square"])
 def test_the_wrong_tail_is_rejected(test):
     u = ranks(GUMBEL, 400)
     assert cc.gof_test(u, "clayton", test, 100).p_value < 0.01 < cc.gof_test(u, "gumbel", test, 100).p_value
+
+
+@pytest.mark.parametrize(("dim", "bins"), [(2, (3, 5)), (4, (4, 4))])
+def test_chi_square_after_rosenblatt_is_pearsons_over_all_pairs(dim, bins):
+    u = ranks(cc.make_copula({"family": "clayton", "theta": 2, "dim": dim}), 150)
+    result = cc.gof_test(u, "clayton", "rosenblatt_chi_square", 20, bins=bins)
+    points = cc.fit_copula(u, "clayton").copula.rosenblatt(u)
+    tables = [np.histogram2d(*pair, bins, [(0, 1), (0, 1)])[0] for pair in combinations(points.T, 2)]
+    assert result.statistic == pytest.approx(sum(chisquare(table.ravel()).statistic for table in tables))
+    if dim == 2:
+        assert result.residuals == pytest.approx((tables[0] - 10) / np.sqrt(10))
+
+
+@pytest.mark.parametrize("dim", [2, 3])
+def test_chi_square_after_rosenblatt_has_uniform_p_values(dim):
+    clayton = cc.make_copula({"family": "clayton", "theta": 2, "dim": dim})
+    p_values = [
+        cc.gof_test(ranks(clayton, 150, seed), "clayton", "rosenblatt_chi_square", 39, seed).p_value
+        for seed in range(40)
+    ]
+    # Three standard errors of the mean of 40 uniforms.
+    assert np.mean(p_values) == pytest.approx(0.5125, abs=0.137)
 
 
 def test_chi_square_keeps_its_level():

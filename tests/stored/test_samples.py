@@ -32,6 +32,7 @@ STUDY_FIGURES = {
     },
     "format-1-margins.study.json": {"Gauss": 61.03113079150202, "Comonotone": 75.45068375455782},
     "format-1-evidence.study.json": {"Gauss": 19.08810671921114, "Comonotone": 20.156059808657346},
+    "format-1-cell-test.study.json": {"Gumbel": 6.751665512642099},
     "format-1-leader.study.json": {"High": 2.2925091340147117},
     "format-1-listing.study.json": {"Comonotone": 28648.81830205674},
     "format-1-restated.study.json": {"Weighted": 73.33823407419703, "Comonotone": 68.38339374667686},

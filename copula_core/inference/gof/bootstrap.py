@@ -1,4 +1,4 @@
-"""The Cramér–von Mises and Rosenblatt tests, calibrated by a parametric bootstrap."""
+"""The Cramér–von Mises test and the two after a Rosenblatt transform, calibrated by a parametric bootstrap."""
 
 from concurrent.futures import Executor
 from contextlib import suppress
@@ -13,9 +13,11 @@ from copula_core.copulas.archimedean.base import Archimedean
 from copula_core.errors import InputError
 from copula_core.formatting import local
 from copula_core.inference.fitting import fit_sample
+from copula_core.inference.gof.grid import grid_sizes
 from copula_core.inference.gof.ranks import Ranks, TiePattern, dominated_counts, draw_ranks, look_up, ranks_of
 from copula_core.inference.gof.refitting import LARGEST_LOG, BatchEstimator
 from copula_core.inference.gof.results import GofResult
+from copula_core.inference.gof.transformed_cells import Bins, cell_residuals, chi_square_of_cells
 from copula_core.inference.likelihood.sample import Sample
 from copula_core.inference.results import CopulaFit
 from copula_core.numerics.optimisers.search_space import search_limits
@@ -27,8 +29,14 @@ _SLOW_BATCH = 4
 _LEAST_USABLE_SHARE = 0.8
 
 
-def statistic(test: str, copula: Copula, pattern: TiePattern, ranks: Ranks) -> float:
+def statistic(
+    test: str, copula: Copula, pattern: TiePattern, ranks: Ranks, bins: Bins | None = None
+) -> float:
     """The test statistic of one sample, whose `ranks` have the shape (columns, rows)."""
+    if test == "rosenblatt_chi_square":
+        return chi_square_of_cells(
+            copula.rosenblatt(look_up(pattern.u, ranks).T), bins or grid_sizes(None, pattern.n)
+        )
     if test == "cvm":
         # The empirical copula counts a tied block in full, so the model is taken at the block's top.
         tops = pattern.tops(ranks)
@@ -69,6 +77,7 @@ class _Bootstrap:
     one_parameter: BatchEstimator | None
     is_fixed: bool
     seed: int
+    bins: Bins
 
     def batch(self, index: int, size: int) -> list[tuple[float, bool]]:
         """Each replicate's statistic and whether its estimate is on a bound, unless it cannot be fitted."""
@@ -86,7 +95,7 @@ class _Bootstrap:
         else:
             fits = [self._refit(ranks[:, k]) for k in range(size)]
         return [
-            (statistic(self.test, fit[0], self.pattern, ranks[:, k]), fit[1])
+            (statistic(self.test, fit[0], self.pattern, ranks[:, k], self.bins), fit[1])
             for k, fit in enumerate(fits)
             if fit
         ]
@@ -120,7 +129,7 @@ def _check(test: str, fit: CopulaFit) -> None:
             f"The Cramér–von Mises test is not feasible for the {copula.name} copula of {copula.dim} risks: "
             "every row of every replicate needs a numerical integral. Use the Rosenblatt test, or test a pair."
         )
-    if test == "rosenblatt" and not copula.has_density:
+    if test != "cvm" and not copula.has_density:
         raise InputError(
             f"{copula.describe()} has no density, so its Rosenblatt transform is not uniform. "
             "Use the Cramér–von Mises test."
@@ -156,20 +165,24 @@ def bootstrap_test(
     method: str,
     replicates: int,
     seed: int,
+    bins: Bins,
     executor: Executor | None,
     progress: Progress,
 ) -> GofResult:
     """Test a fit against samples from the fitted copula, each of which is fitted anew.
 
     `choice` holds the "family", "rotation" and "options" with which the data and each replicate are fitted.
+    Only "rosenblatt_chi_square" uses `bins`.
     """
     fit = fit_sample(sample, choice["family"], choice["rotation"], method, choice["options"])
     _check(test, fit)
     pattern = TiePattern(sample.u)
-    observed = statistic(test, fit.copula, pattern, ranks_of(sample.u.T))
+    observed = statistic(test, fit.copula, pattern, ranks_of(sample.u.T), bins)
     one_parameter = None if sample.uses_intervals else BatchEstimator.of(fit)
     spec, is_fixed = fit.copula.to_spec(), not fit.parameter_count
-    bootstrap = _Bootstrap(test, spec, choice, method, sample.ties, pattern, one_parameter, is_fixed, seed)
+    bootstrap = _Bootstrap(
+        test, spec, choice, method, sample.ties, pattern, one_parameter, is_fixed, seed, bins
+    )
     outcomes = _run(bootstrap, replicates, executor, progress)
     failed = replicates - len(outcomes)
     if len(outcomes) < _LEAST_USABLE_SHARE * replicates:
@@ -192,6 +205,12 @@ def bootstrap_test(
     ]
     if pattern.has_ties:
         notes.append("Every replicate has the same ties as the data.")
+    points = None if test == "cvm" else fit.copula.rosenblatt(sample.u)
+    residuals = None
+    if points is not None and test == "rosenblatt_chi_square":
+        tables = "" if sample.dim == 2 else " for each pair of risks"
+        notes.append(f"The transformed points are counted on {bins[0]} × {bins[1]} cells{tables}.")
+        residuals = next(cell_residuals(points, bins))[0] if sample.dim == 2 else None
     # Few rows have few orders, so a replicate can equal the data but for rounding.
     reached = int((statistics >= observed * (1 - 1e-9)).sum())
     return GofResult(
@@ -202,5 +221,6 @@ def bootstrap_test(
         (1 + reached) / (1 + len(outcomes)),
         len(outcomes),
         tuple(notes),
-        transformed=fit.copula.rosenblatt(sample.u) if test == "rosenblatt" else None,
+        residuals=residuals,
+        transformed=points,
     )

@@ -31,7 +31,7 @@ class ContingencyTable:
     def of(cls, u: Array, bins: Any = None, ranked: bool = True) -> "ContingencyTable":
         """Edges between ranks lie at the share of rows below them, so that no tied block is split."""
         edges, places = [], []
-        for column, size in zip(u.T, _sizes(bins, len(u)), strict=True):
+        for column, size in zip(u.T, grid_sizes(bins, len(u)), strict=True):
             cuts = np.arange(size + 1) / size
             if ranked:
                 _, block, lengths = np.unique(column, return_inverse=True, return_counts=True)
@@ -57,11 +57,11 @@ class ContingencyTable:
         return (self.counts - expected) / np.sqrt(expected)
 
 
-def _sizes(bins: Any, rows: int) -> list[int]:
+def grid_sizes(bins: Any, rows: int) -> tuple[int, int]:
     if bins is None:
         bins = min(10, max(3, math.isqrt(rows // (2 * LEAST_EXPECTED))))
     given = bins if isinstance(bins, list | tuple) else [bins, bins]
     sizes = [whole_number(size, "bins", 2) for size in given]
     if len(sizes) != 2 or max(sizes) > MAX_TEST_BINS:
         raise InputError(f"bins must be one or two whole numbers from 2 to {MAX_TEST_BINS}, not {bins!r}.")
-    return sizes
+    return sizes[0], sizes[1]

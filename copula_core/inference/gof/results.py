@@ -10,7 +10,12 @@ from copula_core.formatting import count, format_number, format_p_value
 from copula_core.serialising import floats_from_json, floats_to_json
 from copula_core.types import Array
 
-TEST_NAMES = {"cvm": "Cramér–von Mises", "rosenblatt": "Rosenblatt", "chi_square": "Chi-square"}
+TEST_NAMES = {
+    "cvm": "Cramér–von Mises",
+    "rosenblatt": "Rosenblatt",
+    "chi_square": "Chi-square",
+    "rosenblatt_chi_square": "Chi-square after Rosenblatt",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,8 +28,9 @@ class GofResult:
     n : the rows that were tested.
     replicates : the bootstrap replicates behind `p_value`; 0 for "chi_square".
     degrees_of_freedom : of "chi_square".
-    residuals : of "chi_square", (observed − expected)/√expected of each cell, by first and second column.
-    transformed : of "rosenblatt", the transformed points.
+    residuals : of either chi-square test on a pair, (observed − expected)/√expected of each cell, by first
+        and second column.
+    transformed : of "rosenblatt" and "rosenblatt_chi_square", the transformed points.
     """
 
     test: str

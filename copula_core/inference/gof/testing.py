@@ -13,6 +13,7 @@ from copula_core.formatting import local
 from copula_core.inference.fitting import check_method
 from copula_core.inference.gof.bootstrap import bootstrap_test
 from copula_core.inference.gof.chi_square import chi_square_test
+from copula_core.inference.gof.grid import grid_sizes
 from copula_core.inference.gof.results import TEST_NAMES, GofResult
 from copula_core.inference.likelihood.sample import Sample
 from copula_core.inference.likelihood.thinning import thinned
@@ -45,10 +46,11 @@ def gof_test(
     test : "cvm" compares the empirical copula with the fitted one; above dimension 2 it refuses copulas
         whose cdf is a numerical integral. "rosenblatt" compares the transformed points with independent
         uniforms. "chi_square" compares the counts of a pair on a grid, and needs no bootstrap.
+        "rosenblatt_chi_square" counts the transformed points of each pair on equal cells.
     replicates, seed : of the parametric bootstrap. The result is the same on any `executor`.
     **options : those of `fit_copula`. `ties` defaults to "interval" where ties are heavy. "chi_square"
         takes `bins` (one number or two), ``pool=True`` to merge nearly empty cells, and ``margins="known"``
-        for values that are uniform without ranking or fitting.
+        for values that are uniform without ranking or fitting. "rosenblatt_chi_square" takes `bins` too.
 
     Examples
     --------
@@ -81,8 +83,9 @@ def gof_test(
         sample = Sample(
             ranks, "ranks", options.pop("ties", "interval" if has_heavy_ties(ranks) else "average")
         )
+        bins = grid_sizes(options.pop("bins", None) if test == "rosenblatt_chi_square" else None, sample.n)
         choice = {"family": family, "rotation": rotation, "options": options}
-        result = bootstrap_test(test, sample, choice, method, replicates, seed, executor, progress)
+        result = bootstrap_test(test, sample, choice, method, replicates, seed, bins, executor, progress)
     notes = list(result.notes)
     if result.n < rows:
         notes.append(

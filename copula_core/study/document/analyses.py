@@ -20,10 +20,10 @@ from copula_core.study.document.validation import Part
 
 
 class FitTest(Part):
-    """A test of a family on a pair of `risks`, or on all. `bins` and `pool` are those of "chi_square"."""
+    """A test of a family on a pair of `risks`, or on all. `bins` and `pool` are those of `gof_test`."""
 
     copula: CopulaChoice
-    test: Literal["cvm", "rosenblatt", "chi_square"] = "cvm"
+    test: Literal["cvm", "rosenblatt", "chi_square", "rosenblatt_chi_square"] = "cvm"
     risks: tuple[Name, Name] | None = None
     replicates: int = Field(default=1000, ge=MIN_TEST_REPLICATES, le=MAX_TEST_REPLICATES)
     bins: int | None = None

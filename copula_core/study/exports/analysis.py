@@ -14,6 +14,7 @@ from copula_core.study.answer import rests_on_data
 from copula_core.study.comparison import Comparison
 from copula_core.study.context import Context
 from copula_core.study.document import Study
+from copula_core.study.fit_tests import ListedTests, listed_tests
 from copula_core.study.formula_review import FormulaReview, formula_review
 from copula_core.study.joint_chances import JointChances, joint_chances_of
 from copula_core.study.reinsurance import Reinsurance, reinsurance_of
@@ -31,6 +32,7 @@ _PARTS: dict[str, tuple[Any, Callable[[Run, Context], Any]]] = {
     "sensitivity": (Sensitivity, sensitivity_of),
     "chances": (JointChances, joint_chances_of),
     "dependence": (DependenceReview, dependence_review),
+    "fit_tests": (ListedTests, listed_tests),
     "formula": (FormulaReview, formula_review),
     "bounds": (BoundsReview, bounds_review),
     "allocation": (StudyAllocation, allocation_of),
@@ -57,6 +59,7 @@ class Analysis:
     reinsurance: Reinsurance | None = None
     sensitivity: Sensitivity | None = None
     chances: JointChances | None = None
+    fit_tests: ListedTests | None = None
 
     @property
     def study(self) -> Study:
@@ -84,6 +87,7 @@ def analyse(study: Study, context: Context | None = None, *, interval: bool = Tr
         "dependence": fitted.has_observations,
         "sensitivity": interval and not rests_on_data(fitted),
         "chances": bool(fitted.models) and not comparison.has_one_risk,
+        "fit_tests": bool(fitted.fit_tests),
         "stresses": bool(fitted.stresses),
         "reinsurance": fitted.has_terms,
     }
