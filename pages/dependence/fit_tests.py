@@ -1,32 +1,20 @@
-"""Tests of fit for the copula and pair shown, and charts of where the copula misses."""
+"""The panel of formal tests for the chosen copula. Any view may hold it, once."""
 
 from enum import StrEnum
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Input, Output, State, callback, html
+from dash import Input, Output, State, callback, html, no_update
 
-from components.common.blocks import card, columns, hint, notes, row, select, small_button
-from components.common.graph import graph
-from components.dependence.figures import thinned_rows
-from components.dependence.gof_figures import (
-    concentration_figure,
-    kendall_figure,
-    residual_figure,
-    rosenblatt_figure,
-)
+from components.common.blocks import hint, row, select, small_button
 from components.dependence.tables import fit_test_table, p_value_reading
 from copula_core.errors import InputError
-from copula_core.formatting import count, local, localised
-from copula_core.inference import pseudo_observations
-from copula_core.inference.gof.diagnostics import concentration_curves, kendall_curves
-from copula_core.inference.gof.grid import ContingencyTable
+from copula_core.formatting import local, localised
 from copula_core.inference.gof.results import TEST_NAMES
-from copula_core.inference.likelihood.thinning import thinned
 from copula_core.limits import MAX_TEST_REPLICATES, MIN_TEST_REPLICATES
 from copula_core.study import Study
 from copula_core.study.document import FitTest
-from copula_core.study.fit_tests import too_few_to_test, with_fit_test
+from copula_core.study.fit_tests import with_fit_test
 from copula_core.study.stages.losses import complete_rows
 from copula_core.tables.typed import parse_typed_count
 from pages.common.editing import change_study, clicked
@@ -36,14 +24,13 @@ from pages.dependence.common import (
     SECOND,
     chosen_copula,
     chosen_pair,
-    copula_changed,
     copula_state,
     dependence_job,
 )
 from services.jobs.tasks import FIT_TESTS
+from services.visitor import Visitor
 
-_CURVE_ROWS = 2500
-_CHART_HEIGHT = 330
+_SUBJECTS = {"all": "All risks", "pair": "The chosen pair"}
 
 
 class Id(StrEnum):
@@ -54,26 +41,31 @@ class Id(StrEnum):
     CLEAR = "dependence-tests-clear"
     MESSAGE = "dependence-tests-message"
     RESULTS = "dependence-tests-results"
-    CHARTS = "dependence-tests-charts"
+    SUBJECT = "dependence-tests-subject"
+    SUBJECT_BOX = "dependence-tests-subject-box"
 
 
 job = JobView("dependence-tests", FIT_TESTS, "Testing the fit")
 
 
 def layout() -> Any:
+    # Above two risks Cramér–von Mises refuses many families, and every replicate takes longer.
+    test, replicates = ("cvm", "1,000") if len(Visitor().study.risks) == 2 else ("rosenblatt", "200")
     controls = row(
-        select("Test", TEST_NAMES.items(), "cvm", id=Id.TEST, w=200),
+        select("Test", TEST_NAMES.items(), test, id=Id.TEST, w=250),
+        html.Div(select("Risks tested", _SUBJECTS.items(), "all", id=Id.SUBJECT, w=170), id=Id.SUBJECT_BOX),
         dmc.TextInput(
             id=Id.REPLICATES,
             label=f"Replicates ({MIN_TEST_REPLICATES} to {local(MAX_TEST_REPLICATES):,})",
-            value=localised("1,000"),
+            value=localised(replicates),
         ),
         dmc.Checkbox(id=Id.POOL, label="Pool nearly empty cells", checked=True, mb=8),
         dmc.Button("Run the test", id=Id.RUN),
         small_button("Clear the list", Id.CLEAR, mb=4),
     )
     about = hint(
-        "For the copula and the pair chosen above. A test fits the family afresh to the observed ranks of that pair."
+        "A test fits the chosen copula's family afresh to the observed ranks, and judges all of them, not the tail "
+        "alone. The tests are saved with the study and appear in the report."
     )
     return dmc.Stack(
         [
@@ -81,15 +73,29 @@ def layout() -> Any:
             controls,
             html.Div(id=Id.MESSAGE),
             *job.layout(html.Div(id=Id.RESULTS)),
-            html.Div(id=Id.CHARTS),
         ],
         gap="sm",
     )
 
 
-@callback(Output(Id.REPLICATES, "disabled"), Output(Id.POOL, "disabled"), Input(Id.TEST, "value"))
-def enable_settings(test: str) -> tuple[bool, bool]:
-    return test == "chi_square", test != "chi_square"
+@callback(
+    Output(Id.REPLICATES, "disabled"),
+    Output(Id.POOL, "disabled"),
+    Output(Id.SUBJECT, "disabled"),
+    Output(Id.SUBJECT, "value"),
+    Output(Id.SUBJECT_BOX, "hidden"),
+    Input(Id.TEST, "value"),
+    dependence_job.changed,
+)
+def enable_settings(test: str, _state: Any) -> tuple:
+    by_table = test == "chi_square"
+    return (
+        by_table,
+        not by_table,
+        by_table,
+        "pair" if by_table else no_update,
+        len(Visitor().study.risks) == 2,
+    )
 
 
 @callback(
@@ -100,6 +106,7 @@ def enable_settings(test: str) -> tuple[bool, bool]:
     State(SECOND, "value"),
     copula_state,
     State(Id.TEST, "value"),
+    State(Id.SUBJECT, "value"),
     State(Id.REPLICATES, "value"),
     State(Id.POOL, "checked"),
     prevent_initial_call=True,
@@ -111,6 +118,7 @@ def change_tests(
     second: str,
     shown: Any,
     test: Any,
+    subject: str,
     text: str,
     pool: bool,
 ) -> Any:
@@ -119,9 +127,14 @@ def change_tests(
     fit = chosen_copula(shown)
 
     def add(study: Study) -> Study:
-        if fit is None or fit.choice is None or chosen_pair(study, first, second) is None:
-            raise InputError("Choose two different risks and a copula above.")
-        request = FitTest(copula=fit.choice, test=test, risks=(first, second))
+        if fit is None or fit.choice is None:
+            raise InputError("A test judges a family that is fitted to the data. Choose a fitted copula.")
+        request = FitTest(copula=fit.choice, test=test)
+        if subject == "pair" or len(study.risks) == 2:
+            if (pair := chosen_pair(study, first, second)) is None:
+                raise InputError("Choose two different risks above.")
+            # A quarter turn belongs to the order of the risks in which it was fitted.
+            request = request.replace(risks=[study.risk_names[index] for index in sorted(pair)])
         if test == "chi_square":
             request = request.replace(pool=pool)
         else:
@@ -131,10 +144,7 @@ def change_tests(
                     f"Replicates must be from {MIN_TEST_REPLICATES} to {local(MAX_TEST_REPLICATES):,}."
                 )
             request = request.replace(replicates=replicates)
-        # A quarter turn belongs to the order of the risks in which it was fitted.
-        return with_fit_test(
-            study, request.replace(risks=sorted((first, second), key=study.risk_names.index))
-        )
+        return with_fit_test(study, request)
 
     return change_study(add)
 
@@ -146,57 +156,3 @@ def show_results(state: Any) -> Any:
         return None
     rows = len(complete_rows(visitor.study)) if visitor.study.has_observations else 0
     return dmc.Stack([fit_test_table(outcomes), hint(p_value_reading(rows))], gap="sm")
-
-
-@callback(
-    Output(Id.CHARTS, "children"),
-    dependence_job.changed,
-    Input(FIRST, "value"),
-    Input(SECOND, "value"),
-    copula_changed,
-)
-def show_charts(state: Any, first: str, second: str, shown: Any) -> Any:
-    visitor, review = dependence_job.current(state)
-    study, names = visitor.study, (first, second)
-    fit, pair = chosen_copula(shown), chosen_pair(study, first, second)
-    if fit is None or pair is None:
-        return hint("Choose two different risks and a copula above.")
-    if too_few := too_few_to_test(review.weighing):
-        return notes([too_few])
-    u, copula = pseudo_observations(complete_rows(study)[:, pair]), fit.copula.pair(*pair)
-    if not copula.has_density or (u == u[0]).all(axis=0).any():
-        return hint(
-            "One of these two risks is constant or determines the other, so there is no fit to judge."
-        )
-    colour, few = fit.colour, thinned(u, _CURVE_ROWS, rank_again=True)
-    charts = {
-        "Cell residuals": (
-            residual_figure(ContingencyTable.of(u), copula, names),
-            "Orange cells hold more rows than the copula expects, blue ones fewer. Beyond ±2 is unusual.",
-        ),
-        "Rosenblatt points": (
-            rosenblatt_figure(copula.rosenblatt(u[thinned_rows(len(u))]), names),
-            "If the copula is right, the points fill the square evenly. Tied values form lines.",
-        ),
-        "Kendall's K plot": (
-            kendall_figure(kendall_curves(few, copula), colour),
-            "Above the diagonal is positive dependence. The data should mostly stay in the band.",
-        ),
-        "Tail concentration": (
-            concentration_figure(concentration_curves(few, copula), colour),
-            "How often the second risk is beyond a level when the first is. The right end drives the capital.",
-        ),
-    }
-    thinning = (
-        f" The two curves use a random {local(len(few)):,} of {local(len(u)):,} rows."
-        if len(few) < len(u)
-        else ""
-    )
-    cards = [
-        card(title, graph(figure, _CHART_HEIGHT), about=about) for title, (figure, about) in charts.items()
-    ]
-    observed = f" in the {count(len(u), f'observed {review.weighing.unit}')}" * bool(review.weighing)
-    caption = hint(
-        f"The ranks of {first} and {second}{observed} against {copula.describe()}, as ranked.{thinning}"
-    )
-    return dmc.Stack([caption, columns(*cards)], gap="sm")
