@@ -2,7 +2,13 @@
 
 from typing import Any
 
+import numpy as np
+
 from copula_core.copulas import COPULA_FAMILIES
+from copula_core.inference.correlation_structure import asked_structure, factor_parameters
+from copula_core.types import Array, Spec
+
+_ROUNDING = 1e-10
 
 
 def estimated_parameters(spec: Any, fixed: Any = None) -> int:
@@ -19,7 +25,7 @@ def estimated_parameters(spec: Any, fixed: Any = None) -> int:
     total = 0
     for key, value in spec.items():
         if key == "corr":
-            total += 0 if key in options else len(value) * (len(value) - 1) // 2
+            total += 0 if key in options else _correlation_parameters(np.array(value), options)
         elif key == "weights":
             total += 0 if key in options else len(value) - 1
         elif key in declared:
@@ -27,3 +33,19 @@ def estimated_parameters(spec: Any, fixed: Any = None) -> int:
         else:
             total += estimated_parameters(value, options.get(key))
     return total
+
+
+def _correlation_parameters(corr: Array, options: Spec) -> int:
+    """A structure that was chosen on the rows is read from the matrix."""
+    kind, dim = asked_structure(options), len(corr)
+    entries = corr[np.triu_indices(dim, 1)]
+    if kind not in ("equal", "factor", "groups", "auto"):
+        return len(entries)
+    distinct = len(np.unique(entries))
+    if kind in ("equal", "groups"):
+        return distinct
+    # A block off the diagonal holds nothing of the unique variances, so its rank is the number of factors.
+    rank = max(1, int(np.linalg.matrix_rank(corr[::2, 1::2], _ROUNDING)))
+    if kind == "factor":
+        return factor_parameters(dim, int(options.get("factors") or rank))
+    return min(distinct, factor_parameters(dim, rank)) if rank < dim // 2 else distinct

@@ -10,11 +10,14 @@ from numpy.typing import ArrayLike
 from copula_core.copulas import COPULA_FAMILIES, Copula, make_copula
 from copula_core.copulas.alignment import aligned_options, fitted_to
 from copula_core.errors import InputError
+from copula_core.inference.correlation_structure import STRUCTURE_OPTIONS, asked_structure
 from copula_core.inference.estimators.composite import fit_composite
 from copula_core.inference.estimators.data_driven import fit_empirical, fit_smoothed, fit_weighted_rook
 from copula_core.inference.estimators.elliptical.continuous import fit_elliptical
 from copula_core.inference.estimators.elliptical.interval import fit_elliptical_by_intervals
 from copula_core.inference.estimators.elliptical.radial import fit_radial
+from copula_core.inference.estimators.elliptical.structured.estimator import fit_structured
+from copula_core.inference.estimators.elliptical.structured.request import Request
 from copula_core.inference.estimators.generic import fit_generic
 from copula_core.inference.estimators.interval import fit_by_intervals
 from copula_core.inference.estimators.junker_may import fit_junker_may, fit_junker_may_by_intervals
@@ -65,6 +68,10 @@ def fit_copula(
     `u`. The first four take `driver` and their `m`, `beta` or `gamma`, which is chosen by cross-validated
     likelihood if left out; the first two also `block`. With ``driver="diagonal"``, "negative_binomial" and
     "poisson" are parametric families. "weighted_rook" gives every row the same weight, and breaks ties at random.
+
+    "gaussian" and "t" take `structure`: "equal" for one correlation, "factor", "groups", "full", or "auto" for
+    the best of these on held-out rows. `factors` is their number. `groups` is their number, a label for each
+    risk, or a mapping from column name to label. What is left out is chosen on held-out rows.
 
     "vine" takes `structure` ("regular", "c" or "d") and `truncation`, the number of trees to fit. It
     needs 10 rows.
@@ -139,6 +146,18 @@ def _fit_by_driver(sample: Sample, family: str, rotation: int, method: str, opti
     return replace(fit, choice=fit.choice | {"options": dict(options)})
 
 
+def _fit_normal_or_t(sample: Sample, family: str, rotation: int, method: str, options: Spec) -> CopulaFit:
+    fixed = {name: value for name, value in options.items() if name not in STRUCTURE_OPTIONS}
+    if asked_structure(options) is None:
+        return _fit_parametric(
+            sample, family, rotation, method, fixed, fit_elliptical, fit_elliptical_by_intervals
+        )
+    request = Request.of(sample, options)
+    estimator = partial(fit_structured, request=request)
+    fit = _fit_parametric(sample, family, rotation, method, fixed, estimator, estimator)
+    return replace(fit, choice=fit.choice | {"options": request.options})
+
+
 def _fit_parametric(
     sample: Sample,
     family: str,
@@ -183,9 +202,7 @@ def _fit_parametric(
 # By the name that a family declares as its `estimator`. Each checks its options and sets `choice`.
 _ESTIMATORS: dict[str, Callable[[Sample, str, int, str, Spec], CopulaFit]] = {
     "generic": _fit_parametric,
-    "normal_or_t": partial(
-        _fit_parametric, to_points=fit_elliptical, to_intervals=fit_elliptical_by_intervals
-    ),
+    "normal_or_t": _fit_normal_or_t,
     "junker_may": partial(
         _fit_parametric, to_points=fit_junker_may, to_intervals=fit_junker_may_by_intervals
     ),

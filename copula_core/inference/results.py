@@ -9,6 +9,7 @@ from copula_core import notebook
 from copula_core.copulas import Copula, make_copula
 from copula_core.errors import InputError
 from copula_core.formatting import count
+from copula_core.inference.correlation_structure import CorrelationStructure, structured_name
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class CopulaFit:
     choice : the "family", "rotation" and "options" with which `fit_copula` gives this fit again.
     cv_loglik : the cross-validated log-likelihood, where it was measured.
     data_driven : whether the copula is built from the ranks. `loglik` then flatters it, so AIC and BIC are NaN.
+    structure : the factors or groups of a Gauss or t copula that was fitted with a `structure`.
     """
 
     copula: Copula
@@ -48,6 +50,12 @@ class CopulaFit:
     choice: dict[str, Any] = field(default_factory=dict)
     cv_loglik: float | None = None
     data_driven: bool = False
+    structure: CorrelationStructure | None = None
+
+    @property
+    def name(self) -> str:
+        """The copula's name, with its structure if it has one, as in "t, 2 factors"."""
+        return structured_name(self.choice, self.structure) or self.copula.name
 
     @property
     def _charged_count(self) -> float:
@@ -82,6 +90,7 @@ class CopulaFit:
             "choice": deepcopy(self.choice),
             "cv_loglik": self.cv_loglik,
             "data_driven": self.data_driven,
+            "structure": self.structure and self.structure.to_dict(),
         }
 
     @classmethod
@@ -102,13 +111,16 @@ class CopulaFit:
                 choice=deepcopy(saved.get("choice", {})),
                 cv_loglik=saved.get("cv_loglik"),
                 data_driven=saved.get("data_driven", False),
+                structure=CorrelationStructure(**deepcopy(saved["structure"]))
+                if saved.get("structure")
+                else None,
             )
         except (KeyError, TypeError) as error:
             raise InputError(f"This saved copula fit is incomplete ({error}). Fit it again.") from error
 
     def _repr_html_(self) -> str:
         parameters = notebook.fitted_parameters(self.copula.to_spec(), self.standard_errors)
-        title = self.copula.name if parameters else self.copula.describe()
+        title = self.name if parameters else self.copula.describe()
         basis = f"Fitted to {count(self.n, 'row')} ({self.method})."
         return notebook.summary(
             title, basis, parameters, notebook.table([self], notebook.LIKELIHOOD), notes=self.notes

@@ -1,0 +1,1 @@
+"""Gauss and t copulas whose correlation matrix has few parameters."""

@@ -1,0 +1,74 @@
+"""Correlation matrices LLᵀ + D with a few factors, by the Gauss likelihood.
+
+Given the unique variances D, the best loadings are leading eigenvectors of D^(−1/2) S D^(−1/2), so only D is
+searched. That also holds where S is singular or indefinite. Functions take one matrix or a stack of them.
+"""
+
+import numpy as np
+from scipy import optimize
+
+from copula_core.types import Array
+
+_ROUGH_STEPS = 6
+_SMALLEST_VARIANCE = 1e-5
+_PRIOR_ROWS = 10
+
+
+def rough_loadings(observed: Array, factors: int, rows: int) -> Array:
+    """Loadings that are near enough to the best to compare numbers of factors."""
+    floor = _floor(observed, rows)
+    return _standardised(observed, _rough_variances(observed, factors, floor), factors)
+
+
+def best_loadings(observed: Array, factors: int, rows: int) -> Array:
+    """The most likely loadings of one matrix, on orthogonal axes that point with most of the risks."""
+    floor = _floor(observed, rows)
+
+    def deviance(logs: Array) -> tuple[float, Array]:
+        unique = np.exp(logs)
+        loadings, roots = _given(observed, unique, factors)
+        value = logs.sum() + (1 / unique).sum() + (np.log(roots) + 1 - roots).sum()
+        return float(value), ((loadings**2).sum(axis=1) + unique - 1) / unique
+
+    start = np.log(_rough_variances(observed, factors, floor))
+    bounds = optimize.Bounds(np.log(floor), np.zeros(len(floor)))
+    best = optimize.minimize(
+        deviance, start, jac=True, method="L-BFGS-B", bounds=bounds, options={"gtol": 1e-4}
+    )
+    axes, lengths, _ = np.linalg.svd(_standardised(observed, np.exp(best.x), factors), full_matrices=False)
+    return axes * lengths * np.where(axes.sum(axis=0) < 0, -1, 1)
+
+
+def factor_matrix(loadings: Array) -> Array:
+    common = loadings @ loadings.swapaxes(-1, -2)
+    return np.where(np.eye(common.shape[-1], dtype=bool), 1.0, common)
+
+
+def _nearest(observed: Array) -> Array:
+    """Each risk's largest correlation with another, in size."""
+    return np.abs(observed - np.eye(observed.shape[-1])).max(axis=-1)
+
+
+def _floor(observed: Array, rows: int) -> Array:
+    """With few rows the likelihood tends to make one risk the factor itself, which new rows do not bear out."""
+    return np.maximum(min(0.5, _PRIOR_ROWS / rows) * (1 - _nearest(observed)), _SMALLEST_VARIANCE)
+
+
+def _given(observed: Array, unique: Array, factors: int) -> tuple[Array, Array]:
+    """The best loadings for these unique variances, and their eigenvalues."""
+    spread = np.sqrt(unique)[..., None]
+    roots, axes = np.linalg.eigh(observed / spread / spread.swapaxes(-1, -2))
+    roots = np.maximum(roots[..., -factors:], 1)
+    return spread * axes[..., -factors:] * np.sqrt(roots - 1)[..., None, :], roots
+
+
+def _rough_variances(observed: Array, factors: int, floor: Array) -> Array:
+    unique = np.maximum(1 - _nearest(observed), floor)
+    for _ in range(_ROUGH_STEPS):
+        unique = np.maximum(1 - (_given(observed, unique, factors)[0] ** 2).sum(axis=-1), floor)
+    return unique
+
+
+def _standardised(observed: Array, unique: Array, factors: int) -> Array:
+    loadings = _given(observed, unique, factors)[0]
+    return loadings / np.sqrt((loadings**2).sum(axis=-1) + unique)[..., None]

@@ -1,0 +1,118 @@
+"""Correlation matrices with one value within each group and one for each pair of groups, and finding the groups.
+
+Such a matrix acts on the groups' means as a small matrix, and on the contrasts within a group as 1 − its value.
+So the Gauss likelihood depends only on the sums over blocks, and is largest at the blocks' averages.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.cluster import hierarchy
+from scipy.spatial.distance import squareform
+
+from copula_core.inference.likelihood.cells import Indices
+from copula_core.types import Array
+
+_SMALLEST_ROOT = 1e-5
+_ROWS_PER_GROUP = 5
+_GAIN = 1e-9
+
+
+def group_values(observed: Array, groups: Indices, rows: int) -> Array:
+    """The average of each block, moved towards the overall average if the matrix would be nearly singular."""
+    member = _membership(groups)
+    sizes, dim = member.sum(axis=0), len(groups)
+    pairs = np.outer(sizes, sizes) - np.diag(sizes)
+    values = (member.T @ (observed - np.eye(dim)) @ member) / np.maximum(pairs, 1)
+    values = (values + values.T) / 2
+    average = float(np.clip((values * pairs).sum() / pairs.sum(), 0, 1 - 2 * _SMALLEST_ROOT))
+    between = np.linalg.eigvalsh(values * np.sqrt(np.outer(sizes, sizes)) + np.diag(1 - values.diagonal()))[0]
+    noise = min(0.5, len(sizes) / (2 * rows)) if rows < _ROWS_PER_GROUP * len(sizes) or between <= 0 else 0
+    floors = (
+        (between, max((1 - average) * noise, _SMALLEST_ROOT)),
+        (1 - values.diagonal().max(), _SMALLEST_ROOT),
+    )
+    weight = max(((floor - root) / (1 - average - root) for root, floor in floors if root < floor), default=0)
+    return (1 - weight) * values + weight * average
+
+
+def group_matrix(values: Array, groups: Indices) -> Array:
+    return np.where(np.eye(len(groups), dtype=bool), 1.0, values[np.ix_(groups, groups)])
+
+
+def partitions(observed: Array) -> Iterator[Indices]:
+    """The most likely 1, 2, 3, … groups that are found for a positive semidefinite matrix.
+
+    Each is the better of two starts, improved by moving single risks: Ward's clustering, and the best split
+    of a group of the partition before.
+    """
+    dim = len(observed)
+    groups = np.zeros(dim, dtype=np.intp)
+    yield groups
+    tree = hierarchy.linkage(np.sqrt(np.maximum(squareform(1 - observed, checks=False), 0)), "ward")
+    for size in range(2, dim + 1):
+        starts = [_best_split(observed, groups), _renumbered(hierarchy.fcluster(tree, size, "maxclust"))]
+        # Equal distances can keep the tree from being cut into this many.
+        if starts[1].max() + 1 != size or np.array_equal(starts[0], starts[1]):
+            starts.pop()
+        groups = min((_improved(observed, start) for start in starts), key=lambda found: found[0])[1]
+        yield groups
+
+
+def _membership(groups: Indices, size: int | None = None) -> Array:
+    return np.eye(size or groups.max() + 1)[groups]
+
+
+def _renumbered(groups: Indices) -> Indices:
+    """Numbered in the order of their first risks."""
+    _, first, positions = np.unique(groups, return_index=True, return_inverse=True)
+    return np.argsort(np.argsort(first))[positions]
+
+
+def _deviance(sums: Array, sizes: Array) -> Array:
+    """−2 log-likelihood of a row, up to a constant, from stacks of the blocks' sums and the groups' sizes."""
+    within = (sizes - sums.diagonal(axis1=-2, axis2=-1) / sizes) / np.maximum(sizes - 1, 1)
+    between = np.linalg.slogdet(sums + _SMALLEST_ROOT * np.eye(sizes.shape[-1]))[1]
+    return between + ((sizes - 1) * np.log(np.maximum(within, _SMALLEST_ROOT)) - np.log(sizes)).sum(axis=-1)
+
+
+def _deviance_of(observed: Array, member: Array) -> Array:
+    return _deviance(member.swapaxes(-1, -2) @ observed @ member, member.sum(axis=-2))
+
+
+def _best_split(observed: Array, groups: Indices) -> Indices:
+    """Each group is cut across its strongest contrast, and the most likely of these cuts is kept."""
+    size, trials = groups.max() + 1, []
+    for group in np.flatnonzero(np.bincount(groups) > 1):
+        risks = np.flatnonzero(groups == group)
+        block = observed[risks[:, None], risks]
+        means = block.mean(axis=0)
+        contrast = np.linalg.eigh(block - means - means[:, None] + means.mean())[1][:, -1]
+        leaves = contrast > 0
+        if leaves.all() or not leaves.any():
+            leaves = risks == risks[0]
+        trials.append(groups.copy())
+        trials[-1][risks[leaves]] = size
+    return _renumbered(trials[_deviance_of(observed, _membership(np.array(trials), size + 1)).argmin()])
+
+
+def _improved(observed: Array, groups: Indices) -> tuple[float, Indices]:
+    """The deviance and the groups once no move of a single risk makes them more likely."""
+    size, risks = groups.max() + 1, np.arange(len(groups))
+    while True:
+        member = _membership(groups, size)
+        links, sizes = observed @ member, member.sum(axis=0)
+        # By risk and new group, the change in that risk's row of `member`. No group may be emptied.
+        change = (np.eye(size) - member[:, None]) * (sizes[groups] > 1)[:, None, None]
+        half = change[..., None] * (links[:, None] + change / 2)[..., None, :]
+        deviances = _deviance(member.T @ links + half + half.swapaxes(-1, -2), sizes + change)
+        current, best, targets = deviances[0, groups[0]], deviances.min(axis=1), deviances.argmin(axis=1)
+        gains = best < current - _GAIN
+        if not gains.any():
+            return float(current), groups
+        together = np.where(gains, targets, groups)
+        member = _membership(together, size)
+        if gains.sum() > 1 and member.any(axis=0).all() and _deviance_of(observed, member) < best.min():
+            groups = together
+        else:
+            groups = np.where(risks == best.argmin(), targets, groups)
