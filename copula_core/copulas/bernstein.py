@@ -15,8 +15,8 @@ class Bernstein(TableCopula):
     label = "Bernstein"
     summary = "Any pattern of dependence, smoothed between the cells of a grid, and none in the far tails."
 
-    def _basis(self, side: int) -> bases.Basis:
-        return bases.Bernstein(side, self.block)
+    def _make_bases(self, shape: tuple[int, ...]) -> list[bases.Bernstein]:
+        return [bases.Bernstein(side, self.block) for side in shape]
 
     def _precedence(self, axis: int) -> Array:
         side, basis = self.table.shape[axis], self._bases[axis]

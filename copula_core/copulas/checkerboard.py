@@ -1,5 +1,6 @@
 """The checkerboard copula of a table."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -16,13 +17,15 @@ class Checkerboard(TableCopula):
     label = "Checkerboard"
     summary = "Any pattern of dependence, constant within each cell of a grid, and none in the far tails."
 
+    _bases: Sequence[bases.Checkerboard]
+
     @property
     def breakpoints(self) -> tuple[Array, ...]:
         """For each coordinate, the inner edges of the cells, where the density jumps."""
         return tuple(np.arange(1, side) / side for side in self.table.shape)
 
-    def _basis(self, side: int) -> bases.Basis:
-        return bases.Checkerboard(side)
+    def _make_bases(self, shape: tuple[int, ...]) -> list[bases.Checkerboard]:
+        return [bases.Checkerboard(side) for side in shape]
 
     def _precedence(self, axis: int) -> Array:
         side = self.table.shape[axis]

@@ -3,6 +3,7 @@
 from copula_core.copulas.amh import Amh
 from copula_core.copulas.base import Copula
 from copula_core.copulas.bernstein import Bernstein
+from copula_core.copulas.bspline import BSpline
 from copula_core.copulas.checkerboard import Checkerboard
 from copula_core.copulas.clayton import Clayton
 from copula_core.copulas.comonotone import Comonotone
@@ -72,6 +73,7 @@ _FAMILIES: tuple[type[Copula], ...] = (
     MarshallOlkin,
     Elliptical,
     Vine,
+    BSpline,
 )
 
 COPULA_FAMILIES.update({family.family: family for family in _FAMILIES})

@@ -22,6 +22,7 @@ from copula_core.inference.estimators.generic import fit_generic
 from copula_core.inference.estimators.interval import fit_by_intervals
 from copula_core.inference.estimators.junker_may import fit_junker_may, fit_junker_may_by_intervals
 from copula_core.inference.estimators.nested import fit_nested
+from copula_core.inference.estimators.spline.fit import fit_spline
 from copula_core.inference.estimators.vine import fit_vine
 from copula_core.inference.gof.chi_square import fit_chi_square
 from copula_core.inference.likelihood.sample import MEASURE_NAMES, Sample
@@ -72,6 +73,9 @@ def fit_copula(
     "gaussian" and "t" take `structure`: "equal" for one correlation, "factor", "groups", "full", or "auto" for
     the best of these on held-out rows. `factors` is their number. `groups` is their number, a label for each
     risk, or a mapping from column name to label. What is left out is chosen on held-out rows.
+
+    "bspline" fits a table to the ranks of two or three risks. It takes `degree` (2) and `size`, the number of
+    splines along a side, which is chosen by cross-validated likelihood if left out.
 
     "vine" takes `structure` ("regular", "c" or "d") and `truncation`, the number of trees to fit. It
     needs 10 rows.
@@ -208,6 +212,7 @@ _ESTIMATORS: dict[str, Callable[[Sample, str, int, str, Spec], CopulaFit]] = {
     ),
     "smoothed": fit_smoothed,
     "smoothed_or_diagonal": _fit_by_driver,
+    "spline": fit_spline,
     "empirical": fit_empirical,
     "weighted_rook": fit_weighted_rook,
     "composite": fit_composite,

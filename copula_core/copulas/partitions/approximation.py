@@ -1,30 +1,36 @@
-"""Checkerboard and Bernstein approximations of any copula, and how close they come."""
+"""Checkerboard, Bernstein and B-spline approximations of any copula, and how close they come."""
 
 import math
-from collections.abc import Iterable
-from functools import cache, partial
+from collections.abc import Callable, Iterable
+from functools import cache
 
 import numpy as np
 
 from copula_core.copulas.base import Copula
 from copula_core.copulas.checks import whole_number
 from copula_core.copulas.factory import make_copula
-from copula_core.copulas.partitions.bases import Bernstein, Checkerboard
+from copula_core.copulas.partitions.bases import Bernstein, Checkerboard, Partition
 from copula_core.copulas.partitions.repair import repair_table
+from copula_core.copulas.partitions.splines import USUAL_DEGREE, Splines
 from copula_core.errors import InputError
 from copula_core.formatting import local
 from copula_core.limits import MAX_GRID_CELLS, MAX_GRID_SIDE
 from copula_core.types import Array, Spec
 
-_BASES = {"checkerboard": Checkerboard, "bernstein": Bernstein}
+_BASES: dict[str, Callable[[int], Partition]] = {
+    "checkerboard": Checkerboard,
+    "bernstein": Bernstein,
+    "bspline": lambda m: Splines(m, min(USUAL_DEGREE, m - 1)),
+}
 _LEAST_PROBES = 120**2
 _NEGATIVE_MASS_LIMIT = 1e-3
 
 
 def approximate_copula(copula: Spec | Copula, m: int, family: str = "checkerboard") -> Copula:
-    """The "checkerboard" or "bernstein" copula whose table holds the probabilities of `copula`.
+    """The "checkerboard", "bernstein" or "bspline" copula whose table holds the probabilities of `copula`.
 
-    The table has `m` cells along each coordinate, at most 1,000, and at most 10⁶ in all.
+    The table has `m` cells along each coordinate, at most 1,000, and at most 10⁶ in all. The splines are
+    quadratic, or linear for m = 2, and each cell is as wide as its spline's integral.
 
     Examples
     --------
@@ -35,7 +41,12 @@ def approximate_copula(copula: Spec | Copula, m: int, family: str = "checkerboar
     """
     copula = make_copula(copula)
     m = _checked_order(m, copula.dim, family)
-    return make_copula({"family": family, "table": _table(_cdf_on_grid(copula, m)).tolist()})
+    basis = _BASES[family](m)
+    if isinstance(basis, Splines):
+        return make_copula(
+            {"family": family, "table": _spline_table(copula, basis).tolist(), "degree": basis.degree}
+        )
+    return make_copula({"family": family, "table": _table(_cdf_on_grid(copula, _even(m))).tolist()})
 
 
 def approximation_error(copula: Spec | Copula, family: str, orders: Iterable[int]) -> Array:
@@ -55,13 +66,17 @@ def approximation_error(copula: Spec | Copula, family: str, orders: Iterable[int
         raise InputError("orders must be a list of values of m, such as [5, 10, 20].")
     checked = [_checked_order(m, copula.dim, family, points_per_side=2) for m in orders]
     least = round(_LEAST_PROBES ** (1 / copula.dim))
-    cdf_on_grid = cache(partial(_cdf_on_grid, copula))
+    cdf_on_grid = cache(lambda cells: _cdf_on_grid(copula, _even(cells)))
     gaps = []
     for m in checked:
         per_cell = 2 * math.ceil(least / (2 * m))
         exact = cdf_on_grid(per_cell * m)
-        approximate = _table(exact[(slice(per_cell - 1, None, per_cell),) * copula.dim])
-        basis = _BASES[family](m).cdf(np.arange(m)[:, None], np.linspace(0, 1, len(exact) + 1)[None, 1:])
+        partition = _BASES[family](m)
+        if isinstance(partition, Splines):
+            approximate = _spline_table(copula, partition)
+        else:
+            approximate = _table(exact[(slice(per_cell - 1, None, per_cell),) * copula.dim])
+        basis = partition.cdf(np.arange(m)[:, None], np.linspace(0, 1, len(exact) + 1)[None, 1:])
         for _ in range(copula.dim):
             approximate = np.tensordot(approximate, basis, axes=(0, 0))
         gaps.append(np.abs(approximate - exact).max())
@@ -70,7 +85,9 @@ def approximation_error(copula: Spec | Copula, family: str, orders: Iterable[int
 
 def _checked_order(m: object, dim: int, family: str, points_per_side: int = 1) -> int:
     if family not in _BASES:
-        raise InputError(f"Unknown approximation {family!r}. Choose 'checkerboard' or 'bernstein'.")
+        raise InputError(
+            f"Unknown approximation {family!r}. Choose 'checkerboard', 'bernstein' or 'bspline'."
+        )
     order = whole_number(m, "m", 2)
     most = min(int(MAX_GRID_CELLS ** (1 / dim) + 1e-9), MAX_GRID_SIDE) // points_per_side
     if order > most:
@@ -82,16 +99,25 @@ def _checked_order(m: object, dim: int, family: str, points_per_side: int = 1) -
     return order
 
 
-def _cdf_on_grid(copula: Copula, cells: int) -> Array:
-    """The cdf at the upper corner of each cell, on a grid with that many cells along a side."""
-    indices = np.indices((cells,) * copula.dim).reshape(copula.dim, -1).T
-    return copula.cdf((indices + 1) / cells).reshape((cells,) * copula.dim)
+def _even(cells: int) -> Array:
+    return np.arange(1, cells + 1) / cells
 
 
-def _table(cdf: Array) -> Array:
+def _cdf_on_grid(copula: Copula, ends: Array) -> Array:
+    """The cdf at the upper corner of each cell, on a grid whose cells have these upper `ends` along a side."""
+    shape = (len(ends),) * copula.dim
+    return copula.cdf(ends[np.indices(shape).reshape(copula.dim, -1).T]).reshape(shape)
+
+
+def _spline_table(copula: Copula, splines: Splines) -> Array:
+    ends = np.cumsum(splines.weights)
+    return _table(_cdf_on_grid(copula, ends / ends[-1]), splines.degree)
+
+
+def _table(cdf: Array, degree: int = 0) -> Array:
     for axis in range(cdf.ndim):
         cdf = np.diff(cdf, axis=axis, prepend=0)
     # The error of a numerical cdf can leave an almost empty cell below zero.
     if np.minimum(cdf, 0).sum() < -_NEGATIVE_MASS_LIMIT:
         raise InputError("This copula's cdf is not accurate enough for so many cells. Choose a smaller m.")
-    return repair_table(np.maximum(cdf, 0), "exact").table
+    return repair_table(np.maximum(cdf, 0), "exact", degree).table

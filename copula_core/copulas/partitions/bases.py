@@ -33,8 +33,37 @@ class SmoothTail(NamedTuple):
     sharpness: float
 
 
-class Basis(ABC):
-    """One partition of unity."""
+class Partition(ABC):
+    """One partition of unity: all that a table of probabilities needs."""
+
+    @property
+    def size(self) -> float:
+        """The number of indices."""
+        return math.inf
+
+    @abstractmethod
+    def weight(self, i: Any) -> Array:
+        """P(I = i)."""
+
+    @abstractmethod
+    def log_density(self, i: Any, u: Any) -> Array:
+        """The log-density of U given I = i."""
+
+    @abstractmethod
+    def cdf(self, i: Any, u: Any) -> Array:
+        """P(U ≤ u | I = i)."""
+
+    @abstractmethod
+    def mean(self, i: Any) -> Array:
+        """E(U | I = i)."""
+
+    @abstractmethod
+    def sample(self, i: Any, rng: np.random.Generator) -> Array:
+        """One draw of U for each index."""
+
+
+class Basis(Partition):
+    """A partition with the sums over its indices that ranks and infinite series need."""
 
     is_smooth: ClassVar[bool] = True
     """Whether the densities of U are continuous. If not, the indices stand for disjoint cells."""
@@ -52,38 +81,13 @@ class Basis(ABC):
         """None unless the weights fall so slowly that the far indices are too many to list."""
         return None
 
-    @property
-    def size(self) -> float:
-        """The number of indices."""
-        return math.inf
-
     @abstractmethod
     def edge(self, i: Any) -> Array:
         """P(I < i)."""
 
     @abstractmethod
-    def weight(self, i: Any) -> Array:
-        """P(I = i)."""
-
-    @abstractmethod
     def index(self, z: Any) -> Array:
         """The i with edge(i) ≤ z < edge(i + 1), for z in [0, 1)."""
-
-    @abstractmethod
-    def log_density(self, i: Any, u: Any) -> Array:
-        """The log-density of U given I = i."""
-
-    @abstractmethod
-    def cdf(self, i: Any, u: Any) -> Array:
-        """P(U ≤ u | I = i)."""
-
-    @abstractmethod
-    def mean(self, i: Any) -> Array:
-        """E(U | I = i)."""
-
-    @abstractmethod
-    def sample(self, i: Any, rng: np.random.Generator) -> Array:
-        """One draw of U for each index."""
 
     def sample_many(self, i: Any, rng: np.random.Generator) -> Array:
         """Like `sample`, for a flat array of indices that may be long enough to repay a table."""

@@ -1,4 +1,4 @@
-"""What the four registered partition families share: they hand ranks on to their data-driven form."""
+"""What the registered partition families share: they hand ranks on to their data-driven form, if they have one."""
 
 from copula_core.copulas.base import Copula
 from copula_core.copulas.partitions.driven.copula import DRIVEN
@@ -10,7 +10,7 @@ class PartitionFamily(Copula):
 
     @classmethod
     def variant(cls, spec: Spec) -> type[Copula]:
-        return DRIVEN[cls.family] if "ranks" in spec else cls
+        return DRIVEN.get(cls.family, cls) if "ranks" in spec else cls
 
     @classmethod
     def supports_dim(cls, dim: int) -> bool:

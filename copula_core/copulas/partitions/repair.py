@@ -1,7 +1,9 @@
 """Makes the margins of a table of probabilities uniform, so that it can define a copula."""
 
 import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Literal
 
 import numpy as np
@@ -11,6 +13,7 @@ from scipy.optimize import brentq
 
 from copula_core import notebook
 from copula_core.arrays import as_floats
+from copula_core.copulas.partitions.splines import splines_for
 from copula_core.errors import InputError
 from copula_core.formatting import format_share, local
 from copula_core.limits import MAX_GRID_CELLS, MAX_GRID_SIDE
@@ -24,7 +27,7 @@ _NEWTON_STEPS = 500
 class TableRepair:
     """The result of `repair_table`.
 
-    `table` has uniform margins. `original` is the given table divided by its `total`.
+    `table` has the margins that a copula needs. `original` is the given table divided by its `total`.
     """
 
     table: Array
@@ -56,7 +59,9 @@ class TableRepair:
         return notebook.summary(title, notebook.table(cells, {name: name for name in cells}))
 
 
-def repair_table(table: ArrayLike, method: Literal["closed_form", "exact"] = "closed_form") -> TableRepair:
+def repair_table(
+    table: ArrayLike, method: Literal["closed_form", "exact"] = "closed_form", degree: int | Sequence[int] = 0
+) -> TableRepair:
     """A table near the given one whose margins are uniform.
 
     Parameters
@@ -64,6 +69,7 @@ def repair_table(table: ArrayLike, method: Literal["closed_form", "exact"] = "cl
     table : probabilities or counts, with one axis per coordinate. It is first divided by its total.
     method : "closed_form" shifts each row and column, and mixes in as much independence as keeps every
         cell from being negative. "exact" finds the nearest table in the sum of squares.
+    degree : for a "bspline" copula, its degree. The margins then become the integrals of its splines.
 
     Examples
     --------
@@ -76,9 +82,10 @@ def repair_table(table: ArrayLike, method: Literal["closed_form", "exact"] = "cl
     given = _checked(table)
     total = float(given.sum())
     original = given / total
-    if np.abs(_excess(original)).max() <= _MARGIN_TOLERANCE:
+    wanted = [splines.weights for splines in splines_for(given.shape, degree)]
+    if np.abs(_excess(original, wanted)).max() <= _MARGIN_TOLERANCE:
         return TableRepair(original.copy(), original, total)
-    return TableRepair(_nearest(original) if method == "exact" else _closed_form(original), original, total)
+    return TableRepair((_nearest if method == "exact" else _closed_form)(original, wanted), original, total)
 
 
 def _checked(table: ArrayLike) -> Array:
@@ -111,9 +118,9 @@ def _sums(table: Array, *kept: int) -> Array:
     return table.sum(axis=tuple(axis for axis in range(table.ndim) if axis not in kept))
 
 
-def _excess(table: Array) -> Array:
-    """Each marginal sum less its uniform share, one axis after the other."""
-    return np.concatenate([_sums(table, axis) - 1 / side for axis, side in enumerate(table.shape)])
+def _excess(table: Array, wanted: list[Array]) -> Array:
+    """Each marginal sum less the one wanted, one axis after the other."""
+    return np.concatenate([_sums(table, axis) - sums for axis, sums in enumerate(wanted)])
 
 
 def _spread(shifts: Array, shape: tuple[int, ...]) -> Array:
@@ -122,21 +129,23 @@ def _spread(shifts: Array, shape: tuple[int, ...]) -> Array:
     return sum(np.meshgrid(*by_axis, indexing="ij", sparse=True), np.zeros(shape))
 
 
-def _closed_form(table: Array) -> Array:
+def _closed_form(table: Array, wanted: list[Array]) -> Array:
     cells_per_slice = table.size / np.repeat(table.shape, table.shape)
-    shifted = table - _spread(_excess(table) / cells_per_slice, table.shape)
-    lowest = min(0.0, shifted.min())
-    return (shifted - lowest) / (1 - table.size * lowest)
+    shifted = table - _spread(_excess(table, wanted) / cells_per_slice, table.shape)
+    independence = reduce(np.multiply.outer, wanted)
+    added = max(0.0, -(shifted / independence).min())
+    # Rounding may leave the emptiest cell just below zero.
+    return np.maximum(shifted + added * independence, 0) / (1 + added)
 
 
-def _nearest(table: Array) -> Array:
+def _nearest(table: Array, wanted: list[Array]) -> Array:
     """Newton's method on the dual problem, which has one unknown per slice and not one per cell.
 
     The solution is the positive part of the table after a shift of each slice.
     """
     shifted: Array = table
     for _ in range(_NEWTON_STEPS):
-        excess = _excess(np.maximum(shifted, 0))
+        excess = _excess(np.maximum(shifted, 0), wanted)
         largest = np.abs(excess).max()
         if largest <= _MARGIN_TOLERANCE:
             return np.maximum(shifted, 0)
@@ -144,7 +153,7 @@ def _nearest(table: Array) -> Array:
         hessian = _shared_cells((shifted > 0).astype(float)) + max(largest, 1e-6) * np.eye(len(excess))
         shifts = np.linalg.solve(hessian, -excess).astype(float)
         step = _spread(shifts, table.shape)
-        shifted = shifted + _step_length(shifted, step, shifts) * step
+        shifted = shifted + _step_length(shifted, step, shifts, wanted) * step
     raise InputError("The exact repair did not converge for this table. Use the closed form.")
 
 
@@ -158,8 +167,8 @@ def _shared_cells(positive: Array) -> Array:
     return counts + np.triu(counts, 1).T
 
 
-def _step_length(shifted: Array, step: Array, shifts: Array) -> float:
+def _step_length(shifted: Array, step: Array, shifts: Array, wanted: list[Array]) -> float:
     def slope(length: float) -> float:
-        return float(shifts @ _excess(np.maximum(shifted + length * step, 0)))
+        return float(shifts @ _excess(np.maximum(shifted + length * step, 0), wanted))
 
     return brentq(slope, 0, 1, xtol=1e-10, disp=False) if slope(0) < 0 < slope(1) else 1.0

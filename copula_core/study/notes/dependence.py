@@ -50,7 +50,8 @@ def data_driven_notes(models: Models) -> list[Note]:
     driven = {
         name: spec for name, spec in specs.items() if "ranks" in spec and spec["family"] != "weighted_rook"
     }
-    return [*_smoothing_notes(driven), *_tail_notes(driven)]
+    splines = {name: spec for name, spec in specs.items() if spec["family"] == "bspline"}
+    return [*_smoothing_notes(driven), *_tail_notes(driven | splines)]
 
 
 def _smoothing_notes(driven: dict[str, Spec]) -> list[Note]:

@@ -9,7 +9,7 @@ from scipy.special import logsumexp
 
 from copula_core.copulas import checks
 from copula_core.copulas.base import Copula
-from copula_core.copulas.partitions.bases import Basis
+from copula_core.copulas.partitions.bases import Partition
 from copula_core.copulas.partitions.family import PartitionFamily
 from copula_core.copulas.partitions.table.checks import checked_table, margin_mismatch
 from copula_core.errors import InputError
@@ -83,15 +83,24 @@ class TableCopula(PartitionFamily):
         self.block = checks.whole_number(block, f"{owner}: block", 1)
         if self.block > MAX_BLOCK:
             raise InputError(f"{owner}: block must be at most {MAX_BLOCK}, not {self.block}.")
-        self.table = _normalised(self._given, owner)
-        self._bases = [self._basis(side) for side in self.table.shape]
+        self._bases = self._make_bases(self._given.shape)
+        self.table = _shares(self._given, owner)
+        weights = [basis.weight(np.arange(basis.size)) for basis in self._bases]
+        if mismatch := margin_mismatch(self.table, weights):
+            raise InputError(f"{owner}: {self._on_wrong_sums(mismatch)}")
 
     @abstractmethod
-    def _basis(self, side: int) -> Basis: ...
+    def _make_bases(self, shape: tuple[int, ...]) -> Sequence[Partition]: ...
 
     @abstractmethod
     def _precedence(self, axis: int) -> Array:
         """Entry (i, k) is the chance that a draw with index i exceeds an independent one with index k."""
+
+    def _on_wrong_sums(self, mismatch: str) -> str:
+        return (
+            f"the table's margins must be uniform, but as a share of the total {mismatch}. "
+            "Repair its margins on the Copulas page, or with repair_table."
+        )
 
     @classmethod
     def example_specs(cls, dim: int = 2) -> list[Spec]:
@@ -115,8 +124,11 @@ class TableCopula(PartitionFamily):
         return [f"{sides} table", *([f"block {self.block}"] if self.block > 1 else [])]
 
     def _pair(self, i: int, j: int) -> Copula:
+        return type(self)(table=self._pair_table(i, j), block=self.block)
+
+    def _pair_table(self, i: int, j: int) -> Array:
         sums = self.table.sum(axis=tuple(k for k in range(self.dim) if k not in (i, j)))
-        return type(self)(table=sums if i < j else sums.T, block=self.block)
+        return sums if i < j else sums.T
 
     def _factors(self, method: str, u: Array, start: int = 0) -> list[Array]:
         return [
@@ -179,15 +191,10 @@ class TableCopula(PartitionFamily):
         return 0.0, 0.0
 
 
-def _normalised(table: Array, owner: str) -> Array:
+def _shares(table: Array, owner: str) -> Array:
     if not table.any():
         raise InputError(f"{owner}: the table holds only zeros. Give probabilities or counts.")
     shares = table / table.max()
     shares /= shares.sum()
-    if mismatch := margin_mismatch(shares, [np.full(side, 1 / side) for side in table.shape]):
-        raise InputError(
-            f"{owner}: the table's margins must be uniform, but as a share of the total {mismatch}. "
-            "Repair its margins on the Copulas page, or with repair_table."
-        )
     shares.setflags(write=False)
     return shares
