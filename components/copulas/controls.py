@@ -13,7 +13,7 @@ from copula_core.errors import InputError
 from copula_core.formatting import format_fixed, local
 from copula_core.parameters import Parameter
 
-TABLE_FAMILIES = {"checkerboard": "Checkerboard", "bernstein": "Bernstein"}
+TABLE_FAMILIES = {"checkerboard": "Checkerboard", "bernstein": "Bernstein", "bspline": "B-spline"}
 
 _STRONGEST_TAU = 0.95
 

@@ -8,8 +8,10 @@ import plotly.graph_objects as go
 from components.common.colours import ACCENT
 from components.copulas import figures
 from components.copulas.asymmetry import asymmetry_figures
+from components.copulas.basis import basis_figure
 from components.copulas.square import AXIS_NAMES
 from copula_core.copulas import Copula
+from copula_core.copulas.partitions.curves import has_basis
 from copula_core.copulas.plotting import Scale
 from copula_core.errors import InputError
 from copula_core.types import Array
@@ -20,12 +22,19 @@ Draw = Callable[[Sequence[Copula], Sequence[str], AxisNames], list[go.Figure]]
 
 @dataclass(frozen=True)
 class View:
-    """`draw` takes copulas, their colours and the axis names. With a `scale`, data can lie over the picture."""
+    """`draw` takes copulas, their colours and the axis names. With a `scale`, data can lie over the picture.
+
+    A view with `only_for` is offered for the copulas that pass that test.
+    """
 
     label: str
     hint: str
     draw: Draw
     scale: Scale | None = None
+    only_for: Callable[[Copula], bool] | None = None
+
+    def suits(self, copulas: Sequence[Copula]) -> bool:
+        return self.only_for is None or any(map(self.only_for, copulas))
 
 
 def _density(label: str, hint: str, scale: Scale) -> View:
@@ -73,12 +82,18 @@ VIEWS = {
         "All samples use the same random numbers, so only the copula differs.",
         _one_by_one(figures.sample_figure),
     ),
+    "basis": View(
+        "Basis",
+        "The functions that spread each cell's probability over the ranks. At every rank they add up to 1.",
+        _one_by_one(basis_figure),
+        only_for=has_basis,
+    ),
 }
 
 
-def view_choices(keys: Iterable[str] = VIEWS) -> list[tuple[str, str]]:
-    """The (key, label) of these views, for a control."""
-    return [(key, VIEWS[key].label) for key in keys]
+def view_choices(keys: Iterable[str] = VIEWS, copulas: Sequence[Copula] = ()) -> list[tuple[str, str]]:
+    """The (key, label) of those of these views that suit the `copulas`, for a control."""
+    return [(key, VIEWS[key].label) for key in keys if VIEWS[key].suits(copulas)]
 
 
 def view_figure(

@@ -1,1 +1,1 @@
-"""The Approximation tab: a copula beside its checkerboard or Bernstein copula."""
+"""The Approximation tab: a copula beside its checkerboard, Bernstein or B-spline copula."""

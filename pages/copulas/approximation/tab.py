@@ -1,4 +1,4 @@
-"""The tab that sets a copula beside its checkerboard or Bernstein approximation."""
+"""The tab that sets a copula beside its checkerboard, Bernstein or B-spline approximation."""
 
 import json
 from dataclasses import asdict
@@ -25,7 +25,7 @@ from pages.copulas.families.form import PartId, control_values, follow_tau_range
 from pages.copulas.families.state import FIRST, SIDES, default_spec, offered_families
 from services.visitor import Visitor
 
-_COLOURS = {"Checkerboard": CONTRAST, "Bernstein": PALETTE[2]}
+_COLOURS = {"Checkerboard": CONTRAST, "Bernstein": PALETTE[2], "B-spline": PALETTE[3]}
 
 
 class Id(PartId):
@@ -179,7 +179,7 @@ def _draw(state: ApproximationState) -> None:
     [gap] = _errors(spec, state.family, (state.m,))
     reading = (
         f"At m = {state.m} the largest gap between the two cdfs is about {format_number(round(gap, 12), 2)}. "
-        "Neither approximation has tail dependence at any m, so a small gap does not promise the same VaR."
+        "No approximation has tail dependence at any m, so a small gap does not promise the same VaR."
     )
     set_props(Id.GAP, {"children": reading})
 

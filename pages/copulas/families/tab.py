@@ -1,11 +1,11 @@
 """The Families tab: one copula, or two at the same tau, with live controls."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
+from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update, set_props
 
 from components.common.blocks import hint, segments, select, swatch, warnings
 from components.common.colours import model_colours
@@ -41,7 +41,7 @@ PANEL_OUTPUTS = {
 
 def families_layout() -> list[Any]:
     choice = opening_choice()
-    views = segments(view_choices(), choice.view, id=Id.CONTROL.keyed("view"))
+    views = segments(_offered_views(choice), choice.view, id=Id.CONTROL.keyed("view"))
     pictures = dmc.Stack(
         [
             dmc.Group([views, hint("", id=Id.VIEW_HINT, flex="1 1 260px")], className="copula-views"),
@@ -55,6 +55,10 @@ def families_layout() -> list[Any]:
         dcc.Store(id=Id.REQUEST, data={"changes": []}),
         dcc.Store(id=Id.ANSWER, data=answer(control_values(choice), opening=True)),
     ]
+
+
+def _offered_views(choice: FamilyChoice) -> list[tuple[str, str]]:
+    return view_choices(copulas=[choice.chosen(side) for side in (SIDES if choice.compare else [FIRST])])
 
 
 def _sidebar(choice: FamilyChoice) -> dmc.Paper:
@@ -128,6 +132,12 @@ def show(request: dict[str, Any], stored: dict[str, Any]) -> dict[str, Any]:
             choice = choice.edited(key, value)
         except InputError as error:
             refused[key], messages[subject] = value, str(error)
+    if (offered := _offered_views(choice)) != _offered_views(before):
+        set_props(
+            Id.CONTROL.keyed("view"), {"data": [{"value": key, "label": text} for key, text in offered]}
+        )
+    if choice.view not in dict(offered):
+        choice = replace(choice, view=offered[0][0])
     panels = _panels(choice)
     for side in SIDES:
         panels[side]["notice"] = notices.get(side) or panels[side]["notice"]
