@@ -16,8 +16,8 @@ from copula_core.inference import CopulaFit
 from copula_core.study import Context, Model, Study
 from copula_core.study.document import CopulaChoice
 from copula_core.study.reviews.fits import DependenceReview
-from copula_core.study.stages.models import suggested_models
 from copula_core.study.stages.run import dependence_rows
+from copula_core.study.stages.suggestions import suggested_models
 from copula_core.types import Array
 from pages.common.editing import add_model, change_models
 from pages.common.jobs import JobView

@@ -22,6 +22,14 @@ from copula_core.study.exports.analysis import Analysis, analyse
 from copula_core.study.fit_tests import FitTestOutcome, run_fit_tests, run_leading_tests
 from copula_core.study.formula_review import FormulaReview, review_formula
 from copula_core.study.joint_chances import JointChances, joint_chances
+from copula_core.study.ranking import (
+    FIRST_ROUND,
+    FULL_ROUND,
+    LEADER_ROUND,
+    SLOW_ROUND,
+    ModelRanking,
+    rank_models,
+)
 from copula_core.study.reinsurance import Reinsurance, reinsure_study
 from copula_core.study.reviews.bounds import BoundsReview, review_bounds
 from copula_core.study.reviews.constructions import rank_constructions
@@ -189,6 +197,21 @@ def _vine_task(structure: str) -> Task[VineReview]:
 VINES = {structure: _vine_task(structure) for structure in STRUCTURES}
 
 
+def _ranking_task(rounds: int) -> Task[ModelRanking]:
+    return Task(
+        f"ranking, round {rounds}",
+        COMPARISON.fields,
+        lambda study, context: rank_models(study, context, rounds).to_dict(),
+        lambda stored, study: ModelRanking.from_dict(stored),
+    )
+
+
+# Each holds all of the one before. Ask for one when that one is done, so that it finds its fits in the cache.
+RANKING_ROUNDS = tuple(map(_ranking_task, (FIRST_ROUND, LEADER_ROUND, FULL_ROUND)))
+# With the copulas that are `waiting` too. That can take minutes, so it is only started by a button.
+SLOW_RANKING = _ranking_task(SLOW_ROUND)
+
+
 def _test_task(
     name: str, run: Callable[[Study, Context], list[FitTestOutcome]], *fields: str
 ) -> Task[list[FitTestOutcome]]:
@@ -224,6 +247,8 @@ _ALL: tuple[Task[Any], ...] = (
     QUICK_TESTS,
     LEADING_TESTS,
     FIT_TESTS,
+    *RANKING_ROUNDS,
+    SLOW_RANKING,
     *VINES.values(),
 )
 TASKS: dict[str, Task[Any]] = {task.name: task for task in _ALL}
@@ -231,4 +256,10 @@ TASKS: dict[str, Task[Any]] = {task.name: task for task in _ALL}
 
 def is_low_priority(task: str) -> bool:
     """Whether pages start this task by themselves, as an extra to what the visitor waits for."""
-    return task in (QUICK_TESTS.name, ESTIMATION_ERROR.name, SENSITIVITY.name, JOINT_CHANCES.name)
+    return task in (
+        RANKING_ROUNDS[-1].name,
+        QUICK_TESTS.name,
+        ESTIMATION_ERROR.name,
+        SENSITIVITY.name,
+        JOINT_CHANCES.name,
+    )

@@ -83,7 +83,7 @@ def fit_smoothed(sample: Sample, family: str, rotation: int, method: str, option
         notes.append(f"To stay quick, the likelihood is that of a fit to a random {local(folds.n):,} rows.")
     copula = copula_from_ranks(spec | options, sample.u)
     loglik = math.nan
-    if not folds.by_pairs:
+    if not folds.uses_intervals:
         with suppress(TooManyComponentsError):
             loglik = float(copula_from_ranks(spec | options, folds.u).logpdf(folds.u).sum())
     if math.isnan(loglik):

@@ -20,6 +20,9 @@ _MOST_ROWS = 2000
 # Rows × rows × columns, which is what the density of a data-driven copula costs.
 _MOST_WORK = 20_000_000
 _MOST_PAIRS = 10
+# Up to this share of values in wide ties, a row's density is averaged over a few points of its cell.
+_FEW_TIES = 0.05
+_CELL_POINTS = 16
 
 
 @dataclass(frozen=True)
@@ -55,12 +58,11 @@ class Fold:
         n = len(self.training)
         return (n * (self.below + self.up_to) + 1) / (2 * (n + 1))
 
-    def pair_terms(self, copula: Copula, pairs: np.ndarray) -> Array:
-        """The log-likelihood (rows, pairs), with a tied value as the interval that its equals occupy."""
+    @property
+    def intervals(self) -> tuple[Array, Array]:
+        """The ends of the interval that a held-out value's equals occupy; its point if it has none."""
         tied, points = self.up_to > self.below, self.points
-        return _pair_terms(
-            copula, np.where(tied, self.below, points), np.where(tied, self.up_to, points), pairs
-        )
+        return np.where(tied, self.below, points), np.where(tied, self.up_to, points)
 
 
 def _pair_terms(copula: Copula, low: Array, high: Array, pairs: np.ndarray) -> Array:
@@ -68,6 +70,21 @@ def _pair_terms(copula: Copula, low: Array, high: Array, pairs: np.ndarray) -> A
         low[:, pairs].reshape(-1, 2), high[:, pairs].reshape(-1, 2), np.tile(np.arange(len(pairs)), len(low))
     )
     return copula_terms(copula, cells, pairs).reshape(len(low), len(pairs))
+
+
+def _is_wide(low: Array, high: Array) -> np.ndarray:
+    return Cells(low, high, np.zeros(len(low), dtype=np.intp)).wide
+
+
+def _joint_terms(copula: Copula, low: Array, high: Array) -> Array:
+    """The log of the mean density over each row's cell, by a Latin hypercube where the cell is wide."""
+    terms = copula.logpdf((low + high) / 2)
+    if (wide := _is_wide(low, high).any(axis=1)).any():
+        steps = np.tile((np.arange(_CELL_POINTS)[:, None] + 0.5) / _CELL_POINTS, low.shape[1])
+        points = low[wide] + (high - low)[wide] * np.random.default_rng(0).permuted(steps, axis=0)[:, None]
+        values = copula.logpdf(points.reshape(-1, low.shape[1])).reshape(_CELL_POINTS, -1)
+        terms[wide] = np.logaddexp.reduce(values) - math.log(_CELL_POINTS)
+    return terms[:, None]
 
 
 def _mixed_with_independence(raw: Array, training_rows: int) -> Array:
@@ -91,7 +108,11 @@ class Folds:
         self._by_fold = np.argsort(fold_of, kind="stable")
         self.folds = [Fold.of(self.u[fold_of != k], self.u[fold_of == k]) for k in range(_FOLDS)]
         # A density at tied points rewards whichever copula piles up there, so heavy ties always get intervals.
-        self.by_pairs = sample.uses_intervals or has_heavy_ties(self.u)
+        self.uses_intervals = sample.uses_intervals or has_heavy_ties(self.u)
+        # Ties in a few columns must not reduce the score of many risks to that of some pairs.
+        self.by_pairs = self.uses_intervals and (
+            sample.dim == 2 or censored is not None or _is_wide(*rank_intervals(self.u)).mean() > _FEW_TIES
+        )
         pairs = np.column_stack(sample.pairs)
         self._pair_count = len(pairs)
         self._pairs = pairs[np.sort(rng.permutation(len(pairs))[:_MOST_PAIRS])]
@@ -101,9 +122,7 @@ class Folds:
         terms, ruled_out = [], 0
         for fold in self.folds:
             copula = fit(fold.training)
-            raw = (
-                fold.pair_terms(copula, self._pairs) if self.by_pairs else copula.logpdf(fold.points)[:, None]
-            )
+            raw = self._raw_terms(copula, *(fold.intervals if self.uses_intervals else (fold.points,) * 2))
             ruled_out += int(np.isneginf(raw).any(axis=1).sum())
             terms.append(_mixed_with_independence(raw, len(fold.training)))
         return HeldOut(np.concatenate(terms), ruled_out)
@@ -112,12 +131,13 @@ class Folds:
         """The terms of a copula as it is, on the scale and in the order of those of `score`."""
         u = self.u[self._by_fold]
         censored = None if self._censored is None else self._censored[self._by_fold]
-        raw = (
-            _pair_terms(copula, *rank_intervals(u, censored), self._pairs)
-            if self.by_pairs
-            else copula.logpdf(u)[:, None]
-        )
+        raw = self._raw_terms(copula, *(rank_intervals(u, censored) if self.uses_intervals else (u, u)))
         return _mixed_with_independence(raw, self.n)
+
+    def _raw_terms(self, copula: Copula, low: Array, high: Array) -> Array:
+        return (
+            _pair_terms(copula, low, high, self._pairs) if self.by_pairs else _joint_terms(copula, low, high)
+        )
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -128,7 +148,7 @@ class Folds:
                 f"{local(self.given_rows):,} rows, "
                 "drawn at random whatever their order. All rows would bear somewhat less smoothing."
             )
-        if self.by_pairs:
+        if self.uses_intervals:
             notes.append("A held-out value that is tied counts as the interval of ranks that it shares.")
         if self.by_pairs and self._pair_count > 1:
             used, every = len(self._pairs), self._pair_count

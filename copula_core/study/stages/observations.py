@@ -19,6 +19,7 @@ from copula_core.inference import (
     rank_copulas,
 )
 from copula_core.inference.likelihood.sample import Sample
+from copula_core.inference.selection import candidate_tiers
 from copula_core.margins.incomplete.kaplan_meier import Mask
 from copula_core.study.context import Context
 from copula_core.study.document import CopulaChoice, DependenceChoice
@@ -49,7 +50,14 @@ class Observations:
         return Sample(self.u, self.estimator["margins"], self.estimator["ties"], self.censored)
 
     def ranking(self, context: Context) -> CopulaRanking:
-        ranking = self._distinct_ranking(context)
+        """The plain families that are quick to fit."""
+        return self._extended(self._distinct_ranking(context))
+
+    def later_ranking(self, context: Context) -> CopulaRanking:
+        """The other plain families."""
+        return self._extended(self._distinct_ranking(context, slice(1, None)))
+
+    def _extended(self, ranking: CopulaRanking) -> CopulaRanking:
         return replace(ranking, fits=tuple(map(self.links.extend, ranking.fits)))
 
     def cross_validation(self, context: Context) -> CrossValidation:
@@ -78,13 +86,20 @@ class Observations:
         marks = None if self.censored is None else fingerprint(self.censored.astype(float))
         return [fingerprint(self.u.to_numpy()), self.estimator, marks]
 
-    def _distinct_ranking(self, context: Context) -> CopulaRanking:
+    def _distinct_ranking(self, context: Context, tiers: slice = slice(1)) -> CopulaRanking:
         self._require_two_columns()
+        candidates = [each for tier in candidate_tiers(self.u.shape[1])[tiers] for each in tier]
+        if not candidates:
+            return CopulaRanking((), ())
         stored = context.remember(
             "copula ranking",
-            self.cache_inputs,
+            [self.cache_inputs, candidates],
             lambda: rank_copulas(
-                self.u, progress=context.progress, censored=self.censored, **self.estimator
+                self.u,
+                progress=context.progress,
+                candidates=candidates,
+                censored=self.censored,
+                **self.estimator,
             ).to_dict(),
         )
         return CopulaRanking.from_dict(stored)

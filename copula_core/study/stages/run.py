@@ -43,7 +43,7 @@ from copula_core.study.stages.limited import backtest_within_limits, within_limi
 from copula_core.study.stages.links import Links, find_links
 from copula_core.study.stages.losses import Losses
 from copula_core.study.stages.margins import Margins, fit_margins
-from copula_core.study.stages.models import Models, built_model, fit_models, starting_models
+from copula_core.study.stages.models import Models, built_model, fit_models
 from copula_core.study.stages.observations import Observations, observe
 from copula_core.study.stages.observed import (
     Backtests,
@@ -54,6 +54,7 @@ from copula_core.study.stages.observed import (
     observed_var,
 )
 from copula_core.study.stages.scores import Scorer
+from copula_core.study.stages.suggestions import starting_models
 from copula_core.study.stages.sums import ModelResult, Sums, SumSettings, sum_risks, sum_under
 from copula_core.types import Array, ignore_progress
 
@@ -170,7 +171,12 @@ class Run:
         try:
             observations = self.observations
             if suggesting:
-                models, context = starting_models(observations, context.step(0, 2)), context.step(1, 2)
+                # Built years lead by themselves where no plain family reproduces them.
+                scorer = None if self.built else self.scorer
+                models, context = (
+                    starting_models(observations, scorer, context.step(0, 2)),
+                    context.step(1, 2),
+                )
         except InputError as error:
             unfitted = tuple(model.name for model in models if model.copula is None and not model.from_matrix)
             text = f"No copula could be fitted: {error}"
