@@ -20,7 +20,14 @@ from copula_core.formatting import (
     listing,
 )
 from copula_core.inference.gof.results import TEST_NAMES
-from copula_core.study import JointChances, Reinsurance, Sensitivity, StressResults
+from copula_core.study import (
+    JointChances,
+    ModelCorrelations,
+    OtherMeasures,
+    Reinsurance,
+    Sensitivity,
+    StressResults,
+)
 from copula_core.study.answer import WITHOUT_INTERVAL, Answer
 from copula_core.study.answer.notes import with_step
 from copula_core.study.answer.table import rows_of
@@ -44,14 +51,18 @@ def fit_text(study: Study) -> str:
     return "\n\n".join(aligned([header, *rows], 2) for header, rows in tables.items() if rows)
 
 
-def answer_text(answer: Answer) -> str:
+def answer_text(answer: Answer, implied: ModelCorrelations | None = None) -> str:
     """The answer, one table of the models, and the gravest notes."""
     unmeasured = [WITHOUT_INTERVAL] * (answer.rests_on_data and answer.interval() is None)
     notes = [f"Note: {with_step(note)}" for note in answer.main_notes]
     more = f", and {count(len(answer.other_notes), 'further note')}" * bool(answer.other_notes)
     benchmarks = "" if answer.comparison.has_one_risk else " with its benchmarks"
     rest = f"--detail shows every level{benchmarks}{more}."
-    paragraphs = [map(_wrapped, [answer.headline, *answer.sentences, *unmeasured]), [_model_table(answer)]]
+    table = [
+        _model_table(answer, implied.cells() if implied else {}),
+        *map(_wrapped, implied.notes if implied else ()),
+    ]
+    paragraphs = [map(_wrapped, [answer.headline, *answer.sentences, *unmeasured]), table]
     return "\n\n".join("\n".join(lines) for lines in [*paragraphs, [*map(_wrapped, notes), rest]])
 
 
@@ -61,15 +72,16 @@ def _wrapped(text: str) -> str:
     )
 
 
-def _model_table(answer: Answer) -> str:
+def _model_table(answer: Answer, pearson: Mapping[str, str]) -> str:
     above = f"{observed_noun(answer.comparison.study).capitalize()}s above"
-    header = ("Model", "Fit", answer.view.label(), "95% interval", "ES", above, "Backtest")
+    header = ("Model", "Fit", answer.view.label(), "95% interval", "Pearson", "ES", above, "Backtest")
     rows = [
         (
             row.model,
             "" if answer.comparison.has_one_risk else row.fit,
             format_estimate(*row.var)[0],
             row.var_interval,
+            pearson.get(row.model, ""),
             format_estimate(*row.es)[0],
             row.exceeded,
             row.backtest,
@@ -164,6 +176,23 @@ def chances_text(result: JointChances, levels: Sequence[float]) -> str:
 
 def chances_summary(result: JointChances) -> dict[str, Any]:
     return {"risks": list(result.risks), "results": records(result.table), "notes": list(result.notes)}
+
+
+def correlations_text(result: ModelCorrelations) -> str:
+    return f"{aligned([('Model', 'Pearson'), *result.cells().items()], 1)}\n{_wrapped(result.meaning)}"
+
+
+def correlations_summary(result: ModelCorrelations) -> dict[str, Any]:
+    return {"risks": list(result.risks), "results": records(result.table), "notes": list(result.notes)}
+
+
+def measures_text(result: OtherMeasures) -> str:
+    return "\n".join([aligned(result.cells(), 1), *map(_wrapped, [*result.notes, result.meaning])])
+
+
+def measures_summary(result: OtherMeasures) -> dict[str, Any]:
+    settings = {"loading": result.loading, "risk_aversion": result.risk_aversion}
+    return settings | {"results": records(result.table), "notes": list(result.notes)}
 
 
 def sensitivity_text(result: Sensitivity, level: float) -> str:

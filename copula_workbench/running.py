@@ -18,8 +18,12 @@ from copula_workbench.printing import (
     answer_text,
     chances_summary,
     chances_text,
+    correlations_summary,
+    correlations_text,
     detail_text,
     fit_tests_text,
+    measures_summary,
+    measures_text,
     print_notes,
     reinsurance_summary,
     reinsurance_text,
@@ -44,7 +48,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the level of the answer and the report, such as 0.99 (default: the highest)",
     )
     parser.add_argument(
-        "--detail", action="store_true", help="also print every level, the benchmarks and all notes"
+        "--detail",
+        action="store_true",
+        help="also print every level, the benchmarks, other risk measures and all notes",
     )
     parser.add_argument(
         "--no-interval",
@@ -128,19 +134,27 @@ def _print(study: cc.Study, answer: Answer, context: Context, arguments: argpars
     has_pair = len(study.risks) > 1 and bool(answer.comparison.study.models)
     is_asked = arguments.json or arguments.detail
     chances = cc.joint_chances(answer.comparison.study, context) if has_pair and is_asked else None
+    fitted = answer.comparison.study
+    implied = cc.model_correlations(fitted, context) if len(study.risks) > 1 else None
+    sets_measures = study.loading is not None or study.risk_aversion is not None
+    measures = cc.other_measures(fitted, context) if is_asked or sets_measures else None
     varied = answer.sensitivity
     if arguments.json:
         summary = answer.summary() | ({"stresses": stress_summary(stresses)} if stresses else {})
         summary |= {"reinsurance": reinsurance_summary(sides)} if sides else {}
         summary |= {"groups": groups_summary(groups)} if groups else {}
         summary |= {"joint_exceedance": chances_summary(chances)} if chances else {}
+        summary |= {"pearson": correlations_summary(implied)} if implied else {}
+        summary |= {"other_measures": measures_summary(measures)} if measures else {}
         summary |= {"sensitivity": sensitivity_summary(varied)} if varied else {}
         summary |= {"fit_tests": [outcome.to_dict() for outcome in tests]} if tests else {}
         print(json.dumps(summary, indent=2, allow_nan=False))
         return
-    sections = [f"{answer}\n\n{detail_text(answer)}" if arguments.detail else answer_text(answer)]
+    sections = [f"{answer}\n\n{detail_text(answer)}" if arguments.detail else answer_text(answer, implied)]
     levels = study.levels if arguments.detail else [answer.level]
     printed = [note.text for note in answer.main_notes + answer.other_notes * arguments.detail]
+    sections += [correlations_text(implied)] if implied and arguments.detail else []
+    sections += [measures_text(measures)] if measures else []
     sections += [chances_text(chances, levels)] if chances else []
     sections += [sensitivity_text(varied, answer.level)] if varied and arguments.detail else []
     sections += [reinsurance_text(sides, levels, printed)] if sides else []

@@ -76,6 +76,8 @@ def results():
         ),
         (cc.allocate_study(typed), f"{NAME} {NAME} 99.5% 4."),
         (cc.joint_chances(typed), f"{NAME} 0.5%"),
+        (cc.model_correlations(typed), f"{NAME} 0.00"),
+        (cc.other_measures(typed), f"{NAME} 5.000 12.90"),
         (cc.vary_assumptions(typed), f"Volatility of {NAME} 11.8 (−25%)"),
         (cc.run_stresses(typed), f"{NAME} 99.5% 12.8791 18.57"),
         (cc.reinsure_study(shared), f"{NAME} 12.88"),

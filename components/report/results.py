@@ -10,6 +10,7 @@ from components.sum import (
     allocation,
     bounds,
     formula,
+    measures,
     reinsurance,
     risk_groups,
     sensitivity,
@@ -37,12 +38,14 @@ def result_sections(analysis: Analysis, level: float) -> dict[str, list[Any]]:
         return [] if result is None else items(result, level)
 
     answer = Answer(analysis.comparison, level, analysis.uncertainty, analysis.sensitivity)
+    implied = analysis.correlations
     found = " ".join(findings(answer.view))
-    compared = [*[found] * bool(found), comparison_table(answer), reading_aid(answer)]
+    compared = [*[found] * bool(found), comparison_table(answer, implied), reading_aid(answer, implied)]
     heading = "The figures" if analysis.comparison.has_one_risk else "The models compared"
     return {
         "The answer": _first_page(answer),
         heading: [*compared, *part("chances", _joint_chances), *_other_levels(analysis.comparison, level)],
+        "Other risk measures": part("measures", measures.report_items),
         "Gross, ceded and net": part("reinsurance", reinsurance.report_items),
         "Further warnings": _further_warnings(answer.other_notes),
         "The square-root formula": part("formula", formula.report_items),

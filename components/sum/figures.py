@@ -54,9 +54,9 @@ def _headline_rows(answer: Answer) -> list[_Row]:
     for name, estimate in view.estimates().items():
         standing = choice.standings.get(name)
         remark = {"leading": "leads", "worse": choice.reasons.get(name, "")}.get(standing or "", "")
-        rows.append(
-            _Row(name, estimate, colours[name], "circle-open" if standing == "worse" else "circle", remark)
-        )
+        remark = "cannot follow the matrix" if name in view.rough else remark
+        is_aside = standing == "worse" or name in view.rough
+        rows.append(_Row(name, estimate, colours[name], "circle-open" if is_aside else "circle", remark))
     for name, key, symbol in (
         ("Square-root formula", "square_root", "diamond-open"),
         ("Observed", "observed_var", "x"),

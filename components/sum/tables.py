@@ -16,7 +16,7 @@ from copula_core.formatting import (
     format_share,
     local,
 )
-from copula_core.study import Comparison
+from copula_core.study import Comparison, ModelCorrelations
 from copula_core.study.answer import Answer
 from copula_core.study.answer.table import rows_of
 from copula_core.study.rows import observed_noun
@@ -32,14 +32,16 @@ _BENEFIT_AID = (
 _ON_SEVERAL_RISKS = ("Diversification benefit", "As a share", "Fit")
 
 
-def comparison_table(answer: Answer) -> html.Div:
+def comparison_table(answer: Answer, implied: ModelCorrelations | None = None) -> html.Div:
     """With data, the intervals are those of the estimation error, and empty until that is measured."""
+    pearson = implied.cells() if implied else {}
     view, colours, rows = answer.view, result_colours(answer.comparison), rows_of(answer)
     standalone, has_data = view.benchmark("standalone_sum"), answer.comparison.observed is not None
     columns: list[tuple[str, list[Any]]] = [
         ("Model", [swatch(colours[row.model], row.model) for row in rows]),
         (view.label(), [format_estimate(*row.var)[0] for row in rows]),
         ("95% interval", [row.var_interval for row in rows]),
+        ("Pearson", [pearson.get(row.model, "") for row in rows]),
         (view.label("ES"), [format_estimate(*row.es)[0] for row in rows]),
         ("95% interval", [row.es_interval for row in rows]),
         ("Diversification benefit", [_benefit(standalone, *row.var) for row in rows]),
@@ -73,7 +75,7 @@ def _benefit(standalone: float, value: float, low: float, high: float) -> str:
     return format_number(standalone - value, error=error)
 
 
-def reading_aid(answer: Answer) -> str:
+def reading_aid(answer: Answer, implied: ModelCorrelations | None = None) -> str:
     scenarios = f"{local(answer.comparison.study.scenarios):,}"
     has_one_risk = answer.comparison.has_one_risk
     if answer.rests_on_data:
@@ -87,7 +89,7 @@ def reading_aid(answer: Answer) -> str:
     else:
         intervals = f"The {'margin is' if has_one_risk else 'margins and copulas are'} taken as given. "
     aid = f"Amounts are in the unit of the losses. {intervals}ES is the mean VaR beyond the level."
-    return aid if has_one_risk else f"{aid} {_BENEFIT_AID}"
+    return aid if has_one_risk else " ".join([aid, _BENEFIT_AID, *([implied.meaning] if implied else [])])
 
 
 def backtest_table(comparison: Comparison) -> html.Div:

@@ -170,6 +170,12 @@ class Margin(ABC):
         """Moments of an order below this are finite; inf for a light tail."""
         return math.inf
 
+    def tail_scale(self) -> float:
+        """E exp(aX) is finite for a below 1 over this: 0 for a thin tail, inf for a heavy one, nan if unknown."""
+        if self.support()[1] < math.inf:
+            return 0.0
+        return math.inf if self.tail_index() < math.inf else math.nan
+
     def expected_shortfall(self, level: float) -> float:
         """The average of the VaR over the levels above `level`; inf when the upper tail has no mean."""
         level = LEVEL.check(level, "Expected shortfall")

@@ -85,6 +85,9 @@ class Poisson(_Count):
     def variance(self) -> float:
         return self.rate
 
+    def tail_scale(self) -> float:
+        return 0.0
+
     def _cdf(self, x: Array) -> Array:
         return special.gammaincc(np.floor(x) + 1, self.rate)
 
@@ -180,6 +183,9 @@ class NegativeBinomial(_Count):
 
     def variance(self) -> float:
         return self.mean() / self.p
+
+    def tail_scale(self) -> float:
+        return -1 / math.log1p(-self.p) if self.p < 1 else 0.0
 
     def _cdf(self, x: Array) -> Array:
         return special.betainc(self.r, np.floor(x) + 1, self.p)

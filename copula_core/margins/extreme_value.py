@@ -97,6 +97,9 @@ class Gumbel(_GumbelTransform):
     def variance(self) -> float:
         return math.pi**2 / 6 * self.sigma * self.sigma
 
+    def tail_scale(self) -> float:
+        return self.sigma
+
     def _to_standard(self, x: Array) -> Array:
         return (x - self.mu) / self.sigma
 
@@ -177,6 +180,9 @@ class GeneralisedExtremeValue(_GumbelTransform):
     def variance(self) -> float:
         return self.scale * self.scale * _power_variance(self.xi)
 
+    def tail_scale(self) -> float:
+        return self.scale if self.xi == 0 else super().tail_scale()
+
     def support(self) -> tuple[float, float]:
         if self.xi == 0:
             return -math.inf, math.inf
@@ -232,6 +238,9 @@ class Weibull(Margin):
     def variance(self) -> float:
         spread = self.scale / self.shape
         return spread * spread * _power_variance(-1 / self.shape)
+
+    def tail_scale(self) -> float:
+        return self.scale if self.shape == 1 else 0.0 if self.shape > 1 else math.inf
 
     def _cdf(self, x: Array) -> Array:
         return -np.expm1(-((x / self.scale) ** self.shape))

@@ -29,6 +29,9 @@ class Gamma(Margin):
     def variance(self) -> float:
         return self.shape * self.scale * self.scale
 
+    def tail_scale(self) -> float:
+        return self.scale
+
     def _cdf(self, x: Array) -> Array:
         return special.gammainc(self.shape, x / self.scale)
 
@@ -80,6 +83,9 @@ class Exponential(Margin):
 
     def variance(self) -> float:
         return self.scale * self.scale
+
+    def tail_scale(self) -> float:
+        return self.scale
 
     def _cdf(self, x: Array) -> Array:
         return -np.expm1(-x / self.scale)

@@ -28,6 +28,9 @@ class Normal(Margin):
     def variance(self) -> float:
         return self.sigma * self.sigma
 
+    def tail_scale(self) -> float:
+        return 0.0
+
     def _cdf(self, x: Array) -> Array:
         return special.ndtr((x - self.mu) / self.sigma)
 
@@ -69,6 +72,9 @@ class Lognormal(Margin):
     def variance(self) -> float:
         square = self.sigma * self.sigma
         return exp_or_inf(2 * (self.mu + square)) * -math.expm1(-square)
+
+    def tail_scale(self) -> float:
+        return math.inf
 
     def _cdf(self, x: Array) -> Array:
         return special.ndtr((np.log(x) - self.mu) / self.sigma)

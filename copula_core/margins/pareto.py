@@ -164,6 +164,9 @@ class GeneralisedPareto(_ExponentialTransform):
     def tail_index(self) -> float:
         return 1 / self.xi if self.xi > 0 else math.inf
 
+    def tail_scale(self) -> float:
+        return self.scale if self.xi == 0 else super().tail_scale()
+
     def fit_arguments(self) -> dict[str, Any]:
         return {"family": self.family, "loc": self.loc}
 

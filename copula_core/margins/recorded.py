@@ -88,6 +88,9 @@ class Recorded(Margin):
             return abs(mean)
         return max(self._partial_moment(-math.inf, math.inf, 2) - mean * mean, 0.0)
 
+    def tail_scale(self) -> float:
+        return self.base.tail_scale() if np.isinf(self.limit).any() else 0.0
+
     def to_spec(self) -> Spec:
         policies = as_policies(self.truncation, self.limit, self.weights)
         return {"family": self.family, "base": self.base.to_spec(), "policies": policies}

@@ -81,6 +81,9 @@ class Spliced(Margin):
         of_tail = self.p_tail * (self.tail.variance() + tail_mean * tail_mean)
         return self._weight * self._body_moment(-math.inf, 2) + of_tail - mean * mean
 
+    def tail_scale(self) -> float:
+        return self.tail.tail_scale()
+
     def support(self) -> tuple[float, float]:
         return self.body.support()[0], self.tail.support()[1]
 

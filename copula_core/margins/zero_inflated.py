@@ -53,6 +53,9 @@ class ZeroInflated(Margin):
             return variance
         return (1 - self.p_zero) * (variance + self.p_zero * mean * mean)
 
+    def tail_scale(self) -> float:
+        return self.base.tail_scale()
+
     def support(self) -> tuple[float, float]:
         low, high = self.base.support()
         return (min(low, 0.0), max(high, 0.0)) if self.p_zero else (low, high)

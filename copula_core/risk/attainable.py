@@ -57,12 +57,8 @@ class StandardisedMargins:
                     f"{margin.describe()} {obstacle}, so it has no Pearson correlation. "
                     "Use Kendall's tau or Spearman's rho instead."
                 )
-        edges = np.union1d(_EDGES, _largest_jumps(margins))
-        nodes, weights = np.polynomial.legendre.leggauss(3)
-        halves = np.diff(edges)[:, None] / 2
-        scores = (edges[:-1, None] + halves * (1 + nodes)).ravel()
-        masses = (halves * weights).ravel() * np.exp(-(scores**2) / 2) / math.sqrt(2 * math.pi)
-        self.scores, self.weights = np.append(-scores[::-1], scores), np.append(masses[::-1], masses)
+        self.scores, self.weights = score_nodes(margins)
+        scores = self.scores[self.scores > 0]
         values = np.array([_standardised(margin, np.append(scores, _FARTHEST)) for margin in margins])
         self.values = values[:, 1:-1]
         self._ends = values[:, [0, -1]] * math.sqrt(ndtr(-_FARTHEST))
@@ -85,6 +81,25 @@ class StandardisedMargins:
         weighted = self.values * np.sqrt(self.weights)
         beyond = self._ends @ self._ends[:, ::direction].T / (1 - np.add.outer(self._shapes, self._shapes))
         return weighted @ np.ascontiguousarray(weighted[:, ::direction]).T + beyond
+
+
+def score_nodes(margins: Sequence[Margin]) -> tuple[Array, Array]:
+    """Normal scores and their weights, symmetric about 0, for integrals of these varying margins' quantiles."""
+    edges = np.union1d(_EDGES, _largest_jumps(margins))
+    nodes, weights = np.polynomial.legendre.leggauss(3)
+    halves = np.diff(edges)[:, None] / 2
+    scores = (edges[:-1, None] + halves * (1 + nodes)).ravel()
+    masses = (halves * weights).ravel() * np.exp(-(scores**2) / 2) / math.sqrt(2 * math.pi)
+    return np.append(-scores[::-1], scores), np.append(masses[::-1], masses)
+
+
+def is_computable(margin: Margin) -> bool:
+    """Whether the margin has Pearson correlations, and is not too extreme for them to be computed."""
+    try:
+        StandardisedMargins([margin])
+    except InputError:
+        return False
+    return True
 
 
 def _standardised(margin: Margin, scores: Array) -> Array:

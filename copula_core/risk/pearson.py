@@ -1,10 +1,11 @@
 """The Pearson correlation that a copula gives to margins, and the copula that gives a wanted one."""
 
+import math
 from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+from scipy.interpolate import BarycentricInterpolator, CubicSpline
 from scipy.optimize import brentq
 from scipy.special import ndtr
 
@@ -24,6 +25,7 @@ _LARGEST_DOUBT = 0.0005
 # A correlation this close to its range counts as inside.
 _AT_THE_END = 1e-6
 _MOST_NAMED = 3
+_NODES_PER_RADIAN = 4
 _ANGLES = np.linspace(-np.pi / 2, np.pi / 2, 25)
 
 
@@ -49,13 +51,23 @@ def pearson_correlation(margin_a: Margin | Spec, margin_b: Margin | Spec, copula
     return float(correlations[0])
 
 
+def sample_correlations(rows: Array) -> Array:
+    """The Pearson correlations of the columns. A constant one counts as uncorrelated."""
+    centred = (rows - rows.mean(axis=0)) * (np.ptp(rows, axis=0) > 0)
+    lengths = np.linalg.norm(centred, axis=0)
+    scaled = centred / np.where(lengths > 0, lengths, 1)
+    matrix = (scaled.T @ scaled).clip(-1, 1)
+    np.fill_diagonal(matrix, 1)
+    return (matrix + matrix.T) / 2
+
+
 class PearsonGrid:
     """Hoeffding's covariance integral for all pairs of some margins at once, in the order of `pairs`."""
 
     def __init__(self, margins: Sequence[Margin]) -> None:
         self.dim = len(margins)
         self.pairs = np.triu_indices(self.dim, 1)
-        standard = StandardisedMargins(margins)
+        self.standard = standard = StandardisedMargins(margins)
         self.lowest, self.highest = (matrix[self.pairs] for matrix in standard.ranges())
         fine, coarse = (_cell_means(standard, edges) for edges in (_EDGES, _EDGES[::2]))
         self._rises = np.diff(fine), np.diff(coarse)
@@ -138,6 +150,18 @@ class PearsonGrid:
             sentences.append(f"The same holds for {count(len(beyond) - _MOST_NAMED, 'other pair')}.")
         if sentences:
             raise InputError(" ".join(sentences))
+
+    def at_parameters(self, spec: Spec, rhos: Array) -> tuple[Array, Array]:
+        """As `correlations`, for a bivariate Gauss or t copula with a parameter of its own for each pair."""
+        angles = np.arcsin(rhos)
+        low, high = angles.min(), angles.max()
+        # Chebyshev points, as many as the range of the parameters needs.
+        points = np.polynomial.chebyshev.chebpts2(4 + math.ceil(_NODES_PER_RADIAN * (high - low)))
+        nodes = (low + high + (high - low) * points) / 2
+        found = np.array([self.correlations(make_copula(spec | {"rho": rho})) for rho in np.sin(nodes)])
+        weights = BarycentricInterpolator(nodes, np.eye(len(nodes)), rng=0)(angles)
+        values, doubts = np.einsum("pn,nkp->kp", weights, found)
+        return values.clip(self.lowest, self.highest), np.abs(doubts)
 
     def pair_parameters(self, spec: Spec, target: Array) -> Array:
         """For each pair, the parameter of a bivariate Gauss or t copula that gives it its `target`."""

@@ -31,3 +31,13 @@ def checked_portfolio(
         )
     shown = labels or [f"risk {number + 1}" for number in range(len(laws))]
     return Portfolio(laws, aligned_copula(dependence, labels), list(shown))
+
+
+def families_in(part: object) -> set[str]:
+    """The families that a specification names, with those of its parts."""
+    if isinstance(part, dict):
+        own = {part["family"]} if "family" in part else set()
+        return own.union(*map(families_in, part.values()))
+    if isinstance(part, list):
+        return set().union(*(families_in(each) for each in part if isinstance(each, dict)))
+    return set()

@@ -7,6 +7,7 @@ from copula_core.study.answer.doubts import Doubt
 from copula_core.study.assumptions import assumptions_template, study_from_assumptions
 from copula_core.study.comparison import Comparison, ModelResult, fit_study, run_study
 from copula_core.study.context import Context
+from copula_core.study.correlations import ModelCorrelations, model_correlations
 from copula_core.study.dataset import Dataset
 from copula_core.study.document import (
     CopulaChoice,
@@ -25,6 +26,7 @@ from copula_core.study.files import load_study, save_study, study_to_json
 from copula_core.study.fit_tests import FitTestOutcome, run_fit_tests
 from copula_core.study.formula_review import FormulaReview
 from copula_core.study.joint_chances import JointChances, joint_chances
+from copula_core.study.measures import OtherMeasures, other_measures
 from copula_core.study.reinsurance import Reinsurance, reinsure_study
 from copula_core.study.risk_groups import RiskGroups
 from copula_core.study.sensitivity import Sensitivity, vary_assumptions
@@ -49,9 +51,11 @@ __all__ = [
     "LayerTerms",
     "MarginChoice",
     "Model",
+    "ModelCorrelations",
     "ModelResult",
     "Note",
     "NoteKind",
+    "OtherMeasures",
     "Reinsurance",
     "Risk",
     "RiskGroups",
@@ -70,6 +74,8 @@ __all__ = [
     "fit_study",
     "joint_chances",
     "load_study",
+    "model_correlations",
+    "other_measures",
     "reinsure_study",
     "run_fit_tests",
     "run_stresses",

@@ -44,6 +44,7 @@ STUDY_FIGURES = {
     "format-1-groups.study.json": {"Gauss": 46.803977304511925},
     "format-1-matrix.study.json": {"Gauss": 337.22015989198803, "Gumbel": 335.8799037292533},
     "format-1-joint-risks.study.json": {"Gauss": 16.57612379000138},
+    "format-1-measures.study.json": {"Gauss": 30 + 1.2815515655446004 * 37**0.5},
     "format-1-curves.study.json": {"Comonotone": 3100.0},
     "format-1-terms.study.json": {"Gauss": 138.85484597819124},
 }

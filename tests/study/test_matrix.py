@@ -7,6 +7,7 @@ from scipy import stats
 import copula_core as cc
 from copula_core.notes import NoteKind
 from copula_core.study import edits
+from copula_core.study.comparison.findings import findings
 from copula_core.study.edits.matrix import set_matrix, with_following_models
 from copula_workbench import cli
 from services.jobs.tasks import ALLOCATION, FITTED_STUDY
@@ -112,6 +113,7 @@ def test_one_parameter_does_not_widen_the_range_of_a_matrix_that_it_cannot_follo
     assert [note.models for note in answer.main_notes if note.kind == NoteKind.UNEVEN_MATRIX] == [
         ONE_PARAMETER
     ]
+    assert not any(name in sentence for name in ONE_PARAMETER for sentence in findings(answer.view))
 
 
 def test_a_stored_copula_never_outlives_its_matrix():

@@ -16,6 +16,7 @@ from copula_core.margins.compound.claims import zero_shares
 from copula_core.margins.compound.frequency import Frequency
 from copula_core.margins.compound.law import Law
 from copula_core.margins.compound.level import with_level
+from copula_core.margins.compound.tail_scale import total_tail_scale
 from copula_core.margins.compound.total import law_of_total
 from copula_core.margins.counts import Binomial, NegativeBinomial, Poisson
 from copula_core.margins.specs import inner_margin
@@ -86,6 +87,13 @@ class Compound(Margin):
             return variance
         plain = self.count.mean() * variance + self.count.variance() * mean * mean
         return plain + self.level_cv**2 * (plain + self.mean() * self.mean()) if self.level_cv else plain
+
+    def tail_scale(self) -> float:
+        if self.support()[1] < math.inf:
+            return 0.0
+        if self.level_cv:  # A gamma factor times an unbounded total has no exponential moment.
+            return self.level_cv**2 * self._support(0.0)[1]
+        return total_tail_scale(self.count, self.severity)
 
     def support(self) -> tuple[float, float]:
         return self._support(self.level_cv)

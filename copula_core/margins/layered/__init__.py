@@ -87,6 +87,10 @@ class Layered(Margin):
             return math.inf
         return max(self._moment(-math.inf, math.inf, 2, centre=mean), 0.0)
 
+    def tail_scale(self) -> float:
+        slope = float(self._payout.slopes[-1])
+        return slope * self.base.tail_scale() if slope else 0.0
+
     def stop_loss(self, retention: float) -> float:
         if retention == -math.inf:
             return math.inf

@@ -78,6 +78,9 @@ class Quantiles(Margin):
         mean, tail = self.mean(), self._tail.law
         return self._moment(2, mean) + (1 - self.last_level) * (tail.variance() + (tail.mean() - mean) ** 2)
 
+    def tail_scale(self) -> float:
+        return self._tail.law.tail_scale() if self.support()[1] == math.inf else 0.0
+
     def support(self) -> tuple[float, float]:
         highest = self.values[-1] if self.probabilities[-1] == 1 else self._tail.law.support()[1]
         return self._foot.shift + self._foot.law.support()[0], float(highest)

@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from copula_core.formatting import format_level, format_number, format_share
+from copula_core.notes import NoteKind
 from copula_core.risk.measures import Estimate
 from copula_core.study.comparison import Comparison
 
@@ -42,9 +43,16 @@ class LevelView:
         rows = (row for row in self.comparison.table.to_dict("records") if row["level"] == self.level)
         return sorted(rows, key=lambda row: row["var"])
 
+    @cached_property
+    def rough(self) -> set[str]:
+        """The models that are shown only for comparison, since one parameter cannot follow an uneven matrix."""
+        notes, standings = self.comparison.note_values, self.comparison.choice.standings
+        named = (name for note in notes if note.kind is NoteKind.UNEVEN_MATRIX for name in note.models)
+        return {name for name in named if standings.get(name) == "reference"}
+
     def chosen(self) -> list[tuple[str, Estimate]]:
-        """The study's own models, without the references and those that fit clearly worse."""
-        left_out = {model.name for model in self.comparison.models if model.reference}
+        """The study's own models, without the references, the rough ones and those that fit clearly worse."""
+        left_out = self.rough | {model.name for model in self.comparison.models if model.reference}
         left_out |= {
             name for name, standing in self.comparison.choice.standings.items() if standing == "worse"
         }

@@ -74,6 +74,8 @@ class Study(Part):
     seed: int = 1
     sampling: Literal["auto", "random", "sobol"] = "auto"
     less_mean: bool = False
+    loading: float | None = Field(default=None, ge=0, le=1000)
+    risk_aversion: float | None = Field(default=None, ge=1e-100, le=1e100)
     replicates: int = Field(default=200, ge=MIN_REPLICATES, le=MAX_REPLICATES)
     stresses: tuple[Stress, ...] = Field(default=(), max_length=MAX_STRESSES)
     fit_tests: tuple[FitTest, ...] = Field(default=(), max_length=MAX_FIT_TESTS)

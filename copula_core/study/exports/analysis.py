@@ -13,10 +13,12 @@ from copula_core.study.allocation import StudyAllocation, allocation_of
 from copula_core.study.answer import rests_on_data
 from copula_core.study.comparison import Comparison
 from copula_core.study.context import Context
+from copula_core.study.correlations import ModelCorrelations, correlations_of
 from copula_core.study.document import Study
 from copula_core.study.fit_tests import ListedTests, listed_tests
 from copula_core.study.formula_review import FormulaReview, formula_review
 from copula_core.study.joint_chances import JointChances, joint_chances_of
+from copula_core.study.measures import OtherMeasures, other_measures_of
 from copula_core.study.reinsurance import Reinsurance, reinsurance_of
 from copula_core.study.reviews.bounds import BoundsReview, bounds_review
 from copula_core.study.reviews.fits import DependenceReview, dependence_review
@@ -31,6 +33,8 @@ _PARTS: dict[str, tuple[Any, Callable[[Run, Context], Any]]] = {
     "uncertainty": (EstimationError, lambda run, _: run.estimation_error),
     "sensitivity": (Sensitivity, sensitivity_of),
     "chances": (JointChances, joint_chances_of),
+    "correlations": (ModelCorrelations, correlations_of),
+    "measures": (OtherMeasures, other_measures_of),
     "dependence": (DependenceReview, dependence_review),
     "fit_tests": (ListedTests, listed_tests),
     "formula": (FormulaReview, formula_review),
@@ -60,6 +64,8 @@ class Analysis:
     sensitivity: Sensitivity | None = None
     chances: JointChances | None = None
     fit_tests: ListedTests | None = None
+    correlations: ModelCorrelations | None = None
+    measures: OtherMeasures | None = None
 
     @property
     def study(self) -> Study:
@@ -92,7 +98,7 @@ def analyse(study: Study, context: Context | None = None, *, interval: bool = Tr
         "reinsurance": fitted.has_terms,
     }
     if comparison.has_one_risk:
-        applies |= dict.fromkeys(["dependence", "formula", "bounds", "allocation"], False)
+        applies |= dict.fromkeys(["correlations", "dependence", "formula", "bounds", "allocation"], False)
     omissions = {} if interval else {"uncertainty": _SKIPPED}
     parts = {}
     for step, (name, (_, compute)) in enumerate(_PARTS.items(), 1):

@@ -39,6 +39,7 @@ def workbook(analysis: Analysis) -> bytes:
     formula, allocation, stresses = analysis.formula, analysis.allocation, analysis.stresses
     copulas = [(model.name, make_copula(model.copula).describe()) for model in comparison.models]
     sides, varied, chances = analysis.reinsurance, analysis.sensitivity, analysis.chances
+    measures = analysis.measures
     fits = review.ranking.fits if review and review.ranking else ()
     tables = {
         "Comparison": comparison.table,
@@ -56,6 +57,9 @@ def workbook(analysis: Analysis) -> bytes:
         "Estimation error": _estimation_error(analysis),
         "Sensitivity": varied and _in_measure(varied.table, varied.less_mean),
         "Joint exceedance": chances and chances.table.assign(risks=" and ".join(chances.risks)),
+        "Implied correlations": analysis.correlations and analysis.correlations.table,
+        "Other measures": measures
+        and measures.table.assign(loading=measures.loading, risk_aversion=measures.risk_aversion),
         "Margins" + " before the terms" * analysis.study.has_terms: _margins(analysis.study),
         f"Observed {analysis.study.horizon}s": _observed_periods(analysis.study),
         "Models": pd.DataFrame(copulas, columns=["model", "copula"]),

@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from copula_core.formatting import count, format_share, listing
+from copula_core.risk.pearson import sample_correlations
 from copula_core.study.document import BUILT_FAMILY
 from copula_core.study.horizon.building import build_totals
 from copula_core.study.horizon.event_pool import Sizes, event_pool
@@ -82,7 +83,7 @@ def build_years(
         built_name(events.horizon),
         _without_ties(totals[:_SAMPLE], _stream(seed)),
         _thinned_copula(ranked, totals.sum(axis=1), rng),
-        _pearson(totals),
+        sample_correlations(totals),
         _source(events, frequencies, shared, names),
         max(len(events.periods), 1),
         bool(shared) or frequencies.level_is_clear,
@@ -122,15 +123,6 @@ def _ranks(values: Array) -> np.ndarray:
     ranks = np.empty(len(values), np.intp)
     ranks[np.argsort(values, kind="stable")] = np.arange(1, len(values) + 1)
     return ranks
-
-
-def _pearson(totals: Array) -> Array:
-    centred = totals - totals.mean(axis=0)
-    lengths = np.linalg.norm(centred, axis=0)
-    scaled = centred / np.where(lengths > 0, lengths, 1)
-    matrix = (scaled.T @ scaled).clip(-1, 1)
-    np.fill_diagonal(matrix, 1)
-    return (matrix + matrix.T) / 2
 
 
 def _source(events: Events, frequencies: Frequencies, shared: int, names: list[str]) -> str:

@@ -10,7 +10,8 @@ from copula_core.errors import InputError
 from copula_core.formatting import count, format_fixed, listing
 from copula_core.margins import Margin
 from copula_core.notes import Note, NoteKind
-from copula_core.risk.attainable import StandardisedMargins, correlation_obstacle
+from copula_core.risk.attainable import StandardisedMargins, correlation_obstacle, is_computable
+from copula_core.risk.pearson import sample_correlations
 from copula_core.risk.square_root import square_root_var
 from copula_core.study.document import Study
 from copula_core.study.horizon.built import BuiltYears
@@ -59,13 +60,9 @@ def choose_correlation(study: Study, losses: Losses, built: BuiltYears | None) -
             'or give the study a "correlation".',
         )
     varying = rows.min(axis=0) < rows.max(axis=0)
-    matrix = np.eye(len(varying))
-    matrix[np.ix_(varying, varying)] = np.corrcoef(rows[:, varying], rowvar=False)
-    matrix = (matrix + matrix.T) / 2
-    np.fill_diagonal(matrix, 1)
     constants = "" if varying.all() else " A risk that is constant in these rows counts as uncorrelated."
     return Correlation(
-        matrix,
+        sample_correlations(rows),
         "The square-root formula uses the Pearson correlations of the data "
         f"({count(len(rows), 'complete row')}), since no matrix is given.{constants}",
     )
@@ -137,17 +134,9 @@ def _ranges(margins: list[Margin], chosen: list[int]) -> Array:
         ranges[np.ix_([0, 1], chosen, chosen)] = StandardisedMargins([margins[i] for i in chosen]).ranges()
     except InputError:
         # One margin that is too extreme must not keep the others from being checked.
-        usable = [index for index in chosen if _is_computable(margins[index])]
+        usable = [index for index in chosen if is_computable(margins[index])]
         return ranges if usable == chosen else _ranges(margins, usable)
     return ranges
-
-
-def _is_computable(margin: Margin) -> bool:
-    try:
-        StandardisedMargins([margin])
-    except InputError:
-        return False
-    return True
 
 
 def _impossible_caution(checks: pd.DataFrame) -> Note | None:
