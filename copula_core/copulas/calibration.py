@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cache
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from scipy.optimize import brentq
 
 from copula_core.copulas import checks
 from copula_core.copulas.base import Copula
+from copula_core.copulas.extension import Extension
 from copula_core.copulas.factory import COPULA_FAMILIES, family_of, make_copula
 from copula_core.errors import InputError
 from copula_core.formatting import format_level, local
@@ -42,7 +44,8 @@ def calibrate_copula(
     Parameters
     ----------
     spec : a family's name, or a specification with its dimension, rotation and other parameters.
-        Parameters that it leaves out take their defaults.
+        Parameters that it leaves out take their defaults. Those of BB1, BB6, BB7, BB8 and Tawn move towards
+        the one-parameter special case if the target needs it.
     tau, rho, lower_tail, upper_tail, joint_exceedance : give exactly one. `rho` is Spearman's.
     level : that of `joint_exceedance`, the probability that two risks both exceed their VaR. "If one has its
         1-in-100 loss, the other has too with a chance of 30%" is 0.003 at the level 0.99.
@@ -63,8 +66,32 @@ def calibrate_copula(
     if len(given) != 1:
         raise InputError("Give exactly one of tau, rho, lower_tail, upper_tail and joint_exceedance.")
     [(measure, value)] = given.items()
-    curve = _MeasureCurve(spec, measure, level)
-    return curve.solve(Parameter(measure, measure, (-1, 1), 0).check(value, curve.owner) / curve.unit)
+    *nearer, last = (_MeasureCurve(each, measure, level) for each in _towards_special_case(spec))
+    target = Parameter(measure, measure, (-1, 1), 0).check(value, last.owner) / last.unit
+    for curve in nearer:
+        with suppress(InputError):
+            return curve.solve(target)
+    return last.solve(target)
+
+
+def _towards_special_case(spec: Spec | str) -> list[Spec]:
+    """`spec`, and then with the parameters that it leaves out ever closer to where the first reaches every tau."""
+    spec = {"family": spec} if isinstance(spec, str) else spec
+    family = family_of(spec)
+    if not issubclass(family, Extension):
+        return [spec]
+    first, *others = family.parameters()
+    ends = next(
+        case.values
+        for case in family.special_cases
+        if len(case.values) == len(others) and first.name not in case.values
+    )
+    if not (left_out := [p for p in others if p.name not in spec]):
+        return [spec]
+    return [
+        {p.name: ends[p.name] + share * (p.default - ends[p.name]) for p in left_out} | dict(spec)
+        for share in (1, 0.5, 0.2, 0.05, 0)
+    ]
 
 
 def measure_range(spec: Spec | str, measure: str, level: float | None = None) -> tuple[float, float]:

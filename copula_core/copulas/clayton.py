@@ -34,6 +34,12 @@ class ClaytonGenerator(ArchimedeanGenerator):
             return log_factor - (1 / theta + order) * log1pexp(log_scaled)
         return np.where(log_scaled < 0, log_factor - (1 / theta + order) * log1mexp(log_scaled), -np.inf)
 
+    def log_psi_slope_and_bend(self, log_s: Array) -> tuple[Array, Array]:
+        if self.theta < 0:
+            return super().log_psi_slope_and_bend(log_s)
+        log_base = log1pexp(log_s + np.log(self.theta))
+        return -(1 / self.theta + 1) * log_base, np.log1p(self.theta) - log_base
+
     def log_frailty_terms(self) -> list[FrailtyTerm]:
         if self.theta < 0:
             return []

@@ -61,14 +61,26 @@ class ExtremeValue(Copula):
         return np.exp(left - x * np.expm1(left) - y * np.exp(right))
 
     def _kendall_tau(self) -> float:
-        return _integral(lambda z: 1 - np.exp(np.add(*self._log_tangent(z))) / self._pickands(z) ** 2)
+        return self._integral(lambda z: 1 - np.exp(np.add(*self._log_tangent(z))) / self._pickands(z) ** 2)
 
     def _spearman_rho(self) -> float:
-        return _integral(lambda z: 12 / (1 + self._pickands(z)) ** 2 - 3)
+        return self._integral(lambda z: 12 / (1 + self._pickands(z)) ** 2 - 3)
 
     def _tail_dependence(self) -> tuple[float, float]:
         upper = -float(np.expm1(self._log_tangent(np.zeros(1))).sum())
         return 0.0, upper + 0.0
+
+    @property
+    def _sharpest_bend(self) -> float:
+        """The t at which A bends most."""
+        return 0.5
+
+    def _integral(self, function: Callable[[Array], Array]) -> float:
+        """The integral over t of a function of z, on each side of the sharpest bend."""
+        nodes, weights = tanh_sinh(32)
+        left, right = self._sharpest_bend, 1 - self._sharpest_bend
+        below, above = logit(inside(left * nodes)), -logit(inside(right * nodes))
+        return float(weights @ (left * function(below) + right * function(above)))
 
 
 class ThetaExtremeValue(ExtremeValue):
@@ -88,10 +100,3 @@ class ThetaExtremeValue(ExtremeValue):
 
     def _spearman_rho(self) -> float:
         return max(super()._spearman_rho(), 0.0) if self._tail_dependence()[1] else 0.0
-
-
-def _integral(function: Callable[[Array], Array]) -> float:
-    """The integral over t of a function of z, in two halves, since a symmetric A bends most at t = ½."""
-    nodes, weights = tanh_sinh(32)
-    z = logit(nodes / 2)
-    return float(weights @ (function(z) + function(-z)) / 2)

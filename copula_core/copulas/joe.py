@@ -50,6 +50,20 @@ class JoeGenerator(ArchimedeanGenerator):
         polynomial = self._polynomials.log_value(order - 1, log_x)
         return log_p / self.theta + log_x - np.log(self.theta) + polynomial
 
+    def log_phi_and_slope(self, log_u: Array) -> tuple[Array, Array]:
+        log_rest, log_theta = log1mexp(log_u), np.log(self.theta)
+        power = self.theta * log_rest
+        phi = -np.where(log_u < _LOG_TINY, log_u + log_theta, log1mexp(power))
+        return np.where(power < LOG_NEGLIGIBLE, power, np.log(phi)), (
+            self.theta - 1
+        ) * log_rest + log_theta + phi
+
+    def log_psi_slope_and_bend(self, log_s: Array) -> tuple[Array, Array]:
+        s, excess = np.exp(log_s), (self.theta - 1) / self.theta
+        p = -np.expm1(-s)
+        log_p = np.where(log_s < LOG_NEGLIGIBLE, log_s, np.log(p))
+        return -excess * log_p - s - np.log(self.theta), np.log(excess + p / self.theta) - log_p
+
     def log_frailty(self, n: int, rng: np.random.Generator) -> Array:
         # The Sibuya law is geometric with a Beta(1/θ, 1 − 1/θ) chance of success.
         log_odds = log_gamma(1 / self.theta, n, rng) - log_gamma((self.theta - 1) / self.theta, n, rng)
@@ -60,6 +74,11 @@ class JoeGenerator(ArchimedeanGenerator):
         s = np.exp(log_s)
         log_p = np.where(log_s < LOG_NEGLIGIBLE, log_s, log1mexp(-s))
         return np.where(-s < LOG_NEGLIGIBLE, -s - np.log(self.theta), log1mexp(log_p / self.theta))
+
+
+def rough_joe_theta(tau: float) -> float:
+    """The θ with about this Kendall's tau, to start a search from."""
+    return 1 + tau * (1.72 + 0.28 * tau) / (1 - tau)
 
 
 class Joe(ThetaArchimedean):

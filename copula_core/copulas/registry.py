@@ -2,6 +2,10 @@
 
 from copula_core.copulas.amh import Amh
 from copula_core.copulas.base import Copula
+from copula_core.copulas.bb1 import Bb1
+from copula_core.copulas.bb6 import Bb6
+from copula_core.copulas.bb7 import Bb7
+from copula_core.copulas.bb8 import Bb8
 from copula_core.copulas.bernstein import Bernstein
 from copula_core.copulas.bspline import BSpline
 from copula_core.copulas.checkerboard import Checkerboard
@@ -31,6 +35,7 @@ from copula_core.copulas.nested.copula import Nested
 from copula_core.copulas.plackett import Plackett
 from copula_core.copulas.poisson import Poisson
 from copula_core.copulas.student_t import StudentT
+from copula_core.copulas.tawn import Tawn
 from copula_core.copulas.transformed import OuterExponential, OuterPower
 from copula_core.copulas.vine import Vine
 from copula_core.copulas.weighted_rook import WeightedRook
@@ -53,6 +58,11 @@ _FAMILIES: tuple[type[Copula], ...] = (
     GumbelBarnett,
     JunkerMay,
     JunkerMayMixture,
+    Bb1,
+    Bb6,
+    Bb7,
+    Bb8,
+    Tawn,
     NegativeBinomial,
     Poisson,
     Checkerboard,

@@ -174,7 +174,7 @@ class OuterExponential(_Transformed):
 
     @cached_property
     def generator(self) -> OuterExponentialGenerator:
-        return OuterExponentialGenerator(self._base_generator, self._values["a"])
+        return OuterExponentialGenerator(self._base_generator, math.log(self._values["a"]))
 
     def _tail_dependence(self) -> tuple[float, float]:
         rate = _decay_rate(self._base_generator)

@@ -18,6 +18,7 @@ from copula_core.inference.estimators.elliptical.interval import fit_elliptical_
 from copula_core.inference.estimators.elliptical.radial import fit_radial
 from copula_core.inference.estimators.elliptical.structured.estimator import fit_structured
 from copula_core.inference.estimators.elliptical.structured.request import Request
+from copula_core.inference.estimators.extension import fit_extension, fit_extension_by_intervals
 from copula_core.inference.estimators.generic import fit_generic
 from copula_core.inference.estimators.interval import fit_by_intervals
 from copula_core.inference.estimators.junker_may import fit_junker_may, fit_junker_may_by_intervals
@@ -210,6 +211,7 @@ _ESTIMATORS: dict[str, Callable[[Sample, str, int, str, Spec], CopulaFit]] = {
     "junker_may": partial(
         _fit_parametric, to_points=fit_junker_may, to_intervals=fit_junker_may_by_intervals
     ),
+    "extension": partial(_fit_parametric, to_points=fit_extension, to_intervals=fit_extension_by_intervals),
     "smoothed": fit_smoothed,
     "smoothed_or_diagonal": _fit_by_driver,
     "spline": fit_spline,

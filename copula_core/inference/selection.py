@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from numpy.typing import ArrayLike
 
 from copula_core.copulas import COPULA_FAMILIES
+from copula_core.copulas.extension import Extension
 from copula_core.errors import InputError
+from copula_core.inference.estimators.extension import reason_not_to_rank, signed_tau
 from copula_core.inference.estimators.generic import chance_in_tau, out_of_reach, rules_out_a_corner
 from copula_core.inference.fitting import (
     check_method,
@@ -31,7 +33,8 @@ def rank_copulas(
 ) -> CopulaRanking:
     """Fit every parametric family in each of its distinct rotations, and order the fits by AIC.
 
-    A candidate that does not suit the data is listed with the reason. The arguments are as in `fit_copula`.
+    A candidate that does not suit the data is listed with the reason, and so is a fit that collapses onto a simpler
+    family, as BB1 can onto Clayton. The arguments are as in `fit_copula`.
     `candidates` limits the ranking to these pairs of family and rotation, such as ``[("gumbel", 180)]``.
     To weigh data-driven copulas against these, use `cross_validate_copulas`.
 
@@ -124,6 +127,11 @@ def _fit_if_suitable(sample: Sample, spec: Spec, method: str) -> CopulaFit:
             f"Its pairs are those of the {kind.label} copula, and tied data are fitted by pairs, so the "
             "two cannot be told apart."
         )
+    if issubclass(kind, Extension) and signed_tau(sample, spec["rotation"]) < 0:
+        sign = "negative" if spec["rotation"] in (90, 270) else "positive"
+        raise InputError(
+            f"This copula has only {sign} dependence, but the data's {sample.describe_measure('tau')}."
+        )
     # With more parameters, the range of tau depends on the others, so it decides nothing beforehand.
     by_likelihood = method == "mle" or sample.uses_intervals
     screened = by_likelihood and kind.supports_dim(sample.dim) and len(kind.parameters(sample.dim)) == 1
@@ -133,6 +141,8 @@ def _fit_if_suitable(sample: Sample, spec: Spec, method: str) -> CopulaFit:
     if screened and not sample.uses_intervals and (reason := out_of_reach(sample, spec, "tau", slack=chance)):
         raise InputError(reason)
     fit = fit_sample(sample, spec["family"], spec["rotation"], method, parametric_options(spec["family"]))
+    if reason := reason_not_to_rank(fit):
+        raise InputError(reason)
     measure = "rho" if sample.uses_intervals else "tau"  # Rho is much the cheaper for many columns.
     if screened and fit.at_bound and (reason := out_of_reach(sample, spec, measure)):
         raise InputError(reason)

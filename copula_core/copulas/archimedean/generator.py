@@ -33,6 +33,15 @@ class ArchimedeanGenerator(ABC):
     def log_psi(self, log_s: Array, order: int = 0) -> Array:
         """log |ψ⁽ᵒʳᵈᵉʳ⁾(s)|, for any order up to the largest dimension that the generator allows."""
 
+    def log_phi_and_slope(self, log_u: Array) -> tuple[Array, Array]:
+        """`log_phi` and `log_phi_slope`. Override it where they share work."""
+        return self.log_phi(log_u), self.log_phi_slope(log_u)
+
+    def log_psi_slope_and_bend(self, log_s: Array) -> tuple[Array, Array]:
+        """log −ψ′(s) and log(−ψ″(s)/ψ′(s)), all that a pair's density needs. Override it where they share work."""
+        log_slope = self.log_psi(log_s, 1)
+        return log_slope, self.log_psi(log_s, 2) - log_slope
+
     def log_frailty_terms(self) -> list[FrailtyTerm]:
         """Monotone functions of one uniform each that add up to log V, for the V whose Laplace transform is ψ.
 

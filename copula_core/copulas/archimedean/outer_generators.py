@@ -6,14 +6,17 @@ from functools import partial
 import numpy as np
 
 from copula_core.copulas.archimedean.base import ArchimedeanGenerator
+from copula_core.copulas.archimedean.generator import FrailtyTerm
 from copula_core.numerics.logarithms import (
+    LOG_NEGLIGIBLE,
     PolynomialSequence,
     log1pexp,
+    log_add,
     log_log1pexp,
     log_probability,
     log_sum,
 )
-from copula_core.numerics.variates import log_gammas, log_stable
+from copula_core.numerics.variates import log_gammas, log_stable, stable_log_terms
 from copula_core.types import Array
 
 # Sums and small multiples of a number with this logarithm are still floats.
@@ -77,6 +80,24 @@ class OuterPowerGenerator(_OuterGenerator):
         power = (self.delta - 1) * self.base.log_phi(log_u)
         return np.log(self.delta) + power + self.base.log_phi_slope(log_u)
 
+    def log_phi_and_slope(self, log_u: Array) -> tuple[Array, Array]:
+        log_phi, log_slope = self.base.log_phi_and_slope(log_u)
+        return self.delta * log_phi, np.log(self.delta) + (self.delta - 1) * log_phi + log_slope
+
+    def log_psi_slope_and_bend(self, log_s: Array) -> tuple[Array, Array]:
+        log_inner = log_s / self.delta
+        log_slope, log_bend = self.base.log_psi_slope_and_bend(log_inner)
+        log_factor = -log_s - np.log(self.delta)
+        return log_slope + log_inner + log_factor, log_add(
+            log_bend + log_inner, np.log(self.delta - 1)
+        ) + log_factor
+
+    def log_frailty_terms(self) -> list[FrailtyTerm]:
+        terms: list[FrailtyTerm] = [
+            partial(_times, self.delta, term) for term in self.base.log_frailty_terms()
+        ]
+        return terms and terms + stable_log_terms(1 / self.delta)
+
     def _log_inner(self, log_s: Array) -> Array:
         return log_s / self.delta
 
@@ -92,11 +113,11 @@ def outer_power_generator(base: ArchimedeanGenerator, delta: float) -> Archimede
 
 
 class OuterExponentialGenerator(_OuterGenerator):
-    """φ = a^φ₀ − 1, so that h(s) = ln(1 + s)/ln a."""
+    """φ = a^φ₀ − 1, so that h(s) = ln(1 + s)/ln a. It takes the `rate` ln a."""
 
-    def __init__(self, base: ArchimedeanGenerator, a: float) -> None:
+    def __init__(self, base: ArchimedeanGenerator, rate: float) -> None:
         super().__init__(base, PolynomialSequence(_stirling_factors))
-        self._log_rate = np.log(np.log(a))
+        self._log_rate = np.log(rate)
 
     def log_exponent(self, log_u: Array) -> Array:
         """log(φ₀(u) ln a), held at `LOG_LARGE` for a positive u."""
@@ -110,6 +131,18 @@ class OuterExponentialGenerator(_OuterGenerator):
     def log_phi_slope(self, log_u: Array) -> Array:
         return np.exp(self.log_exponent(log_u)) + self._log_rate + self.base.log_phi_slope(log_u)
 
+    def log_phi_and_slope(self, log_u: Array) -> tuple[Array, Array]:
+        log_phi, log_slope = self.base.log_phi_and_slope(log_u)
+        log_exponent = np.minimum(log_phi + self._log_rate, LOG_LARGE)
+        exponent = np.exp(log_exponent)
+        return exponent + log_probability(log_exponent), exponent + self._log_rate + log_slope
+
+    def log_psi_slope_and_bend(self, log_s: Array) -> tuple[Array, Array]:
+        log_base = log1pexp(log_s)
+        log_inner = np.where(log_s < LOG_NEGLIGIBLE, log_s, np.log(log_base)) - self._log_rate
+        log_slope, log_bend = self.base.log_psi_slope_and_bend(log_inner)
+        return log_slope - self._log_rate - log_base, log1pexp(log_bend - self._log_rate) - log_base
+
     def _log_inner(self, log_s: Array) -> Array:
         return log_log1pexp(log_s) - self._log_rate
 
@@ -118,6 +151,10 @@ class OuterExponentialGenerator(_OuterGenerator):
 
     def _log_subordinated(self, log_time: Array, rng: np.random.Generator) -> Array:
         return log_gammas(log_time - self._log_rate, rng)
+
+
+def _times(factor: float, term: FrailtyTerm, u: Array) -> Array:
+    return factor * term(u)
 
 
 def _power_factors(delta: float, k: int, j: Array) -> tuple[Array, float]:

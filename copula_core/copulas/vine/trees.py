@@ -10,7 +10,9 @@ from copula_core.copulas.factory import make_copula
 from copula_core.errors import InputError
 from copula_core.types import Spec
 
-PAIR_FAMILIES = ("independence", "gaussian", "t", "clayton", "gumbel", "frank", "joe")
+PLAIN_PAIR_FAMILIES = ("independence", "gaussian", "t", "clayton", "gumbel", "frank", "joe")
+RICHER_PAIR_FAMILIES = ("bb1", "bb6", "bb7", "bb8", "tawn")
+PAIR_FAMILIES = PLAIN_PAIR_FAMILIES + RICHER_PAIR_FAMILIES
 _EXAMPLE = '{"pair": [0, 2], "given": [1], "copula": {"family": "joe", "theta": 2}}'
 
 

@@ -36,7 +36,7 @@ def fit_generic(sample: Sample, spec: Spec, method: str, search: Search = maximi
         return CopulaFit(copula, method, sample.n, _finite_loglik(copula, sample), 0)
     if method == "mle":
         return _fit_by_likelihood(sample, spec, free, search)
-    return _fit_by_inversion(sample, spec, free, method)
+    return _fit_by_inversion(sample, spec, free, method, search)
 
 
 def chance_in_tau(n: int) -> float:
@@ -197,14 +197,16 @@ def errors_by_likelihood(
         return likelihood_errors(-hessian, scores, lambda k: score_slopes()[:, k], ranked)
 
 
-def _fit_by_inversion(sample: Sample, spec: Spec, free: list[Parameter], measure: str) -> CopulaFit:
+def _fit_by_inversion(
+    sample: Sample, spec: Spec, free: list[Parameter], measure: str, search: Search
+) -> CopulaFit:
     dependence, *others = free
     target = {measure: float(sample.pairwise(measure).mean())}
 
     def calibrated(values: Array) -> Copula:
         return calibrate_copula(with_values(spec, others, values), **target)
 
-    values = maximise(lambda trial: _loglik(lambda: calibrated(trial), sample.u), others)
+    values = search(lambda trial: _loglik(lambda: calibrated(trial), sample.u), others)
     if reason := out_of_reach(sample, with_values(spec, others, values), measure):
         raise InputError(reason)
     copula = calibrated(values)

@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from copula_core.copulas import make_copula
+from copula_core.copulas import COPULA_FAMILIES, make_copula
 from copula_core.copulas.vine.recursion import library
-from copula_core.copulas.vine.trees import PAIR_FAMILIES
+from copula_core.copulas.vine.trees import PAIR_FAMILIES, PLAIN_PAIR_FAMILIES, RICHER_PAIR_FAMILIES
 from copula_core.errors import InputError
 from copula_core.formatting import count, local
+from copula_core.inference.estimators.richer_edges import FittedEdge, with_richer_edges
 from copula_core.inference.likelihood.sample import Sample
 from copula_core.inference.likelihood.thinning import thinned_with_marks
 from copula_core.inference.measures import dependence_matrix
@@ -23,7 +24,7 @@ STRUCTURES = {"regular": "Regular vine", "c": "C-vine", "d": "D-vine"}
 
 _LIBRARY_NAMES = {name: name for name in PAIR_FAMILIES} | {"independence": "indep", "t": "student"}
 _FAMILY_NAMES = {theirs: ours for ours, theirs in _LIBRARY_NAMES.items()}
-_PARAMETERS = {"independence": (), "gaussian": ("rho",), "t": ("rho", "df")}
+_PLAIN = [_LIBRARY_NAMES[name] for name in PLAIN_PAIR_FAMILIES]
 # Rows times edges. Rows give way first, down to _ENOUGH_ROWS; then the last trees do.
 _MOST_CELLS = 300_000
 _MOST_TIED_CELLS = 60_000
@@ -40,13 +41,13 @@ def fit_vine(sample: Sample, family: str, rotation: int, method: str, options: S
     by_tau = method == "tau" and not sample.uses_intervals
     vines = library()
     controls = vines.FitControlsVinecop(
-        family_set=[getattr(vines.BicopFamily, name) for name in _FAMILY_NAMES],
+        family_set=[getattr(vines.BicopFamily, name) for name in _PLAIN],
         parametric_method="itau" if by_tau else "mle",
         trunc_lvl=trees,
         selection_criterion="aic",
         preselect_families=False,
     )
-    data, kinds = u, ["c"] * sample.dim
+    data, kinds, low, high = u, ["c"] * sample.dim, u, u
     if sample.uses_intervals:
         low, high = rank_intervals(u, censored)
         data, kinds = np.hstack([high, low]), ["d" if tied.any() else "c" for tied in (low < high).T]
@@ -55,6 +56,10 @@ def fit_vine(sample: Sample, family: str, rotation: int, method: str, options: S
         np.asfortranarray(data), controls, structure=_structure(structure, u, trees), var_types=kinds
     )
     edges = [edge for tree in fitted.get_trees()[:trees] for edge in tree]
+    richer = [name for name in RICHER_PAIR_FAMILIES if len(u) >= COPULA_FAMILIES[name].min_ranked_rows]
+    if richer and not by_tau:
+        ends = np.stack([high.T, low.T] if "d" in kinds else [u.T, u.T], axis=-1)
+        edges = min(edges, with_richer_edges(edges, ends, _PLAIN, richer), key=_aic)
     specs = [_edge_spec(edge) for edge in edges]
     bounded = sum(_is_at_bound(edge["pair_copula"]) for edge in edges)
     notes = _notes(sample, len(u), trees, asked)
@@ -66,8 +71,8 @@ def fit_vine(sample: Sample, family: str, rotation: int, method: str, options: S
         make_copula({"family": "vine", "edges": specs}),
         "tau" if by_tau else "mle",
         len(u),
-        float(fitted.loglik(np.asfortranarray(data))),
-        round(fitted.npars),
+        float(sum(edge["pair_copula"].loglik() for edge in edges)),
+        round(sum(edge["pair_copula"].npars for edge in edges)),
         at_bound=bounded > 0,
         notes=tuple(notes),
         ties=sample.ties,
@@ -163,11 +168,19 @@ def _path(strength: Array) -> list[int]:
     return lowest_first(paths, lambda path: -strength[path[:-1], path[1:]].sum(), decimals=9)[0]
 
 
-def _edge_spec(edge: dict[str, Any]) -> Spec:
+def _aic(edges: list[FittedEdge]) -> float:
+    return sum(edge["pair_copula"].aic() for edge in edges)
+
+
+def _edge_spec(edge: FittedEdge) -> Spec:
     fitted = edge["pair_copula"]
     family = _FAMILY_NAMES[fitted.family.name]
     values = [float(f"{value:.{_DIGITS}g}") for value in fitted.parameters.ravel()]
-    parameters = dict(zip(_PARAMETERS.get(family, ("theta",)), values, strict=True))
+    names = [parameter.name for parameter in COPULA_FAMILIES[family].parameters()]
+    if family == "tawn":
+        # The library turns the square where we reflect one side of it, so a quarter turn also swaps the risks.
+        names = ["psi2", "psi1", "theta"] if fitted.rotation in (90, 270) else ["psi1", "psi2", "theta"]
+    parameters = dict(zip(names, values, strict=True))
     return {
         "pair": [int(risk) - 1 for risk in edge["conditioned"]],
         "given": [int(risk) - 1 for risk in edge["conditioning"]],
@@ -180,7 +193,10 @@ def _is_at_bound(fitted: Any) -> bool:
     values = fitted.parameters.ravel()
     if fitted.family.name == "student":
         return bool(values[1] < 1.001 * fitted.parameters_lower_bounds.ravel()[1])
-    return bool((np.abs(values) > 0.9999 * fitted.parameters_upper_bounds.ravel()).any())
+    ends = fitted.parameters_upper_bounds.ravel()
+    # BB8's δ and Tawn's ψ end at 1 by definition.
+    is_cut = (ends > 1) | (fitted.family.name == "gaussian")
+    return bool((is_cut & (np.abs(values) > 0.9999 * ends)).any())
 
 
 def _notes(sample: Sample, rows: int, trees: int, asked: int | None) -> list[str]:
