@@ -18,10 +18,12 @@ from copula_core.inference.estimators.elliptical.structured.groups import (
 )
 from copula_core.inference.estimators.elliptical.structured.scores import correlations, standardised
 from copula_core.inference.likelihood.cells import Indices
-from copula_core.inference.likelihood.held_out import Folds
+from copula_core.inference.likelihood.held_out import Fold, Folds
 from copula_core.inference.likelihood.sample import Sample
 from copula_core.types import Array
 
+# With few rows, a fifth fewer would hide groups that all of them show.
+_FEW_ROWS, _FOLDS_OF_FEW = 50, 10
 _MOST_FACTORS = 10
 _MOST_GROUPS = 15
 _ROWS_PER_PART = 3
@@ -64,8 +66,12 @@ class Trials:
 
     def __init__(self, sample: Sample) -> None:
         self._sample, self._dim = sample, sample.dim
-        folds = Folds(sample).folds
-        training = [ndtri(fold.training) for fold in folds]
+        split = Folds(sample)
+        folds = split.folds
+        if split.n < _FEW_ROWS:
+            fold_of = np.random.default_rng(0).permutation(split.n) % _FOLDS_OF_FEW
+            folds = [Fold.of(split.u[fold_of != k], split.u[fold_of == k]) for k in np.unique(fold_of)]
+        self._training = training = [ndtri(fold.training) for fold in folds]
         self._rows = min(map(len, training))
         self._observed = np.array([correlations(scores) for scores in training])
         self._held_out = [
@@ -96,7 +102,7 @@ class Trials:
         )
 
     def groups(self, given: int | Indices | None) -> list[Candidate]:
-        by_size: Iterator[Sequence[Indices]] = zip(*map(partitions, self._observed), strict=True)
+        by_size: Iterator[Sequence[Indices]] = zip(*map(partitions, self._training), strict=True)
         if isinstance(given, np.ndarray):
             by_size = iter([[given] * len(self._observed)])
         elif given:

@@ -27,7 +27,6 @@ from copula_core.inference.estimators.elliptical.structured.groups import (
 )
 from copula_core.inference.estimators.elliptical.structured.request import Request
 from copula_core.inference.estimators.elliptical.structured.scores import (
-    correlations,
     in_own_order,
     pairwise_estimates,
     rank_scores,
@@ -155,7 +154,7 @@ class _Estimator:
     def _groups(self, kind: str, size: int) -> Indices:
         if kind == "groups" and self.given is not None:
             return self.given
-        return next(islice(partitions(correlations(rank_scores(self.ordered.u))), size - 1, None))
+        return next(islice(partitions(rank_scores(self.ordered.u)), size - 1, None))
 
     def _found_groups(self, kind: str, groups: Indices, values: Array) -> CorrelationStructure:
         """With the groups in the order of their first risks."""

@@ -10,11 +10,14 @@ import numpy as np
 from scipy.cluster import hierarchy
 from scipy.spatial.distance import squareform
 
+from copula_core.inference.estimators.elliptical.structured.scores import correlations, standardised
 from copula_core.inference.likelihood.cells import Indices
 from copula_core.types import Array
 
 _SMALLEST_ROOT = 1e-5
 _ROWS_PER_GROUP = 5
+_CLUSTER_SIZE = 5
+_SMALLEST_SPREAD = 0.25
 _GAIN = 1e-9
 
 
@@ -40,16 +43,17 @@ def group_matrix(values: Array, groups: Indices) -> Array:
     return np.where(np.eye(len(groups), dtype=bool), 1.0, values[np.ix_(groups, groups)])
 
 
-def partitions(observed: Array) -> Iterator[Indices]:
-    """The most likely 1, 2, 3, … groups that are found for a positive semidefinite matrix.
+def partitions(scores: Array) -> Iterator[Indices]:
+    """The most likely 1, 2, 3, … groups that are found in these normal scores.
 
     Each is the better of two starts, improved by moving single risks: Ward's clustering, and the best split
     of a group of the partition before.
     """
-    dim = len(observed)
+    dim = scores.shape[1]
     groups = np.zeros(dim, dtype=np.intp)
     yield groups
-    tree = hierarchy.linkage(np.sqrt(np.maximum(squareform(1 - observed, checks=False), 0)), "ward")
+    observed = correlations(_evened(scores))
+    tree = _ward_tree(observed)
     for size in range(2, dim + 1):
         starts = [_best_split(observed, groups), _renumbered(hierarchy.fcluster(tree, size, "maxclust"))]
         # Equal distances can keep the tree from being cut into this many.
@@ -57,6 +61,26 @@ def partitions(observed: Array) -> Iterator[Indices]:
             starts.pop()
         groups = min((_improved(observed, start) for start in starts), key=lambda found: found[0])[1]
         yield groups
+
+
+def _ward_tree(observed: Array) -> Array:
+    return hierarchy.linkage(np.sqrt(np.maximum(squareform(1 - observed, checks=False), 0)), "ward")
+
+
+def _evened(scores: Array) -> Array:
+    """The rows weighted as a t likelihood would, so that a few wild ones do not decide the groups.
+
+    A row's scale shows in its spread within small clusters. The weights are equal as far as the spreads
+    differ by no more than those of normal rows.
+    """
+    z, dim = standardised(scores, scores), scores.shape[1]
+    clusters = hierarchy.fcluster(_ward_tree(correlations(z)), max(1, dim // _CLUSTER_SIZE), "maxclust")
+    member = _membership(_renumbered(clusters))
+    spreads = ((z - (z @ member / member.sum(axis=0)) @ member.T) ** 2).sum(axis=1)
+    spreads /= max(spreads.mean(), _SMALLEST_ROOT)
+    chance = 2 / (dim - member.shape[1])
+    trust = 1 - chance / max(spreads.var(), chance)
+    return z / np.sqrt(np.maximum(1 + trust * (spreads - 1), _SMALLEST_SPREAD))[:, None]
 
 
 def _membership(groups: Indices, size: int | None = None) -> Array:
