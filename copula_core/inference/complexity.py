@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from copula_core.copulas import COPULA_FAMILIES
-from copula_core.inference.correlation_structure import asked_structure, factor_parameters
+from copula_core.inference.correlation_structure import asked_structure, factor_parameters, group_parameters
 from copula_core.types import Array, Spec
 
 _ROUNDING = 1e-10
@@ -38,14 +38,18 @@ def estimated_parameters(spec: Any, fixed: Any = None) -> int:
 def _correlation_parameters(corr: Array, options: Spec) -> int:
     """A structure that was chosen on the rows is read from the matrix."""
     kind, dim = asked_structure(options), len(corr)
-    entries = corr[np.triu_indices(dim, 1)]
-    if kind not in ("equal", "factor", "groups", "auto"):
-        return len(entries)
-    distinct = len(np.unique(entries))
-    if kind in ("equal", "groups"):
-        return distinct
+    if kind in (None, "full"):
+        return dim * (dim - 1) // 2
     # A block off the diagonal holds nothing of the unique variances, so its rank is the number of factors.
     rank = max(1, int(np.linalg.matrix_rank(corr[::2, 1::2], _ROUNDING)))
     if kind == "factor":
         return factor_parameters(dim, int(options.get("factors") or rank))
-    return min(distinct, factor_parameters(dim, rank)) if rank < dim // 2 else distinct
+    # Two risks of one group have the same correlation with every third. Without such twins, all pairs count.
+    own = np.eye(dim, dtype=bool)
+    twins = np.array(
+        [((np.abs(corr - row) < _ROUNDING) | own | own[k]).all(axis=1) for k, row in enumerate(corr)]
+    )
+    groups = twins.argmax(axis=1)
+    if kind == "auto" and twins.sum() == dim and rank < dim // 2:
+        return factor_parameters(dim, rank)
+    return group_parameters(groups)

@@ -3,6 +3,9 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from copula_core.formatting import count
 from copula_core.types import Spec
 
@@ -102,3 +105,9 @@ def structured_name(choice: Spec, found: CorrelationStructure | None = None) -> 
 def factor_parameters(dim: int, factors: int) -> int:
     """The loadings, less the rotations that leave the matrix as it is."""
     return dim * factors - factors * (factors - 1) // 2
+
+
+def group_parameters(groups: NDArray[np.intp]) -> int:
+    """A value for each pair of groups, and one within each that has several risks."""
+    sizes = np.unique(groups, return_counts=True)[1]
+    return len(sizes) * (len(sizes) - 1) // 2 + int((sizes > 1).sum())

@@ -41,7 +41,13 @@ def _moved_links(copula: Linked, positions: Positions) -> Spec | None:
 
 def moved_choice(choice: CopulaChoice, positions: Positions, old_count: int) -> CopulaChoice | None:
     """The same fit for another set of risks, where it has one."""
-    if list(positions) == list(range(old_count)) or not _is_by_position(choice.options):
+    if list(positions) == list(range(old_count)):
+        return choice
+    if isinstance(labels := choice.options.get("groups"), list):
+        moved = [labels[risk] for risk in positions if risk is not None and len(labels) == old_count]
+        is_whole = len(moved) == len(positions) > 2
+        return choice.replace(options=choice.options | {"groups": moved}) if is_whole else None
+    if not _is_by_position(choice.options):
         return choice
     if choice.family != "nested":
         return None

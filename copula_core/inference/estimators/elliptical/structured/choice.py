@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 from scipy.special import ndtri
 
-from copula_core.inference.correlation_structure import factor_parameters, sized_name
+from copula_core.inference.correlation_structure import factor_parameters, group_parameters, sized_name
 from copula_core.inference.estimators.elliptical.continuous import usable_matrix
 from copula_core.inference.estimators.elliptical.structured.factors import factor_matrix, rough_loadings
 from copula_core.inference.estimators.elliptical.structured.groups import (
@@ -108,7 +108,9 @@ class Trials:
         elif given:
             by_size = islice(by_size, given - 1, given)
         else:
-            by_size = islice(by_size, max(2, min(self._dim - 1, self._rows // _ROWS_PER_PART, _MOST_GROUPS)))
+            by_size = islice(
+                by_size, max(2, min((self._dim + 1) // 2, self._rows // _ROWS_PER_PART, _MOST_GROUPS))
+            )
         return _while_improving(
             self._scored("groups", int(found[0].max()) + 1, group_parameters(found[0]), self._grouped(found))
             for found in by_size
@@ -132,11 +134,6 @@ class Trials:
         return Candidate(
             kind, size, parameters, np.logaddexp(np.concatenate(terms) + math.log1p(-share), math.log(share))
         )
-
-
-def group_parameters(groups: Indices) -> int:
-    sizes = np.bincount(groups)
-    return len(sizes) * (len(sizes) - 1) // 2 + int((sizes > 1).sum())
 
 
 def _while_improving(candidates: Iterable[Candidate]) -> list[Candidate]:

@@ -3,12 +3,17 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from itertools import islice
 
 import numpy as np
 
 from copula_core.formatting import local
-from copula_core.inference.correlation_structure import CorrelationStructure, factor_parameters
+from copula_core.inference.correlation_structure import (
+    CorrelationStructure,
+    factor_parameters,
+    group_parameters,
+)
 from copula_core.inference.estimators.elliptical.cells import EllipticalCells, LatentCells
 from copula_core.inference.estimators.elliptical.continuous import best_df, elliptical_fit, fit_elliptical
 from copula_core.inference.estimators.elliptical.interval import fit_elliptical_by_intervals
@@ -16,10 +21,13 @@ from copula_core.inference.estimators.elliptical.likelihood import CorrelationLi
 from copula_core.inference.estimators.elliptical.structured.choice import (
     Candidate,
     Trials,
-    group_parameters,
     simplest_of_the_best,
 )
-from copula_core.inference.estimators.elliptical.structured.factors import best_loadings, factor_matrix
+from copula_core.inference.estimators.elliptical.structured.factors import (
+    adjusted_loadings,
+    best_loadings,
+    factor_matrix,
+)
 from copula_core.inference.estimators.elliptical.structured.groups import (
     group_matrix,
     group_values,
@@ -27,6 +35,7 @@ from copula_core.inference.estimators.elliptical.structured.groups import (
 )
 from copula_core.inference.estimators.elliptical.structured.request import Request
 from copula_core.inference.estimators.elliptical.structured.scores import (
+    correlations,
     in_own_order,
     pairwise_estimates,
     rank_scores,
@@ -121,10 +130,12 @@ class _Estimator:
         sample, ordered = self.sample, self.ordered
         observed, groups = pairwise_estimates(ordered), None if kind == "factor" else self._groups(kind, size)
 
+        most_likely = cache(lambda: best_loadings(correlations(rank_scores(ordered.u)), size, ordered.n))
+
         def fitted(df: float) -> tuple[Array, Array]:
             target = unbiased(observed, ordered.n, df)
             if groups is None:
-                loadings = best_loadings(target, size, ordered.n)
+                loadings = adjusted_loadings(most_likely(), target)
                 return loadings, factor_matrix(loadings)
             values = group_values(target, groups, ordered.n)
             return values, group_matrix(values, groups)

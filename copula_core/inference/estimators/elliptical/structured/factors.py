@@ -1,7 +1,7 @@
 """Correlation matrices LLᵀ + D with a few factors, by the Gauss likelihood.
 
 Given the unique variances D, the best loadings are leading eigenvectors of D^(−1/2) S D^(−1/2), so only D is
-searched. That also holds where S is singular or indefinite. Functions take one matrix or a stack of them.
+searched. That also holds where S is singular. `rough_loadings` and `factor_matrix` also take stacks.
 """
 
 import numpy as np
@@ -12,6 +12,10 @@ from copula_core.types import Array
 _ROUGH_STEPS = 6
 _SMALLEST_VARIANCE = 1e-5
 _PRIOR_ROWS = 10
+_ADJUSTING_STEPS = 30
+_SETTLED = 1e-4
+# A correction leaves a risk at least this share of its unique variance.
+_SMALLEST_SHARE = 0.1
 
 
 def rough_loadings(observed: Array, factors: int, rows: int) -> Array:
@@ -21,7 +25,7 @@ def rough_loadings(observed: Array, factors: int, rows: int) -> Array:
 
 
 def best_loadings(observed: Array, factors: int, rows: int) -> Array:
-    """The most likely loadings of one matrix, on orthogonal axes that point with most of the risks."""
+    """The most likely loadings of one positive semidefinite matrix."""
     floor = _floor(observed, rows)
 
     def deviance(logs: Array) -> tuple[float, Array]:
@@ -35,7 +39,27 @@ def best_loadings(observed: Array, factors: int, rows: int) -> Array:
     best = optimize.minimize(
         deviance, start, jac=True, method="L-BFGS-B", bounds=bounds, options={"gtol": 1e-4}
     )
-    axes, lengths, _ = np.linalg.svd(_standardised(observed, np.exp(best.x), factors), full_matrices=False)
+    return _standardised(observed, np.exp(best.x), factors)
+
+
+def adjusted_loadings(loadings: Array, target: Array) -> Array:
+    """The loadings moved to a nearby matrix, on orthogonal axes that point with most of the risks.
+
+    The target may be indefinite, where the likelihood would run to perfect correlations. So this is least
+    squares, with the weights that the likelihood has at `loadings`.
+    """
+    factors, start = loadings.shape[1], 1 - (loadings**2).sum(axis=1)
+    spread, unique = np.sqrt(start)[:, None], start
+    floor = np.maximum(_SMALLEST_SHARE * start, _SMALLEST_VARIANCE)
+    for _ in range(_ADJUSTING_STEPS):
+        roots, axes = np.linalg.eigh((target - np.diag(unique)) / spread / spread.T)
+        loadings = spread * axes[:, -factors:] * np.sqrt(np.maximum(roots[-factors:], 0))
+        common = (loadings**2).sum(axis=1)
+        before, unique = unique, np.maximum(1 - common, floor)
+        if np.abs(unique - before).max() < _SETTLED:
+            break
+    loadings /= np.sqrt(np.maximum(common / (1 - floor), 1))[:, None]
+    axes, lengths, _ = np.linalg.svd(loadings, full_matrices=False)
     return axes * lengths * np.where(axes.sum(axis=0) < 0, -1, 1)
 
 

@@ -5,6 +5,7 @@ So the Gauss likelihood depends only on the sums over blocks, and is largest at 
 """
 
 from collections.abc import Iterator
+from functools import cache, partial
 
 import numpy as np
 from scipy.cluster import hierarchy
@@ -46,20 +47,21 @@ def group_matrix(values: Array, groups: Indices) -> Array:
 def partitions(scores: Array) -> Iterator[Indices]:
     """The most likely 1, 2, 3, … groups that are found in these normal scores.
 
-    Each is the better of two starts, improved by moving single risks: Ward's clustering, and the best split
-    of a group of the partition before.
+    Each starts from Ward's clustering or from a split of one group of the partition before, whichever is most
+    likely, and is improved by moving single risks.
     """
     dim = scores.shape[1]
     groups = np.zeros(dim, dtype=np.intp)
     yield groups
     observed = correlations(_evened(scores))
-    tree = _ward_tree(observed)
+    tree, one_side = _ward_tree(observed), cache(partial(_one_side, observed))
     for size in range(2, dim + 1):
-        starts = [_best_split(observed, groups), _renumbered(hierarchy.fcluster(tree, size, "maxclust"))]
+        starts = [_split(groups, one_side(tuple(risks))) for risks in _divisible(groups)]
+        clusters = _renumbered(hierarchy.fcluster(tree, size, "maxclust"))
         # Equal distances can keep the tree from being cut into this many.
-        if starts[1].max() + 1 != size or np.array_equal(starts[0], starts[1]):
-            starts.pop()
-        groups = min((_improved(observed, start) for start in starts), key=lambda found: found[0])[1]
+        starts += [clusters] if clusters.max() + 1 == size else []
+        deviances = _deviance_of(observed, _membership(np.array(starts), size))
+        groups = _improved(observed, starts[deviances.round(9).argmin()])
         yield groups
 
 
@@ -88,9 +90,8 @@ def _membership(groups: Indices, size: int | None = None) -> Array:
 
 
 def _renumbered(groups: Indices) -> Indices:
-    """Numbered in the order of their first risks."""
-    _, first, positions = np.unique(groups, return_index=True, return_inverse=True)
-    return np.argsort(np.argsort(first))[positions]
+    """Numbered from 0, without gaps."""
+    return np.unique(groups, return_inverse=True)[1]
 
 
 def _deviance(sums: Array, sizes: Array) -> Array:
@@ -104,24 +105,27 @@ def _deviance_of(observed: Array, member: Array) -> Array:
     return _deviance(member.swapaxes(-1, -2) @ observed @ member, member.sum(axis=-2))
 
 
-def _best_split(observed: Array, groups: Indices) -> Indices:
-    """Each group is cut across its strongest contrast, and the most likely of these cuts is kept."""
-    size, trials = groups.max() + 1, []
-    for group in np.flatnonzero(np.bincount(groups) > 1):
-        risks = np.flatnonzero(groups == group)
-        block = observed[risks[:, None], risks]
-        means = block.mean(axis=0)
-        contrast = np.linalg.eigh(block - means - means[:, None] + means.mean())[1][:, -1]
-        leaves = contrast > 0
-        if leaves.all() or not leaves.any():
-            leaves = risks == risks[0]
-        trials.append(groups.copy())
-        trials[-1][risks[leaves]] = size
-    return _renumbered(trials[_deviance_of(observed, _membership(np.array(trials), size + 1)).argmin()])
+def _divisible(groups: Indices) -> list[Indices]:
+    return [np.flatnonzero(groups == group) for group in np.flatnonzero(np.bincount(groups) > 1)]
 
 
-def _improved(observed: Array, groups: Indices) -> tuple[float, Indices]:
-    """The deviance and the groups once no move of a single risk makes them more likely."""
+def _one_side(observed: Array, risks: tuple[int, ...]) -> Indices:
+    """Some of the risks, but not all: those on one side of their strongest contrast."""
+    block = observed[np.ix_(risks, risks)]
+    means = block.mean(axis=0)
+    contrast = np.linalg.eigh(block - means - means[:, None] + means.mean())[1][:, -1]
+    is_other = (contrast > 0) != (contrast[0] > 0)
+    return np.array(risks)[is_other] if is_other.any() else np.array(risks[-1:])
+
+
+def _split(groups: Indices, leaving: Indices) -> Indices:
+    split = groups.copy()
+    split[leaving] = groups.max() + 1
+    return split
+
+
+def _improved(observed: Array, groups: Indices) -> Indices:
+    """The groups once no move of a single risk makes them more likely."""
     size, risks = groups.max() + 1, np.arange(len(groups))
     while True:
         member = _membership(groups, size)
@@ -133,7 +137,7 @@ def _improved(observed: Array, groups: Indices) -> tuple[float, Indices]:
         current, best, targets = deviances[0, groups[0]], deviances.min(axis=1), deviances.argmin(axis=1)
         gains = best < current - _GAIN
         if not gains.any():
-            return float(current), groups
+            return groups
         together = np.where(gains, targets, groups)
         member = _membership(together, size)
         if gains.sum() > 1 and member.any(axis=0).all() and _deviance_of(observed, member) < best.min():
