@@ -31,19 +31,21 @@ def opening_tab(tabs: Tabs, query: str | None, moved: Mapping[str, str] | None =
     return key if key in tabs else next(iter(tabs))
 
 
-def keep_tab_in_address(tabs: Tabs, bar_id: str) -> None:
-    """Call once for each page with tabs. The first tab has the page's plain address."""
+def keep_tab_in_address(tabs: Tabs, bar_id: str, part_id: str | None = None) -> None:
+    """Call once for each page with tabs. The first tab has the page's plain address.
+
+    While a part of a tab is open, in the accordion `part_id`, the address names that instead.
+    """
     # Not through dcc.Location, which would load the page again.
-    clientside_callback(
-        f"""(key) => {{
-            const address = new URL(window.location);
-            if (key === {next(iter(tabs))!r}) address.searchParams.delete("tab");
-            else address.searchParams.set("tab", key);
-            window.history.replaceState(window.history.state, "", address);
-        }}""",
-        Input(bar_id, "value"),
-        prevent_initial_call=True,
-    )
+    write = f"""(first, second) => {{
+        const address = new URL(window.location), key = first || second;
+        if (key === {next(iter(tabs))!r}) address.searchParams.delete("tab");
+        else address.searchParams.set("tab", key);
+        window.history.replaceState(window.history.state, "", address);
+    }}"""
+    clientside_callback(write, Input(bar_id, "value"), prevent_initial_call=True)
+    if part_id:
+        clientside_callback(write, Input(part_id, "value"), State(bar_id, "value"), prevent_initial_call=True)
 
 
 def tab_bar(tabs: Tabs, opened: str, **props: Any) -> dmc.Tabs:

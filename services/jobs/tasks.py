@@ -9,11 +9,15 @@ from copula_core.inference.estimators.vine import STRUCTURES
 from copula_core.study import (
     Comparison,
     Context,
+    ModelCorrelations,
+    OtherMeasures,
     StressResults,
     Study,
     StudyAllocation,
     allocate_study,
     fit_study,
+    model_correlations,
+    other_measures,
     run_stresses,
     run_study,
 )
@@ -152,6 +156,18 @@ JOINT_CHANCES: Task[list[JointChances]] = Task(
     lambda study, context: [joint_chances(study, context).to_dict()] if len(study.risks) > 1 else [],
     lambda stored, study: [JointChances.from_dict(result) for result in stored],
 )
+CORRELATIONS: Task[ModelCorrelations] = Task(
+    "correlations",
+    _FIT_FIELDS,
+    lambda study, context: model_correlations(study, context).to_dict(),
+    lambda stored, study: ModelCorrelations.from_dict(stored),
+)
+OTHER_MEASURES: Task[OtherMeasures] = Task(
+    "other measures",
+    (*_FIT_FIELDS, "loading", "risk_aversion"),
+    lambda study, context: other_measures(study, context).to_dict(),
+    lambda stored, study: OtherMeasures.from_dict(stored),
+)
 BOUNDS: Task[BoundsReview] = Task(
     "bounds",
     ("risks", "levels", "scenarios", "less_mean"),
@@ -233,6 +249,8 @@ _ALL: tuple[Task[Any], ...] = (
     ESTIMATION_ERROR,
     SENSITIVITY,
     JOINT_CHANCES,
+    CORRELATIONS,
+    OTHER_MEASURES,
     DEPENDENCE,
     CROSS_VALIDATION,
     CONSTRUCTIONS,
@@ -262,4 +280,5 @@ def is_low_priority(task: str) -> bool:
         ESTIMATION_ERROR.name,
         SENSITIVITY.name,
         JOINT_CHANCES.name,
+        CORRELATIONS.name,
     )
