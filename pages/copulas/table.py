@@ -59,15 +59,16 @@ def layout() -> html.Div:
     )
     controls = [
         field,
-        labelled("Copula", segments(TABLE_FAMILIES.items(), "checkerboard", id=Id.FAMILY, fullWidth=True)),
+        labelled(
+            "Copula",
+            segments(
+                TABLE_FAMILIES.items(), "checkerboard", id=Id.FAMILY, fullWidth=True, orientation="vertical"
+            ),
+        ),
         html.Div(
             labelled("Splines", segments(_DEGREES.items(), "1", id=Id.DEGREE, fullWidth=True)),
             id=Id.DEGREE_BOX,
             hidden=True,
-        ),
-        labelled(
-            "View",
-            segments([(key, VIEWS[key].label) for key in _VIEWS], "uniform", id=Id.VIEW, fullWidth=True),
         ),
         labelled("Repair", segments(_REPAIRS.items(), "exact", id=Id.REPAIR, fullWidth=True)),
         hint(
@@ -76,6 +77,10 @@ def layout() -> html.Div:
             "The closed form shifts rows and columns, then mixes in independence until no cell is "
             "negative, which can weaken the dependence.",
             size="xs",
+        ),
+        labelled(
+            "View",
+            segments([(key, VIEWS[key].label) for key in _VIEWS], "uniform", id=Id.VIEW, fullWidth=True),
         ),
         dmc.Button("Add to comparison", id=Id.ADD, variant="light", size="xs"),
         html.Div(id=Id.NOTICE, role="status"),

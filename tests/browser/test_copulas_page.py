@@ -101,6 +101,29 @@ def test_a_typed_table_becomes_a_model_that_can_be_approximated(copulas):
     copulas.get_by_role("option", name="Model: Checkerboard").click()
     enter(copulas, "m", "6")
     expect(copulas.locator("#approximation-gap")).to_contain_text(
-        "At m = 6 the largest gap between the two cdfs is about 0. Neither"
+        "At m = 6 the largest gap between the two cdfs is about 0. No approximation"
     )
     expect(copulas.locator("#approximation-measures-second")).to_contain_text(f"{22 / 45:.3f}")
+
+
+def test_the_basis_is_offered_only_while_a_copula_has_one(copulas):
+    def choose(family):
+        copulas.get_by_role("combobox", name="Family", exact=True).click()
+        copulas.get_by_role("option", name=family, exact=True).click()
+
+    basis = copulas.get_by_text("Basis", exact=True)
+    choose("Poisson")
+    basis.click()
+    expect(copulas.get_by_text("of infinitely many functions")).to_be_visible()
+    choose("Frank")
+    expect(basis).to_have_count(0)
+    expect(copulas.locator("#copulas-graph-first .contour").first).to_be_visible()
+
+    copulas.get_by_role("tab", name="From a table").click()
+    copulas.get_by_text("B-spline", exact=True).click()
+    expect(copulas.locator("#table-results")).to_contain_text("B-spline (3 × 3 table, degree 1)")
+    basis.click()
+    expect(copulas.get_by_text("All 3 functions")).to_be_visible()
+    press(copulas, "Add to comparison")
+    expect(copulas.locator("#table-notice")).to_contain_text("Added")
+    assert sum(last_added(copulas)["table"][1]) == pytest.approx(1 / 2)

@@ -47,6 +47,7 @@ STUDY_FIGURES = {
     "format-1-measures.study.json": {"Gauss": 30 + 1.2815515655446004 * 37**0.5},
     "format-1-curves.study.json": {"Comonotone": 3100.0},
     "format-1-terms.study.json": {"Gauss": 138.85484597819124},
+    "format-1-bspline.study.json": {"Typed": 24.516427329611062, "Fitted": 26.218752808913543},
 }
 DATABASE_FIGURES = {"Fitted": 2501.8094257469693, "Comonotone": 2568.2519331597796}
 

@@ -1,5 +1,7 @@
 """Notes on what a study's copulas are fitted to, and on what its data-driven copulas miss."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from copula_core.copulas import make_copula
@@ -44,22 +46,27 @@ def uniformity_notes(observations: Observations, models: tuple[str, ...]) -> lis
     return [Note(NoteKind.NOT_UNIFORM, text, models=models) for text in observations.sample.uniformity_notes]
 
 
-def data_driven_notes(models: Models) -> list[Note]:
+def data_driven_notes(models: Models, observed: Callable[[], Array] | None = None) -> list[Note]:
+    """`observed` gives the rows that the models were fitted to, which a fitted table does not keep."""
     specs = {model.name: unlinked(model.copula) for model in models.models if model.copula is not None}
     # A weighted rook copula smooths nothing, and keeps whatever joint tail its rows have.
     driven = {
         name: spec for name, spec in specs.items() if "ranks" in spec and spec["family"] != "weighted_rook"
     }
     splines = {name: spec for name, spec in specs.items() if spec["family"] == "bspline"}
-    return [*_smoothing_notes(driven), *_tail_notes(driven | splines)]
+    smoothed = {name: (spec | {"rotation": 0}, spec["ranks"]) for name, spec in driven.items()}
+    if observed is not None:
+        fitted = [model.name for model in models.models if model.fit and model.name in splines]
+        smoothed |= {name: (splines[name], observed()) for name in fitted}
+    return [*_smoothing_notes(smoothed), *_tail_notes(driven | splines)]
 
 
-def _smoothing_notes(driven: dict[str, Spec]) -> list[Note]:
+def _smoothing_notes(smoothed: dict[str, tuple[Spec, Array]]) -> list[Note]:
     """The models whose smoothing has taken away much of the dependence in their ranks."""
     weakened = {}
-    for name, spec in driven.items():
-        simulated = make_copula(spec | {"rotation": 0}).sample(_CHECK_SCENARIOS, 0)
-        observed, kept = _average_rho(np.asarray(spec["ranks"])), _average_rho(simulated)
+    for name, (spec, rows) in smoothed.items():
+        simulated = make_copula(spec).sample(_CHECK_SCENARIOS, 0)
+        observed, kept = _average_rho(np.asarray(rows)), _average_rho(simulated)
         if observed - kept > _NOTABLE_FALL_IN_RHO:
             weakened[name] = f"from {local(observed):.2f} to about {local(kept):.2f} in “{name}”"
     if not weakened:

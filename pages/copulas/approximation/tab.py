@@ -67,7 +67,13 @@ def _sidebar(state: ApproximationState) -> dmc.Paper:
         (MODEL_PREFIX + model.name, f"Model: {model.name}") for model in Visitor().fitted_study().models
     ]
     ids = {part: Id.CONTROL.keyed(f"m.{part}") for part in ("slider", "field")}
-    kinds = segments(TABLE_FAMILIES.items(), state.family, id=Id.CONTROL.keyed("family"), fullWidth=True)
+    kinds = segments(
+        TABLE_FAMILIES.items(),
+        state.family,
+        id=Id.CONTROL.keyed("family"),
+        fullWidth=True,
+        orientation="vertical",
+    )
     controls = [
         select(
             "Family, or model of the study",
