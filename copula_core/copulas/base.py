@@ -123,6 +123,11 @@ class Copula(ABC):
         return cls.variant(spec).parameters(spec["dim"])
 
     @classmethod
+    def with_scalar_keys(cls, spec: Spec) -> Spec:
+        """`spec` with a key for each of `parameters`, for a family that writes several of them as one list."""
+        return spec
+
+    @classmethod
     def supports_dim(cls, dim: int) -> bool:
         """Whether the family exists in that dimension."""
         return dim == 2

@@ -133,6 +133,7 @@ class _MeasureCurve:
         self.unit = 1.0 if level is None else 1 - checks.level(level)
         spec = {"family": spec} if isinstance(spec, str) else spec
         family = family_of(spec)
+        spec = family.with_scalar_keys(dict(spec))
         if "corr" in spec:
             raise InputError(
                 "One measure cannot set a correlation matrix. Leave out corr to set a common rho."

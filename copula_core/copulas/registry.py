@@ -19,6 +19,7 @@ from copula_core.copulas.factory import COPULA_FAMILIES, family_of, make_copula
 from copula_core.copulas.frank import Frank
 from copula_core.copulas.galambos import Galambos
 from copula_core.copulas.gaussian import Gaussian
+from copula_core.copulas.grouped_t import GroupedT
 from copula_core.copulas.gumbel import Gumbel
 from copula_core.copulas.gumbel_barnett import GumbelBarnett
 from copula_core.copulas.husler_reiss import HuslerReiss
@@ -84,6 +85,7 @@ _FAMILIES: tuple[type[Copula], ...] = (
     Elliptical,
     Vine,
     BSpline,
+    GroupedT,
 )
 
 COPULA_FAMILIES.update({family.family: family for family in _FAMILIES})

@@ -20,6 +20,7 @@ from copula_core.inference.estimators.elliptical.structured.estimator import fit
 from copula_core.inference.estimators.elliptical.structured.request import Request
 from copula_core.inference.estimators.extension import fit_extension, fit_extension_by_intervals
 from copula_core.inference.estimators.generic import fit_generic
+from copula_core.inference.estimators.grouped_t import fit_grouped_t
 from copula_core.inference.estimators.interval import fit_by_intervals
 from copula_core.inference.estimators.junker_may import fit_junker_may, fit_junker_may_by_intervals
 from copula_core.inference.estimators.nested import fit_nested
@@ -75,6 +76,9 @@ def fit_copula(
     the best of these on held-out rows. `factors` is their number. `groups` is their number, a label for each
     risk, or a mapping from column name to label. What is left out is chosen on held-out rows.
 
+    "grouped_t" estimates a df for each risk, or for each of `groups`: a label for each risk, or a mapping from
+    column name to label.
+
     "bspline" fits a table to the ranks of two or three risks. It takes `degree` (2) and `size`, the number of
     splines along a side, which is chosen by cross-validated likelihood if left out.
 
@@ -128,8 +132,10 @@ def check_method(method: str) -> None:
 
 def default_copula(spec: Spec) -> Copula:
     """The copula of `spec`, with defaults for the parameters that it leaves open."""
-    parameters = COPULA_FAMILIES[spec["family"]].parameters(spec["dim"])
-    return make_copula({p.name: p.default for p in parameters} | spec)
+    kind = COPULA_FAMILIES[spec["family"]]
+    return make_copula(
+        {p.name: p.default for p in kind.parameters(spec["dim"])} | kind.with_scalar_keys(spec)
+    )
 
 
 def fit_sample(sample: Sample, family: str, rotation: int, method: str, options: Spec) -> CopulaFit:
@@ -212,6 +218,7 @@ _ESTIMATORS: dict[str, Callable[[Sample, str, int, str, Spec], CopulaFit]] = {
         _fit_parametric, to_points=fit_junker_may, to_intervals=fit_junker_may_by_intervals
     ),
     "extension": partial(_fit_parametric, to_points=fit_extension, to_intervals=fit_extension_by_intervals),
+    "grouped_t": fit_grouped_t,
     "smoothed": fit_smoothed,
     "smoothed_or_diagonal": _fit_by_driver,
     "spline": fit_spline,

@@ -40,7 +40,7 @@ def _exact_log_gamma(shape: float, u: Array) -> Array:
     return np.log(special.gammaincinv(shape, u), out=near_zero, where=near_zero > -40)
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=128)  # A grouped t may need one for each risk.
 def _log_gamma_table(shape: float) -> CubicTable:
     """A small shape bends sharply at the top. Below that, an error counts only relative to the logarithm."""
     cells = EvenCells(-12, 12, 1024 if shape > 0.1 else 2048)

@@ -11,7 +11,7 @@ from copula_core.copulas import checks
 from copula_core.copulas.base import Copula
 from copula_core.copulas.correlation import principal_factor
 from copula_core.copulas.elliptical.cdf import SOBOL_POINTS, sobol_levels
-from copula_core.copulas.elliptical.correlated import Correlated
+from copula_core.copulas.elliptical.correlated import EllipticalBase
 from copula_core.copulas.elliptical.measures import polar_spearman_rho, tail_coefficient
 from copula_core.copulas.elliptical.radial import spherical
 from copula_core.errors import InputError
@@ -24,7 +24,7 @@ _NOTABLE_ERROR = 1e-6
 _MOST_RADIAL_DIM = 10_000
 
 
-class Elliptical(Correlated):
+class Elliptical(EllipticalBase):
     """The copula of R·A·S: R follows the margin `radial`, AAᵀ is the correlation matrix, S a random direction.
 
     S has `radial_dim` coordinates, by default `dim`. With more, this is the copula of the first `dim` of them:

@@ -56,14 +56,14 @@ def sobol_levels(dim: int, points: int = SOBOL_POINTS) -> Array:
 
 
 def normal_mixture_cdf(x: Array, corr: Array, divisors: Array, levels: Array) -> float:
-    """P(Z/divisor ≤ x) for a correlated normal Z, by Genz's separation of variables."""
+    """P(Z/divisor ≤ x) for a correlated normal Z, by Genz's separation of variables. Divisors may have a row per Z."""
     # Taking the tightest limits first lowers the error most.
     order = np.argsort(x, kind="stable")
     factor = triangular_factor(corr[np.ix_(order, order)])
-    normals = np.zeros((len(x), len(divisors)))
-    probability = np.ones(len(divisors))
-    for k, limit in enumerate(x[order]):
-        room = limit * divisors - factor[k, :k] @ normals[:k]
+    normals = np.zeros((len(x), divisors.shape[-1]))
+    probability = np.ones(divisors.shape[-1])
+    for k, limits in enumerate((x[:, None] * divisors)[order]):
+        room = limits - factor[k, :k] @ normals[:k]
         share = ndtr(room / factor[k, k]) if factor[k, k] else room >= 0
         probability *= share
         normals[k] = ndtri(inside(share * levels[k]))

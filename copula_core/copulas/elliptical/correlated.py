@@ -119,14 +119,6 @@ class Correlated(Copula):
     @abstractmethod
     def _scores(self, u: Array) -> Array: ...
 
-    @abstractmethod
-    def _radial_sf(self, q: Array) -> Array:
-        """In dimension 2, the chance that the squared radius exceeds q."""
-
-    @abstractmethod
-    def _orthant(self) -> Callable[[Array, Array], float]:
-        """A function of x and corr: the chance that three or more scores stay below x."""
-
     # Shared machinery
 
     @property
@@ -169,19 +161,6 @@ class Correlated(Copula):
     def _is_radially_symmetric(self) -> bool:
         return True
 
-    def _cdf(self, u: Array) -> Array:
-        x = self._scores(u)
-        if self.dim == 2:
-            return bivariate_cdf(u, x, self._rho, self._radial_sf)
-        result, orthant = np.empty(len(u)), self._orthant()
-        for row, point in enumerate(u):
-            active = np.flatnonzero(point < 1)
-            if len(active) == 2:
-                result[row] = self.pair(*active).cdf(point[active])[0]
-            else:
-                result[row] = orthant(x[row, active], self.corr[np.ix_(active, active)])
-        return result
-
     def _settings(self) -> Spec:
         return self.values if self._matrix is None else {"corr": self._matrix.tolist()} | self.values
 
@@ -223,9 +202,6 @@ class Correlated(Copula):
         np.fill_diagonal(matrix, 1)
         return matrix
 
-    def _kendall_tau(self) -> float:
-        return float(2 / np.pi * np.arcsin(self._rho))
-
     def _plain_rotation(self, rotation: int) -> Copula:
         return self if rotation == 180 else self.with_matrix(self.corr * np.array([[1, -1], [-1, 1]]))
 
@@ -236,7 +212,35 @@ class Correlated(Copula):
         return self if self._is_order_free() else self.with_matrix(self.corr[np.ix_(order, order)])
 
 
-class NormalMixture(Correlated):
+class EllipticalBase(Correlated):
+    """A family whose scores have elliptical contours."""
+
+    @abstractmethod
+    def _radial_sf(self, q: Array) -> Array:
+        """In dimension 2, the chance that the squared radius exceeds q."""
+
+    @abstractmethod
+    def _orthant(self) -> Callable[[Array, Array], float]:
+        """A function of x and corr: the chance that three or more scores stay below x."""
+
+    def _cdf(self, u: Array) -> Array:
+        x = self._scores(u)
+        if self.dim == 2:
+            return bivariate_cdf(u, x, self._rho, self._radial_sf)
+        result, orthant = np.empty(len(u)), self._orthant()
+        for row, point in enumerate(u):
+            active = np.flatnonzero(point < 1)
+            if len(active) == 2:
+                result[row] = self.pair(*active).cdf(point[active])[0]
+            else:
+                result[row] = orthant(x[row, active], self.corr[np.ix_(active, active)])
+        return result
+
+    def _kendall_tau(self) -> float:
+        return float(2 / np.pi * np.arcsin(self._rho))
+
+
+class NormalMixture(EllipticalBase):
     """A correlated normal vector, divided by a common factor."""
 
     uncorrelated_is_independent: ClassVar[bool] = False

@@ -70,7 +70,8 @@ class PartialSpec:
         )
 
     def _left_open(self, spec: Spec) -> list[Parameter]:
-        declared = COPULA_FAMILIES[spec["family"]].parameters_in_construction(spec)
+        kind = COPULA_FAMILIES[spec["family"]]
+        declared, spec = kind.parameters_in_construction(spec), kind.with_scalar_keys(spec)
         left = [p for p in declared if p.name not in spec and not (p.name == "rho" and "corr" in spec)]
         return [replace(p, high=min(p.high, _LARGEST_WHOLE)) if p.integer else p for p in left]
 

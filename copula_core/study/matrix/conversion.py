@@ -8,11 +8,13 @@ from scipy.interpolate import CubicSpline
 
 from copula_core.copulas import COPULA_FAMILIES, calibrate_copula, make_copula
 from copula_core.copulas.elliptical.correlated import NormalMixture
+from copula_core.copulas.grouped_t import GroupedT
 from copula_core.copulas.repair import Repair, repaired
 from copula_core.errors import InputError
 from copula_core.formatting import listing
 from copula_core.risk.attainable import correlation_obstacle
 from copula_core.risk.pearson import PearsonGrid
+from copula_core.study.matrix.grouped_t import pearson_parameters
 from copula_core.study.stages.margins import Margins
 from copula_core.types import Array, Spec
 
@@ -33,7 +35,7 @@ class Converted(NamedTuple):
 
 
 def takes_a_matrix(family: str) -> bool:
-    return issubclass(COPULA_FAMILIES[family], NormalMixture)
+    return issubclass(COPULA_FAMILIES[family], NormalMixture | GroupedT)
 
 
 def gauss_parameters(values: Array, kind: str) -> Array:
@@ -52,7 +54,7 @@ class Conversion:
         self.entries: Array = matrix[self._pairs]
 
     def copula(self, family: Spec) -> Converted:
-        """Gauss and t meet each entry. A family with one parameter meets their average."""
+        """Gauss, t and grouped t meet each entry. A family with one parameter meets their average."""
         if not takes_a_matrix(family["family"]):
             return Converted(self._on_average(family | {"dim": len(self._names)}))
         matrix = np.eye(len(self._names))
@@ -73,6 +75,8 @@ class Conversion:
         return ""
 
     def _parameters(self, family: Spec) -> Array:
+        if family["family"] == GroupedT.family:
+            return self._under_own_dfs(family)
         if self._kind == "pearson":
             return self._grid.pair_parameters(family, self.entries)
         if self._kind != "spearman" or family["family"] == "gaussian":
@@ -82,6 +86,23 @@ class Conversion:
         gauss = np.arcsin(gauss_parameters(np.array([0, *inner, 1]), "spearman"))
         angles = CubicSpline(gauss, _ANGLES)(np.arcsin(gauss_parameters(np.abs(self.entries), "spearman")))
         return np.sign(self.entries) * np.sin(angles)
+
+    def _under_own_dfs(self, family: Spec) -> Array:
+        copula = make_copula(family | {"rho": 0.0, "dim": len(self._names), "rotation": 0})
+        assert isinstance(copula, GroupedT)
+        if self._kind == "copula":
+            return self.entries
+        if self._kind == "pearson":
+            found = pearson_parameters(self._grid, copula.dfs, self.entries)
+        else:
+            found = copula.correlations_for("tau" if self._kind == "kendall" else "rho", self.entries)
+        if len(beyond := np.flatnonzero(np.isnan(found))):
+            first, second = (self._names[risks[beyond[0]]] for risks in self._pairs)
+            raise InputError(
+                f"With their df, “{first}” and “{second}” cannot be as dependent as the matrix says. "
+                "Bring the two df closer together."
+            )
+        return found
 
     def _on_average(self, family: Spec) -> Spec:
         mean = float(self.entries.mean())

@@ -176,6 +176,7 @@ def _structure(spec: Spec) -> Spec:
 
     Families, rotations, the distortion, whole numbers such as k, and the radial law remain.
     """
+    spec = family_of(spec).with_scalar_keys(spec)
     estimated = {p.name for p in family_of(spec).parameters() if not p.integer}
     kept = {key: value for key, value in spec.items() if key not in (*estimated, *_ESTIMATED_LISTS, "dim")}
     if "base" in kept:

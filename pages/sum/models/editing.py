@@ -17,13 +17,13 @@ def initial_form(model: Model) -> Spec:
         if model.fit.options or not COPULA_FAMILIES[model.fit.family].standalone:
             return {"family": UNCHANGED, "text": _fit_summary(model)}
         if model.copula is not None and _fits_the_fields(model.copula):
-            return model.copula
+            return _field_values(model.copula)
         return {"family": model.fit.family, "rotation": model.fit.rotation}
     if model.copula is None:
         assert model.from_matrix is not None
-        return model.from_matrix.to_spec()
+        return _field_values(model.from_matrix.to_spec())
     if _fits_the_fields(model.copula):
-        return model.copula
+        return _field_values(model.copula)
     text = spec_text(model.copula)
     if len(text) <= LONGEST_TEXT:
         return {"family": AS_JSON, "text": text}
@@ -37,10 +37,14 @@ def example_text(dim: int) -> str:
     return spec_text({"family": "mixture", "weights": [0.8, 0.2], "components": components} | size)
 
 
+def _field_values(spec: Spec) -> Spec:
+    return COPULA_FAMILIES[spec["family"]].with_scalar_keys(spec)
+
+
 def _fits_the_fields(spec: Spec) -> bool:
     family = COPULA_FAMILIES[spec["family"]]
     shown = {"family", "dim", "rotation", "corr", *(each.name for each in family.parameters())}
-    return family.standalone and shown.issuperset(spec)
+    return family.standalone and shown.issuperset(_field_values(spec))
 
 
 def _fit_summary(model: Model) -> str:

@@ -47,9 +47,12 @@ class FittedCopula:
         """For each parameter beyond the strength, such as df, the copulas at the ends of its 95% interval."""
         spec = self.copula.to_spec()
         base = unlinked(spec)
-        parameters = COPULA_FAMILIES[base["family"]].parameters(make_copula(base).dim)[1:]
-        for parameter in parameters:
-            if parameter.name in base and parameter.name not in self.given and not parameter.integer:
+        family = COPULA_FAMILIES[base["family"]]
+        scalars = family.with_scalar_keys(base)
+        # A list that was given holds all its entries fixed.
+        held = {*self.given, *family.with_scalar_keys({key: base[key] for key in self.given if key in base})}
+        for parameter in family.parameters(make_copula(base).dim)[1:]:
+            if parameter.name in scalars and parameter.name not in held and not parameter.integer:
                 ends = _parameter_ends(make_copula(base), parameter, min(self.rows, _MOST_ROWS), seed)
                 changed = [base | {parameter.name: end} for end in ends]
                 yield [make_copula(each if base is spec else spec | {"base": each}) for each in changed]
@@ -76,7 +79,7 @@ def _parameter_ends(copula: Copula, parameter: Parameter, rows: int, seed: int) 
     if not copula.has_density:
         return []
     spec, u = copula.to_spec(), copula.sample(_PILOT_SCENARIOS, seed)
-    estimate, own = spec[parameter.name], copula.logpdf(u)
+    estimate, own = COPULA_FAMILIES[copula.family].with_scalar_keys(spec)[parameter.name], copula.logpdf(u)
 
     def excess(value: float) -> float:
         try:

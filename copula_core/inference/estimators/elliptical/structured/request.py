@@ -50,7 +50,7 @@ class Request:
         if isinstance(groups, Real):
             groups = plain["groups"] = _whole("groups", groups, dim, dim)
         elif groups is not None:
-            plain["groups"], labels = _labels(groups, sample)
+            plain["groups"], labels = group_labels(groups, sample)
             groups = None
         return cls(kind, factors, groups, labels, plain)
 
@@ -62,7 +62,7 @@ def _whole(name: str, value: Any, most: int, dim: int) -> int:
     return int(float(value))
 
 
-def _labels(groups: Any, sample: Sample) -> tuple[Any, list[str]]:
+def group_labels(groups: Any, sample: Sample) -> tuple[Any, list[str]]:
     """The option in plain values, and the label of each column."""
     if isinstance(groups, pd.Series) and not isinstance(groups.index, pd.RangeIndex):
         groups = groups.to_dict()
