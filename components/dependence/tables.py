@@ -1,19 +1,15 @@
-"""The tables of ranked copula fits."""
+"""The figures of fitted copulas and of their tests, as text and tables."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from dash import html
 
 from components.common.blocks import table
-from components.margins.tables import standard_errors
 from copula_core.copulas import Copula
 from copula_core.formatting import format_fixed, format_number, format_p_value, local
-from copula_core.inference import CopulaFit, CopulaRanking, CopulaScore, CrossValidation
-from copula_core.inference.estimators.data_driven import SMOOTHING_KEYS
-from copula_core.inference.gof.results import TEST_NAMES
-from copula_core.study.document import CopulaChoice
+from copula_core.inference.gof.results import TEST_NAMES, GofResult
 from copula_core.study.fit_tests import FitTestOutcome
 
 _REJECTED_BELOW = 0.05
@@ -39,52 +35,26 @@ def copula_measures(copula: Copula) -> list[str]:
     return [over_pairs(copula.kendall_tau()), over_pairs(copula.tail_dependence()[1])]
 
 
-def ranking_table(
-    ranking: CopulaRanking,
-    label: Callable[[CopulaFit], Any],
-    action: Callable[[CopulaFit], Any],
-    tests: Sequence[FitTestOutcome] = (),
-) -> html.Div:
-    best = ranking.fits[0].aic
-    rows = [
-        [
-            [label(fit), html.Small(" ".join([standard_errors(fit.standard_errors), *fit.notes]))],
-            format_fixed(fit.loglik, 1),
-            format_fixed(fit.aic, 1),
-            format_fixed(fit.aic - best, 1),
-            format_fixed(fit.bic, 1),
-            *([_ranked_p_value(fit, tests)] if tests else []),
-            *copula_measures(fit.copula),
-            action(fit),
-        ]
-        for fit in ranking.fits
-    ]
-    headers = [
-        "Copula",
-        "Log-likelihood",
-        "AIC",
-        "Gap to best",
-        "BIC",
-        *(["p-value"] if tests else []),
-        "Tau",
-        "Upper tail",
-        "Sum of risks",
-    ]
-    return table(headers, rows, numeric=range(1, len(headers) - 1), marked=[0])
-
-
-def _ranked_p_value(fit: CopulaFit, tests: Sequence[FitTestOutcome]) -> Any:
-    choice = CopulaChoice(**fit.choice)
-    return next((_p_value(outcome) for outcome in tests if outcome.request.copula == choice), "")
-
-
-def _p_value(outcome: FitTestOutcome) -> Any:
-    if (result := outcome.result) is None:
-        return "None"
+def _p_value_text(result: GofResult) -> tuple[str, str]:
     text = format_p_value(result.p_value)
     if result.replicates and result.p_value <= 1 / (result.replicates + 1) and not text.startswith("<"):
         text = f"≤ {text}"
-    return [text, html.Small("rejected" if result.p_value < _REJECTED_BELOW else "not rejected")]
+    return text, "rejected" if result.p_value < _REJECTED_BELOW else "not rejected"
+
+
+def _p_value(outcome: FitTestOutcome) -> Any:
+    if outcome.result is None:
+        return "None"
+    text, word = _p_value_text(outcome.result)
+    return [text, html.Small(word)]
+
+
+def outcome_sentence(outcome: FitTestOutcome) -> str:
+    test = f"{TEST_NAMES[outcome.request.test]} test"
+    if outcome.result is None:
+        return f"No {test}: {outcome.problem}"
+    text, word = _p_value_text(outcome.result)
+    return f"{test}: {word}, with a p-value of {text}."
 
 
 def p_value_reading(rows: int) -> str:
@@ -118,42 +88,3 @@ def fit_test_table(outcomes: Sequence[FitTestOutcome]) -> html.Div:
             ]
         )
     return table(["Copula", "Risks", "Test", "Statistic", "p-value"], rows, numeric=(3, 4))
-
-
-def cross_validation_table(result: CrossValidation, action: Callable[[CopulaScore], Any]) -> html.Div:
-    rows = [
-        [
-            [score.name, html.Small(_score_details(score, result.n))],
-            format_fixed(score.cv_loglik, 1),
-            format_fixed(score.gap, 1),
-            format_fixed(score.gap_error, 1) if rank else "",
-            _tail_share(score.upper_tail_share),
-            action(score),
-        ]
-        for rank, score in enumerate(result.scores)
-    ]
-    headers = [
-        "Copula",
-        "Held-out log-likelihood",
-        "Gap to best",
-        "Its standard error",
-        "Upper tail dependence",
-        "Sum of risks",
-    ]
-    return table(headers, rows, numeric=range(1, 4), marked=[0])
-
-
-def _score_details(score: CopulaScore, rows: int) -> str:
-    kind = "Parametric."
-    if score.data_driven:
-        key = SMOOTHING_KEYS[score.choice["family"]]
-        kind = f"Data-driven, {key} = {score.choice['options'][key]}."
-    return (
-        f"{kind} Calls {local(score.ruled_out):,} of {local(rows):,} held-out rows impossible."
-        if score.ruled_out
-        else kind
-    )
-
-
-def _tail_share(share: float) -> str:
-    return {0.0: "No", 1.0: "Yes"}.get(share, f"In {local(100 * share):.3g}% of the pairs")

@@ -11,17 +11,19 @@ from components.common.blocks import (
     small_button,
 )
 from components.common.colours import model_colours, spare_colour
-from copula_core.copulas import Copula
+from copula_core.copulas import Copula, make_copula
 from copula_core.inference import CopulaFit
 from copula_core.study import Context, Model, Study
 from copula_core.study.document import CopulaChoice
+from copula_core.study.edits import unused_name
+from copula_core.study.ranking import Entry, ModelRanking
 from copula_core.study.reviews.fits import DependenceReview
 from copula_core.study.stages.run import dependence_rows
 from copula_core.study.stages.suggestions import suggested_models
 from copula_core.types import Array
-from pages.common.editing import add_model, change_models
+from pages.common.editing import change_models
 from pages.common.jobs import JobView
-from services.jobs.tasks import DEPENDENCE
+from services.jobs.tasks import DEPENDENCE, RANKING_ROUNDS, SLOW_RANKING
 from services.runtime import runtime
 from services.visitor import Visitor
 
@@ -29,7 +31,14 @@ FIRST = "dependence-first"
 SECOND = "dependence-second"
 SCALE = "dependence-scale"
 MESSAGE = "dependence-message"
+# Stores: the entries of the latest ranking, the name that the user picked, and the entry that results.
+ROSTER = "dependence-roster"
+PICKED = "dependence-picked"
 SHOWN = "dependence-shown"
+
+ROUNDS = (*RANKING_ROUNDS, SLOW_RANKING)
+# The cache may have let go of a ranking, though seldom of its fits.
+_REFIT_SECONDS = 5.0
 
 dependence_job = JobView("dependence", DEPENDENCE, "Fitting copulas")
 
@@ -47,16 +56,47 @@ class ChosenCopula:
     colour: str
     choice: CopulaChoice | None
 
+    @classmethod
+    def of(cls, entry: Entry, colour: str) -> "ChosenCopula":
+        copula = entry.fit.copula if entry.fit else make_copula(entry.model.copula or {})
+        return cls(entry.name, copula, colour, entry.model.fit)
+
+
+def shown_ranking(shown: dict[str, Any] | None) -> tuple[Visitor, ModelRanking | None]:
+    """The round of the ranking that a store names, if any. Stops the callback while it is not known for this study."""
+    visitor = Visitor()
+    if not shown or shown["revision"] != visitor.revision:
+        raise PreventUpdate
+    if shown["round"] is None:
+        return visitor, None
+    if (ranking := visitor.result(ROUNDS[shown["round"]], _REFIT_SECONDS)) is None:
+        raise PreventUpdate
+    return visitor, ranking
+
+
+def entry_named(ranking: ModelRanking, name: str | None) -> Entry | None:
+    return next((entry for entry in ranking.entries if entry.name == name), None)
+
+
+def entry_colours(study: Study, ranking: ModelRanking) -> dict[str, str]:
+    """A compared model has its colour of the Sum page, and any other entry one that no compared model has."""
+    compared = [entry.model for entry in ranking.entries if entry.is_compared]
+    colours = model_colours(compared) | model_colours(study.models)
+    taken = list(colours.values())
+    return {
+        entry.name: colours[entry.name]
+        if entry.is_compared
+        else spare_colour(dict(entry.model.fit or entry.model.copula or {}), taken)
+        for entry in ranking.entries
+    }
+
 
 def chosen_copula(shown: dict[str, Any] | None) -> ChosenCopula | None:
     """The user's choice or else the leader; None if nothing can be fitted. Stops the callback while it is not known."""
-    visitor = Visitor()
-    if not shown or (review := visitor.result(DEPENDENCE)) is None:
-        raise PreventUpdate
-    if (fit := fit_named(review, shown["name"])) is None:
+    visitor, ranking = shown_ranking(shown)
+    if not shown or ranking is None or (entry := entry_named(ranking, shown["name"])) is None:
         return None
-    colour = fit_colour(fit, compared_models(visitor.study, review))
-    return ChosenCopula(fit.copula.name, fit.copula, colour, CopulaChoice(**fit.choice))
+    return ChosenCopula.of(entry, entry_colours(visitor.study, ranking)[entry.name])
 
 
 def chosen_pair(study: Study, first: str | None, second: str | None) -> list[int] | None:
@@ -78,17 +118,6 @@ def compared_models(study: Study, review: DependenceReview | None) -> list[Model
     return list(study.models)
 
 
-def choice_colour(choice: CopulaChoice, models: list[Model]) -> str:
-    """The colour of the model that is fitted in this way, or else one that no model has."""
-    colours = model_colours(models)
-    own = (colours[model.name] for model in models if model.fit == choice)
-    return next(own, None) or spare_colour(dict(choice), colours.values())
-
-
-def fit_colour(fit: CopulaFit, models: list[Model]) -> str:
-    return choice_colour(CopulaChoice(**fit.choice), models)
-
-
 def fit_named(review: DependenceReview, name: str) -> CopulaFit | None:
     fits = review.ranking.fits if review.ranking else ()
     return next((fit for fit in fits if fit.copula.name == name), None)
@@ -106,9 +135,19 @@ def include_button(kind: str, model: Model, models: list[Model]) -> Any:
     )
 
 
-def toggle_model(model: Model, remove: bool) -> None:
-    if remove:
-        message = change_models(lambda _, models: [other for other in models if other.fit != model.fit])
-    else:
-        message = add_model(model)
+def toggle_model(model: Model, remove: bool) -> bool:
+    """Add `model` to the comparison, or take it out. Returns whether that worked, and otherwise says why not."""
+
+    def edit(_: Study, models: list[Model]) -> list[Model]:
+        alike = [
+            other for other in models if other.fit == model.fit and (model.fit or other.name == model.name)
+        ]
+        if remove:
+            leaving = [other for other in alike if other.name == model.name] or alike
+            return [other for other in models if other not in leaving]
+        name = unused_name(model.name, [other.name for other in models])
+        return models if alike else [*models, model.replace(name=name)]
+
+    message = change_models(edit)
     set_props(MESSAGE, {"children": message})
+    return message is None

@@ -9,6 +9,7 @@ from dash import Input, Output, State, callback, dcc, html, no_update, set_props
 
 from components.common.blocks import (
     card,
+    folded,
     hint,
     link,
     page,
@@ -56,7 +57,7 @@ class Id(StrEnum):
 def layout(**_query: Any) -> Any:
     return page(
         "Dependence",
-        "How do the risks move together, and which copula fits?",
+        "What do the data say about how the risks depend on each other?",
         dcc.Store(id=Id.VIEW),
         html.Div(id=Id.BODY),
     )
@@ -102,21 +103,26 @@ def _nothing_to_fit() -> Any:
 def _body(study: Study, query: str | None) -> Any:
     tabs = tab_bar(TABS, opening_tab(TABS, query, _MOVED), id=Id.TAB)
     observations = [("ranks", "Ranks"), ("margins", "Fitted margins")]
-    settings = card(
+    settings = folded(
         "How copulas are fitted",
+        hint(
+            "Ranks do not depend on the margins. Fitted margins pass their errors on to the copula. Many "
+            "equal values, such as years without a loss, bias a fit on average ranks; intervals avoid that."
+        ),
         row(
             select("Fit on", observations, study.dependence.observations, id=Id.OBSERVATIONS),
             select("Estimator", ESTIMATOR_LABELS.items(), study.dependence.method, id=Id.METHOD, w=240),
             select("Ties", TIES_LABELS.items(), study.dependence.ties, id=Id.TIES, w=260),
         ),
-        about="Ranks do not depend on the margins. Fitted margins pass their errors on to the copula. Many "
-        "equal values, such as years without a loss, bias a fit on average ranks; intervals avoid that.",
     )
     content = dmc.Stack([choosers.layout(), html.Div(id=MESSAGE), html.Div(id=Id.TAB_BODY)])
-    return dmc.Stack([tabs, *dependence_job.layout(content), settings])
+    return dmc.Stack(
+        [row(tabs, choosers.controls(), justify="space-between"), *dependence_job.layout(content), settings]
+    )
 
 
 keep_tab_in_address(TABS, Id.TAB)
+choosers.offer_copulas_outside("fits", Id.TAB)
 
 
 @callback(Output(Id.TAB_BODY, "children"), Input(Id.TAB, "value"))

@@ -4,9 +4,9 @@ from enum import StrEnum
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Input, Output, State, callback, ctx, dcc, html, no_update
+from dash import Input, Output, State, callback, ctx, dcc, html, no_update, set_props
 
-from components.common.blocks import hint, problem, row, select, small_button
+from components.common.blocks import hint, notes, problem, row, select, small_button
 from components.common.shell import ShellId
 from copula_core.copulas.nested.levels import BASES
 from copula_core.copulas.nested.tree import read_tree
@@ -15,9 +15,11 @@ from copula_core.study import Model, Study
 from copula_core.study.document import CopulaChoice
 from copula_core.study.edits import unused_name
 from copula_core.study.stages.links import Links
-from pages.common.editing import change_models
-from pages.dependence.common import joint_rows
+from pages.common.editing import change_models, clicked
+from pages.dependence.common import PICKED, joint_rows
 from services.visitor import Visitor
+
+READING = "A nested copula lets risks depend more strongly within groups than across them."
 
 
 class Id(StrEnum):
@@ -35,7 +37,6 @@ def layout() -> Any:
     bases = [("auto", "Best of the five"), *((base, kind.label) for base, kind in BASES.items())]
     return dmc.Stack(
         [
-            dmc.Title("Group risks by hand", order=3, size="h5"),
             hint("Choose risks and group them. A group can then be chosen as a member of a larger one."),
             dcc.Store(id=Id.DRAFT),
             row(
@@ -102,6 +103,8 @@ def edit_draft(_group: int, _reset: int, _revision: int, chosen: list[str] | Non
     prevent_initial_call=True,
 )
 def add_groups(_clicks: int, draft: Any, base: str) -> Any:
+    clicked()
+
     def add(study: Study, models: list[Model]) -> list[Model]:
         names = list(study.risk_names)
         if not draft or sorted(_names(draft)) != sorted(names):
@@ -118,6 +121,10 @@ def add_groups(_clicks: int, draft: Any, base: str) -> Any:
         if any(model.fit == choice for model in models):
             raise InputError("These groups are in the comparison already.")
         name = "Own groups" if base == "auto" else f"Own groups, {BASES[base].label}"
-        return [*models, Model(name=unused_name(name, [model.name for model in models]), fit=choice)]
+        name = unused_name(name, [model.name for model in models])
+        set_props(PICKED, {"data": name})
+        return [*models, Model(name=name, fit=choice)]
 
-    return change_models(add)
+    return change_models(add) or notes(
+        ["The copula is in the comparison, and joins the ranking once it is fitted."]
+    )

@@ -7,29 +7,26 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, callback, html
 
-from components.common.blocks import columns, hint, key_figure, notes, problem, row, select
+from components.common.blocks import hint, notes, problem, row, select
 from components.common.colours import ACCENT
 from components.common.graph import graph
-from components.copulas.figures import density_figure
-from components.dependence.figures import thinned_rows
+from components.dependence.fit_facts import pair_measures
 from copula_core.errors import InputError
-from copula_core.formatting import decimal_mark, format_fixed, local
-from copula_core.inference import fit_copula, pseudo_observations
+from copula_core.formatting import decimal_mark, format_fixed
+from copula_core.inference import fit_copula
 from copula_core.margins import make_margin
 from copula_core.study import Model
 from copula_core.study.document import CopulaChoice
 from pages.common.editing import clicked
 from pages.dependence.common import (
     FIRST,
-    SCALE,
     SECOND,
-    chosen_pair,
     compared_models,
     dependence_job,
     include_button,
-    joint_rows,
     toggle_model,
 )
+from pages.dependence.ranking import chart
 
 # The name, the key of the shape, and the key of the scale, which the copula does not see.
 _LAWS = {
@@ -38,7 +35,7 @@ _LAWS = {
     "lognormal": ("Lognormal", "sigma", "mu"),
     "lomax": ("Lomax", "alpha", "scale"),
 }
-_READING = (
+READING = (
     "An elliptical copula stretches a random direction by a random radius. The correlations come from Kendall's "
     "tau; the radius decides how often extremes coincide. For two risks, Weibull with shape 2 is the Gaussian "
     "copula. Of these laws only Lomax gives tail dependence."
@@ -52,7 +49,7 @@ class Id(StrEnum):
     COMPARE = "dependence-radial-compare"
 
 
-def layout() -> Any:
+def layout(view: str | None) -> list[Any]:
     laws = [(family, f"{name} ({shape})") for family, (name, shape, _) in _LAWS.items()]
     controls = row(
         select("Law of the radius", laws, "weibull", id=Id.LAW),
@@ -66,7 +63,7 @@ def layout() -> Any:
             w=140,
         ),
     )
-    return dmc.Stack([hint(_READING), controls, html.Div(id=Id.RESULT)], gap="sm")
+    return [controls, chart.view_control(view), html.Div(id=Id.RESULT)]
 
 
 def _options(family: str, value: Any) -> dict[str, Any]:
@@ -84,36 +81,31 @@ def _model(family: str, value: Any) -> Model:
     dependence_job.changed,
     Input(FIRST, "value"),
     Input(SECOND, "value"),
-    Input(SCALE, "value"),
+    chart.view_changed,
     Input(Id.LAW, "value"),
     Input(Id.SHAPE, "value"),
 )
-def show_fit(state: Any, first: str, second: str, scale: Any, family: str, value: Any) -> Any:
+def show_fit(state: Any, first: str, second: str, view: str, family: str, value: Any) -> Any:
     visitor, review = dependence_job.current(state)
     study = visitor.study
-    if (pair := chosen_pair(study, first, second)) is None:
-        return hint("Choose two different risks.")
-    if review.ranking is None:
-        return problem(review.problem)
-    ranks = pseudo_observations(joint_rows(study)[:, pair])
-    ranks = ranks[thinned_rows(len(ranks))]
     try:
+        data = chart.PairData.of(study, review, first, second)
         options: dict[str, Any] = _options(family, value) | {"radial_dim": len(study.risks)}
-        fit = fit_copula(ranks, "elliptical", method="tau", **options)
-        figure = density_figure(fit.copula, scale, ACCENT, ranks, (first, second))
+        fit = fit_copula(data.ranks, "elliptical", method="tau", **options)
+        figure = data.figure(view, fit.copula, ACCENT)
     except InputError as error:
         return problem(error)
-    facts = [
-        key_figure("Correlation of the pair", format_fixed(fit.copula.values["rho"], 3)),
-        key_figure("Tail coefficient, both tails", format_fixed(fit.copula.tail_dependence()[1], 3)),
-        hint(
-            f"From the {local(len(ranks)):,} points shown. "
-            f"The comparison fits all risks on all {review.weighing.noun}s."
-        ),
+    button = include_button(Id.COMPARE, _model(family, value), compared_models(study, review))
+    about = f"it in the comparison, which fits it to all risks on all {review.weighing.noun}s and ranks it."
+    parts = [
+        row(button, hint(about, flex=1), align="center", gap=4),
+        graph(figure, chart.HEIGHT),
+        data.reading(view),
+        pair_measures(fit.copula, data.names),
+        hint(f"Correlation {format_fixed(fit.copula.values['rho'], 3)}, from the points shown."),
         notes([*fit.notes, *fit.copula.notes]),
-        row(include_button(Id.COMPARE, _model(family, value), compared_models(study, review))),
     ]
-    return columns(graph(figure, 400), dmc.Stack(facts, gap="sm"))
+    return dmc.Stack(parts, gap=4)
 
 
 @callback(
