@@ -9,10 +9,15 @@ from copula_core.study.ranking import wording
 from copula_core.study.ranking.field import Field, Runner
 from copula_core.study.ranking.result import Entry, ModelRanking
 from copula_core.study.reviews.weighing import Weighing
-from copula_core.study.stages.candidates import kind_of
+from copula_core.study.stages.candidates import (
+    PARAMETRIC,
+    elaborate_candidates,
+    kind_of,
+    structured_candidates,
+)
 from copula_core.study.stages.choice import Choice
 from copula_core.study.stages.run import Run
-from copula_core.study.stages.suggestions import further_candidates, plain_model, suggested_models
+from copula_core.study.stages.suggestions import plain_model, suggested_models
 
 FIRST_ROUND, LEADER_ROUND, FULL_ROUND, SLOW_ROUND = 1, 2, 3, 4
 
@@ -52,7 +57,7 @@ def ranking_of(run: Run, context: Context, rounds: int = FULL_ROUND) -> ModelRan
     if choice is None and not own and run.study.suggest_models:
         own = tuple(model for model in suggested_models(plain, len(observations.u)) if model.copula)
     for model in own:
-        if rounds > FIRST_ROUND or kind_of(model.fit) == "parametric":
+        if rounds > FIRST_ROUND or kind_of(model.fit) == PARAMETRIC:
             field.enter_own(model, plain, quiet)
     for fit in plain.fits:
         if fit.choice["family"] == "independence":
@@ -63,7 +68,8 @@ def ranking_of(run: Run, context: Context, rounds: int = FULL_ROUND) -> ModelRan
     if rounds >= FULL_ROUND:
         field.enter_ranking(plain, context.step(1, 10))
         field.enter_ranking(observations.later_ranking(context.step(2, 10)), context.step(3, 10))
-        candidates, rest = further_candidates(observations, scorer, quiet), context.between(0.4, 1)
+        sample, rest = observations.sample, context.between(0.4, 1)
+        candidates = [*structured_candidates(sample), *elaborate_candidates(sample, scorer.has_few_rows)]
         for step, candidate in enumerate(candidates):
             if rounds >= SLOW_ROUND or not candidate.is_slow:
                 field.enter_candidate(candidate, rest.step(step, len(candidates)))
@@ -78,7 +84,7 @@ def ranking_of(run: Run, context: Context, rounds: int = FULL_ROUND) -> ModelRan
         wording.verdict(entries, choice),
         wording.method(scorer, len(observations.u), weighing),
         rounds >= FULL_ROUND,
-        tuple(waiting),
+        tuple(dict.fromkeys(waiting)),
     )
 
 
@@ -119,7 +125,7 @@ def _entries(runners: list[Runner], choice: Choice | None, weighing: Weighing) -
             is_close(runner),
             weighing.factor**0.5 * runner.score.tail_excess,
             runner.is_compared,
-            "" if weighing else wording.remark(runner.score),
+            wording.remark(runner.model, None if weighing else runner.score),
         )
         for runner in ordered
     )

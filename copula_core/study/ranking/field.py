@@ -81,7 +81,10 @@ class Field:
             return self._refuse(candidate.choice, candidate.label, str(error))
         if candidate.kind == NESTED and not vars(make_copula(unlinked(fit.copula.to_spec())))["tree"].groups:
             return self._refuse(candidate.choice, fit.name, _NO_GROUPS)
-        return self.enter(candidate.model(fit), fit)
+        model = candidate.model(fit)
+        if twin := next((other for other in self._entered if other.copula == model.copula), None):
+            return self._refuse(candidate.choice, candidate.label, f"It comes to the same as {twin.name}.")
+        return self.enter(model, fit)
 
     def _refuse(self, choice: CopulaChoice, name: str, reason: str) -> None:
         if (entry := Unsuitable(choice.family, choice.rotation, name, reason)) not in self.unsuitable:

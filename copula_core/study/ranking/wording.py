@@ -3,9 +3,12 @@
 from collections.abc import Sequence
 
 from copula_core.formatting import count, listing
+from copula_core.study.document import Model
 from copula_core.study.ranking.result import Entry
 from copula_core.study.reviews.weighing import Weighing
+from copula_core.study.stages.candidates import PARAMETRIC, kind_of
 from copula_core.study.stages.choice import Choice
+from copula_core.study.stages.links import unlinked
 from copula_core.study.stages.scores import Score, Scorer
 
 
@@ -47,7 +50,12 @@ def method(scorer: Scorer, rows: int, weighing: Weighing) -> str:
     return " ".join(filter(None, (scale, basis, *scorer.notes, weighing.remark)))
 
 
-def remark(score: Score) -> str:
-    if score.tail_is_too_light:
-        return "Too few joint large losses"
-    return "Too many joint large losses" if score.tail_is_too_heavy else ""
+def remark(model: Model, score: Score | None) -> str:
+    """`score` is None where the rows are built, and too many for a test of the tail."""
+    remarks = {
+        "full correlation matrix": kind_of(model.fit) == PARAMETRIC
+        and "corr" in unlinked(model.copula or {}),
+        "too few joint large losses": score and score.tail_is_too_light,
+        "too many joint large losses": score and score.tail_is_too_heavy,
+    }
+    return "; ".join(text for text, holds in remarks.items() if holds).capitalize()

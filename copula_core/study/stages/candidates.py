@@ -33,7 +33,7 @@ class Candidate:
     Attributes
     ----------
     name : what its model is called; empty for the name of its fit.
-    may_be_suggested : whether it is tried before the models are suggested, where its kind is.
+    may_be_suggested : whether it is tried where the plain families leave a pattern in the data.
     is_slow : whether it waits until it is asked for.
     """
 
@@ -71,21 +71,20 @@ def kind_of(choice: CopulaChoice | None) -> str:
     return PARAMETRIC if asked_structure(options) in (None, "full") else STRUCTURED
 
 
-def structured_candidates(sample: Sample, has_few_rows: bool) -> list[Candidate]:
-    """With many rows a full matrix is well estimated, and a structure can gain next to nothing."""
+def structured_candidates(sample: Sample) -> list[Candidate]:
     # One factor gives three risks any correlations whose product is positive.
     structures = {2: (), 3: ("equal", "groups")}.get(sample.dim, ("equal", "factor", "groups"))
     return [
-        Candidate(CopulaChoice(family=family, options={"structure": structure}), "", has_few_rows)
+        Candidate(CopulaChoice(family=family, options={"structure": structure}))
         for structure in structures
         for family in ("gaussian", "t")
     ]
 
 
-def elaborate_candidates(sample: Sample, has_few_rows: bool, pairs_differ: bool) -> list[Candidate]:
+def elaborate_candidates(sample: Sample, has_few_rows: bool, pairs_differ: bool = False) -> list[Candidate]:
     """Vines, nested copulas, constructions and data-driven copulas.
 
-    `pairs_differ` says that a matrix fits clearly better than any copula that treats all pairs alike.
+    `pairs_differ` says that the best plain fit treats the pairs differently, as no construction here does.
     """
     # A likelihood of intervals, summed over pairs, needs the cdf, which is dear for the richer copulas.
     is_dear = sample.uses_intervals and sample.dim > 2

@@ -152,21 +152,27 @@ class Scorer:
             return folds.score(partial(copula_from_ranks, spec)).terms
         parameters = 0.0 if choice is None else self._charge(spec, choice)
         if choice and parameters and (self.has_few_rows or kind_of(choice) == DATA_DRIVEN):
+            # The search for df would be most of the work, so it is kept, and charged as in AIC.
+            kept = {"df": spec["df"]} if choice.family == "t" and "df" not in choice.options else {}
             try:
-                return folds.score(partial(self._refit, choice)).terms
+                held_out = folds.score(partial(self._refit, choice.replace(options=choice.options | kept)))
+                return held_out.terms - len(kept) * self._share_of_a_parameter / folds.given_rows
             except InputError:
                 if parameters > _FEW_PARAMETERS:
                     raise
         terms = folds.score(lambda _: copula).terms if self.has_few_rows else folds.in_sample(copula)
-        return terms - parameters / folds.given_rows
+        return terms - parameters * self._share_of_a_parameter / folds.given_rows
 
     def _charge(self, spec: Spec, choice: CopulaChoice) -> float:
         parameters: float = estimated_parameters(spec, choice.options)
         # Each edge of a vine has the best of many families, which gains about as much as a parameter.
         parameters += sum(edge["copula"]["family"] != "independence" for edge in spec.get("edges", ()))
-        dim = self._observations.sample.dim
-        # By pairs, the terms are a mean over pairs, and each pair answers for its share of the parameters.
-        return 2 * parameters / (dim * (dim - 1)) if self._folds.by_pairs else parameters
+        return parameters
+
+    @property
+    def _share_of_a_parameter(self) -> float:
+        """By pairs, the terms are a mean over pairs, and each pair answers for its share of the parameters."""
+        return 1 / len(self._observations.sample.pairs[0]) if self._folds.by_pairs else 1.0
 
     def _refit(self, choice: CopulaChoice, training: Array) -> Copula:
         estimator = self._observations.estimator

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from copula_core.copulas import make_copula
 from copula_core.errors import InputError
 from copula_core.inference import CopulaFit, CopulaRanking
-from copula_core.numerics.ordering import lowest_first
 from copula_core.study.context import Context
 from copula_core.study.document import CopulaChoice, Model
 from copula_core.study.stages.candidates import (
@@ -31,13 +30,17 @@ _ROWS_PER_RISK = 5
 _LARGEST_BETA = 30
 # Suggested whatever their rank: the market's standard, and two whose large losses coincide.
 _ALWAYS_SUGGESTED = (CopulaChoice(family="gaussian"), CopulaChoice(family="t"), CopulaChoice(family="gumbel"))
-_CLEAR_AIC_GAP = 10
 
 
 @dataclass(frozen=True)
 class Scored:
     model: Model
     score: Score
+
+    @property
+    def merit(self) -> tuple[bool, float]:
+        """As for the lead, the fit counts only among those with enough joint large losses."""
+        return not self.score.tail_is_too_light, round(self.score.total, 6)
 
 
 def plain_model(fit: CopulaFit) -> Model:
@@ -74,17 +77,6 @@ def suggested_models(ranking: CopulaRanking, rows: int) -> list[Model]:
     return models
 
 
-def further_candidates(observations: Observations, scorer: Scorer, context: Context) -> list[Candidate]:
-    """All that is ranked beyond the plain families."""
-    sample, fits = observations.sample, observations.ranking(context).fits
-    alike = next(fit for fit in fits if make_copula(unlinked(fit.copula.to_spec())).exchangeable)
-    pairs_differ = sample.dim > 2 and alike.aic - fits[0].aic > _CLEAR_AIC_GAP
-    return [
-        *structured_candidates(sample, scorer.has_few_rows),
-        *elaborate_candidates(sample, scorer.has_few_rows, pairs_differ),
-    ]
-
-
 def _distinct_leaders(fits: list[CopulaFit]) -> list[int]:
     """The ranks of the best fits, less those that repeat a better one's tails, as Galambos does Gumbel's."""
     leaders: dict[int, tuple[float, float]] = {}
@@ -102,17 +94,16 @@ def _challengers(
     plain: list[Model], observations: Observations, scorer: Scorer, context: Context
 ) -> list[Model]:
     """The models beyond the plain families that have earned a place, the best first."""
-    if not (scored := _best_first(plain, scorer)):
+    if (best := _best(plain, scorer)) is None:
         return []
-    best, sample = scored[0], observations.sample
+    sample = observations.sample
     if scorer.has_few_rows:
-        structures = _fitted(structured_candidates(sample, True), observations, context)
-        return [
-            each.model for each in _best_first(structures, scorer)[:1] if each.score.total > best.score.total
-        ]
-    if not scorer.is_improvable(best.model):
+        rival = _best(_fitted(structured_candidates(sample), observations, context), scorer)
+        return [rival.model] if rival and rival.merit > best.merit else []
+    if not best.score.tail_is_too_light and not scorer.is_improvable(best.model):
         return []
-    candidates = further_candidates(observations, scorer, context.between(0, 0))
+    pairs_differ = not make_copula(unlinked(best.model.copula or {})).exchangeable
+    candidates = elaborate_candidates(sample, has_few_rows=False, pairs_differ=pairs_differ)
     quick = [each for each in candidates if each.may_be_suggested and not each.is_slow]
     models = [
         *map(plain_model, observations.later_ranking(context.step(0, 3)).fits[:_BEST_FITS]),
@@ -121,10 +112,9 @@ def _challengers(
     # Among many rich models one is ahead by chance, so each must be clearly so. One without a shape of its own
     # comes last, since it says nothing about the tail beyond the data.
     winners: list[Model] = []
-    ranked = _best_first(models, scorer)
     for is_driven in (False, True):
-        rival = next((each for each in ranked if (kind_of(each.model.fit) == DATA_DRIVEN) == is_driven), None)
-        if rival and best.score.is_clearly_behind(rival.score):
+        rival = _best((each for each in models if (kind_of(each.fit) == DATA_DRIVEN) == is_driven), scorer)
+        if rival and rival.merit > best.merit and best.score.is_clearly_behind(rival.score):
             best, winners = rival, [rival.model, *winners]
     return winners
 
@@ -139,6 +129,6 @@ def _fitted(candidates: list[Candidate], observations: Observations, context: Co
     return models
 
 
-def _best_first(models: Iterable[Model], scorer: Scorer) -> list[Scored]:
-    scored = (Scored(model, score) for model in models if (score := scorer.score(model)))
-    return lowest_first(scored, lambda each: -each.score.total)
+def _best(models: Iterable[Model], scorer: Scorer) -> Scored | None:
+    scored = [Scored(model, score) for model in models if (score := scorer.score(model))]
+    return max(scored, key=lambda each: each.merit, default=None)
