@@ -1,5 +1,7 @@
 """One ranking, on one scale, of the copulas of every kind."""
 
+from dataclasses import replace
+
 from copula_core.errors import InputError
 from copula_core.numerics.ordering import lowest_first
 from copula_core.study.context import Context
@@ -29,8 +31,8 @@ def rank_models(study: StudyLike, context: Context | None = None, rounds: int = 
 
     Parameters
     ----------
-    rounds : 1 ranks the best plain fits, at once. 2 adds the study's models, and finds the leading one. 3 adds
-        all other candidates but those that are slow on these data, and 4 those too.
+    rounds : 1 ranks the best plain fits, at once. 2 adds the rest of them and the study's models, and
+        finds the leading one. 3 adds all other candidates but those that are slow on these data, and 4 those too.
 
     Examples
     --------
@@ -62,11 +64,11 @@ def ranking_of(run: Run, context: Context, rounds: int = FULL_ROUND) -> ModelRan
     for fit in plain.fits:
         if fit.choice["family"] == "independence":
             field.enter(plain_model(fit), fit, all(not _is_independence(model) for model in own))
-    for fit in plain.fits[:_FIRST_FITS]:
-        field.enter(plain_model(fit), fit)
+    if rounds == FIRST_ROUND:
+        plain = replace(plain, fits=plain.fits[:_FIRST_FITS])
+    field.enter_ranking(plain, context.step(1, 10))
     waiting: list[str] = []
     if rounds >= FULL_ROUND:
-        field.enter_ranking(plain, context.step(1, 10))
         field.enter_ranking(observations.later_ranking(context.step(2, 10)), context.step(3, 10))
         sample, rest = observations.sample, context.between(0.4, 1)
         candidates = [*structured_candidates(sample), *elaborate_candidates(sample, scorer.has_few_rows)]

@@ -3,6 +3,8 @@
 from dataclasses import asdict, dataclass
 from typing import Any, Self
 
+import pandas as pd
+
 from copula_core import notebook
 from copula_core.formatting import format_fixed
 from copula_core.inference import CopulaFit
@@ -75,6 +77,13 @@ class ModelRanking:
     method: str
     is_complete: bool
     waiting: tuple[str, ...] = ()
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row per entry: model, kind, score, gap, gap_error, is_close, is_compared and remark."""
+        keys = ["kind", "score", "gap", "gap_error", "is_close", "is_compared", "remark"]
+        rows = [[entry.name, *(getattr(entry, key) for key in keys)] for entry in self.entries]
+        return pd.DataFrame(rows, columns=["model", *keys])
 
     def to_dict(self) -> dict[str, Any]:
         return vars(self) | {

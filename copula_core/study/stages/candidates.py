@@ -18,6 +18,7 @@ from copula_core.study.document import CopulaChoice, Model
 PARAMETRIC, STRUCTURED, CONSTRUCTION = "parametric", "structured", "construction"
 NESTED, VINE, DATA_DRIVEN, TYPED = "nested", "vine", "data-driven", "typed"
 
+_SHAPELESS_ESTIMATORS = ("empirical", "weighted_rook", "spline")
 # Khoudraji's density sums over all subsets of the risks, and each risk adds a parameter.
 _MOST_ASYMMETRIC_RISKS = 4
 # Beyond this, the cells of a data-driven copula are mostly empty.
@@ -66,7 +67,7 @@ def kind_of(choice: CopulaChoice | None) -> str:
         return family
     if family in COMPOSITE_FAMILIES:
         return CONSTRUCTION
-    if family in ("empirical", "weighted_rook", "bspline") or family in SMOOTHING_KEYS:
+    if family in SMOOTHING_KEYS or COPULA_FAMILIES[family].estimator in _SHAPELESS_ESTIMATORS:
         return PARAMETRIC if options.get("driver") == "diagonal" else DATA_DRIVEN
     return PARAMETRIC if asked_structure(options) in (None, "full") else STRUCTURED
 
@@ -138,5 +139,5 @@ def _data_driven(sample: Sample) -> Iterator[Candidate]:
                 # The cdf of an infinite partition is a long series.
                 is_slow=sample.uses_intervals and SMOOTHING_KEYS[family] != "m",
             )
-    if sample.dim == 2 and "bspline" in COPULA_FAMILIES:
+    if sample.dim == 2:
         yield Candidate(CopulaChoice(family="bspline"))
