@@ -75,6 +75,7 @@ def results():
             f"VaR 99.5% of the sum: 12.88, under the assumed margins and copula. {NAME}",
         ),
         (cc.allocate_study(typed), f"{NAME} {NAME} 99.5% 4."),
+        (cc.rank_models(cc.example_study(), rounds=1), "fits best so far"),
         (cc.joint_chances(typed), f"{NAME} 0.5%"),
         (cc.model_correlations(typed), f"{NAME} 0.00"),
         (cc.other_measures(typed), f"{NAME} 5.000 12.90"),

@@ -1,5 +1,6 @@
 """The report's second half: the data, choices and fits that the results rest on."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -14,8 +15,8 @@ from components.dependence.figures import heat_map, observed_ranks
 from components.dependence.tables import (
     ESTIMATOR_LABELS,
     TIES_LABELS,
+    copula_measures,
     fit_test_table,
-    over_pairs,
     p_value_reading,
 )
 from components.margins.figures import qq_figure
@@ -30,6 +31,7 @@ from copula_core.margins.compound import Compound
 from copula_core.study import Risk, Study
 from copula_core.study.exports.analysis import Analysis, provenance
 from copula_core.study.matrix.conversion import KINDS
+from copula_core.study.ranking.result import Entry, ModelRanking
 from copula_core.study.reviews.periods import observed_periods, value_noun
 from copula_core.study.stages.losses import Losses, complete_rows, lower_bounds
 
@@ -202,35 +204,45 @@ def _dependence(analysis: Analysis) -> list[Any]:
     review, study = analysis.dependence, analysis.study
     if review is None:
         return []
-    if review.ranking is None:
-        return [review.problem]
-    fits = review.ranking.fits
-    noted = [fit.notes for fit in fits if fit.copula.family != "independence"]
-    shared = [note for note in fits[0].notes if all(note in notes for notes in noted)]
-    rows = [
-        [
-            [fit.copula.describe(), html.Small(" ".join(note for note in fit.notes if note not in shared))],
-            *(format_fixed(value, 1) for value in (fit.loglik, fit.aic, fit.aic - fits[0].aic)),
-            over_pairs(fit.copula.kendall_tau()),
-            over_pairs(fit.copula.tail_dependence()[1]),
-        ]
-        for fit in fits
-    ]
-    headers = ["Copula", "Log-likelihood", "AIC", "Gap to best", "Tau", "Upper tail"]
-    weighing = review.weighing
+    if analysis.ranking is None:
+        return [review.problem or analysis.omissions["ranking"]]
+    ranking, weighing = analysis.ranking, review.weighing
+    noted = [each.fit.notes for each in ranking.entries if each.fit and each.fit.parameter_count]
+    shared = [note for note in next(iter(noted), ()) if all(note in notes for notes in noted)]
+    headers = ["Copula", "Score", "Gap", "Told apart from the best", "AIC", "Tau", "Upper tail"]
     items = [
-        *[f"{weighing.source} {weighing.remark}"] * bool(weighing),
-        f"{fits[0].copula.name} fits the {count(review.rows, weighing.noun)} best. A lower AIC is better, and a "
-        "gap under 2 is no real difference. Upper tail is the chance that one risk is extreme given that the "
+        *[weighing.source] * bool(weighing),
+        f"{ranking.verdict} {ranking.method} Upper tail is the chance that one risk is extreme given that the "
         "other is.",
-        table(headers, rows, numeric=range(1, 6), marked=[0]),
+        table(
+            headers,
+            [_ranking_row(each, shared) for each in ranking.entries],
+            numeric=(1, 2, 4, 5, 6),
+            marked=[0],
+        ),
         *shared,
-        *_contours(analysis),
+        *_contours(analysis, ranking),
     ]
     if len(study.risks) > 2:
         figure = heat_map(review.matrices["kendall"], study.risk_names, "kendall")
         items += [f"Kendall's tau of each pair in the {f'{weighing.noun}s' if weighing else 'data'}:", figure]
     return items
+
+
+def _ranking_row(entry: Entry, shared_notes: list[str]) -> list[Any]:
+    fit, description = entry.fit, entry.copula.describe()
+    details = [f"{entry.remark}."] * bool(entry.remark) + [
+        note for note in (fit.notes if fit else ()) if note not in shared_notes
+    ]
+    title = description if description.startswith(entry.name) else f"{entry.name}: {description}"
+    return [
+        [title, html.Small(" ".join(details))],
+        format_fixed(entry.score, 1),
+        format_fixed(entry.gap, 1),
+        "No" if entry.is_close else "Yes",
+        format_fixed(fit.aic, 1) if fit and math.isfinite(fit.aic) else "",
+        *copula_measures(entry.copula),
+    ]
 
 
 def _fit_tests(analysis: Analysis) -> list[Any]:
@@ -241,21 +253,20 @@ def _fit_tests(analysis: Analysis) -> list[Any]:
     return [fit_test_table(outcomes), p_value_reading(rows)]
 
 
-def _contours(analysis: Analysis) -> list[Any]:
+def _contours(analysis: Analysis, ranking: ModelRanking) -> list[Any]:
     review, study = analysis.dependence, analysis.study
     assert review is not None
-    assert review.ranking is not None
     pair = review.strongest_pair()
     names = (study.risk_names[pair[0]], study.risk_names[pair[1]])
     rows, weighing = complete_rows(study)[:, list(pair)], review.weighing
     points, colours = observed_ranks(rows), result_colours(analysis.comparison)
     charts = []
-    for fit in review.ranking.fits[:_CONTOURS]:
-        colour = colours.get(fit.copula.name) or copula_colour(fit.copula.to_spec())
-        figure = density_figure(fit.copula.pair(*pair), "normal", colour, points, names)
+    for entry in ranking.entries[:_CONTOURS]:
+        colour = colours.get(entry.name) or copula_colour(entry.copula.to_spec())
+        figure = density_figure(entry.copula.pair(*pair), "normal", colour, points, names)
         figure.update_traces(showscale=False, selector={"type": "contour"})
         figure.update_xaxes(tickmode="auto", nticks=5, tickangle=0)
-        charts.append((fit.copula.name, "", figure.update_layout(showlegend=False, margin={"t": 8})))
+        charts.append((entry.name, "", figure.update_layout(showlegend=False, margin={"t": 8})))
     which = ", the most dependent pair" if len(study.risks) > 2 else ""
     thinning = f" A random {local(len(points)):,} rows are drawn." if 0 < len(points) < len(rows) else ""
     shown = f"observed {weighing.unit}s" if weighing else "data"

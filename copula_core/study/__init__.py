@@ -27,6 +27,7 @@ from copula_core.study.fit_tests import FitTestOutcome, run_fit_tests
 from copula_core.study.formula_review import FormulaReview
 from copula_core.study.joint_chances import JointChances, joint_chances
 from copula_core.study.measures import OtherMeasures, other_measures
+from copula_core.study.ranking import ModelRanking, rank_models
 from copula_core.study.reinsurance import Reinsurance, reinsure_study
 from copula_core.study.risk_groups import RiskGroups
 from copula_core.study.sensitivity import Sensitivity, vary_assumptions
@@ -52,6 +53,7 @@ __all__ = [
     "MarginChoice",
     "Model",
     "ModelCorrelations",
+    "ModelRanking",
     "ModelResult",
     "Note",
     "NoteKind",
@@ -76,6 +78,7 @@ __all__ = [
     "load_study",
     "model_correlations",
     "other_measures",
+    "rank_models",
     "reinsure_study",
     "run_fit_tests",
     "run_stresses",

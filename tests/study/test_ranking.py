@@ -10,8 +10,7 @@ import copula_core as cc
 from copula_core.inference.likelihood.held_out import Folds
 from copula_core.inference.likelihood.sample import Sample
 from copula_core.inference.misfit import leaves_a_pattern
-from copula_core.study import Context
-from copula_core.study.ranking import ModelRanking, rank_models
+from copula_core.study import Context, ModelRanking, rank_models
 from copula_core.study.stages.losses import complete_rows
 
 NORMAL = {"family": "normal", "mu": 0, "sigma": 1}

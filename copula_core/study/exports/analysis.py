@@ -19,6 +19,7 @@ from copula_core.study.fit_tests import ListedTests, listed_tests
 from copula_core.study.formula_review import FormulaReview, formula_review
 from copula_core.study.joint_chances import JointChances, joint_chances_of
 from copula_core.study.measures import OtherMeasures, other_measures_of
+from copula_core.study.ranking import LEADER_ROUND, ModelRanking, ranking_of
 from copula_core.study.reinsurance import Reinsurance, reinsurance_of
 from copula_core.study.reviews.bounds import BoundsReview, bounds_review
 from copula_core.study.reviews.fits import DependenceReview, dependence_review
@@ -36,6 +37,7 @@ _PARTS: dict[str, tuple[Any, Callable[[Run, Context], Any]]] = {
     "correlations": (ModelCorrelations, correlations_of),
     "measures": (OtherMeasures, other_measures_of),
     "dependence": (DependenceReview, dependence_review),
+    "ranking": (ModelRanking, lambda run, context: ranking_of(run, context, LEADER_ROUND)),
     "fit_tests": (ListedTests, listed_tests),
     "formula": (FormulaReview, formula_review),
     "bounds": (BoundsReview, bounds_review),
@@ -66,6 +68,7 @@ class Analysis:
     fit_tests: ListedTests | None = None
     correlations: ModelCorrelations | None = None
     measures: OtherMeasures | None = None
+    ranking: ModelRanking | None = None
 
     @property
     def study(self) -> Study:
@@ -100,8 +103,10 @@ def analyse(study: Study, context: Context | None = None, *, interval: bool = Tr
     if comparison.has_one_risk:
         applies |= dict.fromkeys(["correlations", "dependence", "formula", "bounds", "allocation"], False)
     omissions = {} if interval else {"uncertainty": _SKIPPED}
-    parts = {}
+    parts: dict[str, Any] = {}
     for step, (name, (_, compute)) in enumerate(_PARTS.items(), 1):
+        if name == "ranking":  # The review of the dependence says why there is none.
+            applies[name] = "dependence" in parts and parts["dependence"].ranking is not None
         if applies.get(name, True) and name not in omissions:
             try:
                 parts[name] = compute(run, context.step(step, _STEPS))

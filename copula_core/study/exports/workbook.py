@@ -35,12 +35,11 @@ _SHARES = ("Level", "Diversification", "Gap as a share of VaR")
 
 
 def workbook(analysis: Analysis) -> bytes:
-    comparison, review = analysis.comparison, analysis.dependence
+    comparison, ranking = analysis.comparison, analysis.ranking
     formula, allocation, stresses = analysis.formula, analysis.allocation, analysis.stresses
     copulas = [(model.name, make_copula(model.copula).describe()) for model in comparison.models]
     sides, varied, chances = analysis.reinsurance, analysis.sensitivity, analysis.chances
     measures = analysis.measures
-    fits = review.ranking.fits if review and review.ranking else ()
     tables = {
         "Comparison": comparison.table,
         "Notes": _notes(analysis),
@@ -63,10 +62,7 @@ def workbook(analysis: Analysis) -> bytes:
         "Margins" + " before the terms" * analysis.study.has_terms: _margins(analysis.study),
         f"Observed {analysis.study.horizon}s": _observed_periods(analysis.study),
         "Models": pd.DataFrame(copulas, columns=["model", "copula"]),
-        "Copula ranking": pd.DataFrame(
-            {"copula": fit.copula.describe(), "loglik": fit.loglik, "aic": fit.aic, "bic": fit.bic}
-            for fit in fits
-        ),
+        "Copula ranking": ranking and ranking.table,
         "Study": _about(analysis.study),
     }
     if comparison.has_one_risk:

@@ -1,11 +1,14 @@
 """The one ranking of a study's copulas, and its JSON form."""
 
-from dataclasses import asdict, dataclass
+import math
+from dataclasses import asdict, dataclass, fields
+from functools import cached_property
 from typing import Any, Self
 
 import pandas as pd
 
 from copula_core import notebook
+from copula_core.copulas import Copula, make_copula
 from copula_core.formatting import format_fixed
 from copula_core.inference import CopulaFit
 from copula_core.inference.results import Unsuitable
@@ -43,8 +46,12 @@ class Entry:
     def name(self) -> str:
         return self.model.name
 
+    @cached_property
+    def copula(self) -> Copula:
+        return self.fit.copula if self.fit else make_copula(self.model.copula or {})
+
     def to_dict(self) -> dict[str, Any]:
-        return vars(self) | {
+        return {key.name: getattr(self, key.name) for key in fields(self)} | {
             "model": self.model.model_dump(mode="json"),
             "fit": self.fit and self.fit.to_dict(),
         }
@@ -80,10 +87,16 @@ class ModelRanking:
 
     @property
     def table(self) -> pd.DataFrame:
-        """A row per entry: model, kind, score, gap, gap_error, is_close, is_compared and remark."""
-        keys = ["kind", "score", "gap", "gap_error", "is_close", "is_compared", "remark"]
-        rows = [[entry.name, *(getattr(entry, key) for key in keys)] for entry in self.entries]
-        return pd.DataFrame(rows, columns=["model", *keys])
+        """A row per entry, with the `loglik`, `aic` and `bic` of its fit, which compare only within a kind."""
+        return pd.DataFrame(
+            {"copula": entry.copula.describe()}
+            | {key: getattr(entry.fit, key, math.nan) for key in ("loglik", "aic", "bic")}
+            | {
+                key: getattr(entry, key)
+                for key in ("name", "kind", "score", "gap", "gap_error", "is_close", "remark")
+            }
+            for entry in self.entries
+        )
 
     def to_dict(self) -> dict[str, Any]:
         return vars(self) | {
