@@ -52,6 +52,8 @@ DRIVEN = [
     *({"family": "gumbel", "theta": theta} for theta in (1, 1 + 1e-9, 5, 1e4)),
     *({"family": "clayton", "theta": theta} for theta in (1e-20, 1e-7, 2, 5, 100, 1e4)),
     {"family": "clayton", "theta": 3, "rotation": 90},
+    {"family": "outer_power", "base": {"family": "clayton", "theta": 2}, "delta": 3, "rotation": 180},
+    {"family": "bb1", "theta": 1e-13, "delta": 2},
     {"family": "linked", "base": GUMBEL | {"dim": 2, "rotation": 270}, "coordinates": [0, None, 1, 0]},
     {"family": "linked", "base": {"family": "t", "rho": 0.6, "df": 3}, "coordinates": [None, 0, 1]},
 ]
@@ -62,7 +64,9 @@ SAMPLED = [
     {"family": "amh", "theta": 0.9},
     {"family": "clayton", "theta": -0.5},
     {"family": "junker_may", "theta": 3, "delta": 1.5, "dim": 3},
-    {"family": "outer_power", "base": {"family": "clayton", "theta": 2}, "delta": 3, "rotation": 180},
+    {"family": "bb6", "theta": 2, "delta": 3, "rotation": 180},
+    {"family": "bb7", "theta": 2, "delta": 30},
+    {"family": "bb8", "theta": 6, "delta": 0.6, "dim": 3},
     {"family": "galambos", "theta": 2, "rotation": 180},
 ]
 

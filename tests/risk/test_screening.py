@@ -39,6 +39,7 @@ COPULAS = [
     *({"family": "gumbel", "theta": theta, "dim": 3} for theta in (1, 1 + 1e-9, 2, 1e4)),
     *({"family": "clayton", "theta": theta, "dim": 3} for theta in (1e-20, 2, 20, 1e4)),
     *({"family": family, "theta": 3, "dim": 3, "rotation": 180} for family in ("clayton", "gumbel")),
+    {"family": "bb1", "theta": 0.8, "delta": 1.6, "dim": 3},
 ]
 
 

@@ -46,6 +46,14 @@ STUDY_FIGURES = {
     "format-1-joint-risks.study.json": {"Gauss": 16.57612379000138},
     "format-1-measures.study.json": {"Gauss": 30 + 1.2815515655446004 * 37**0.5},
     "format-1-curves.study.json": {"Comonotone": 3100.0},
+    "format-1-two-parameter-copulas.study.json": {
+        "bb1": 5.5582256877975755,
+        "bb6": 5.628137947051925,
+        "bb7": 5.527385350533253,
+        "bb8": 5.702011538161339,
+        "tawn": 5.411080958736842,
+        "vine": 4.608818391870017,
+    },
     "format-1-terms.study.json": {"Gauss": 138.85484597819124},
     "format-1-bspline.study.json": {"Typed": 24.516427329611062, "Fitted": 26.218752808913543},
 }

@@ -3,6 +3,7 @@
 Offering them to every edge would make a fit several times as slow, for nothing where the dependence is faint.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,10 @@ from copula_core.types import Array
 
 # An edge as the library gives it: "conditioned" and "conditioning" count risks from 1, beside the "pair_copula".
 FittedEdge = dict[str, Any]
+
+# Every family and rotation is tried on about this many rows, and only the best few are fitted to all.
+_TRIAL_ROWS = 300
+_FINALISTS = 2
 
 
 def with_richer_edges(
@@ -34,9 +39,12 @@ def with_richer_edges(
             families = [name for name in plain if name != "student" or fitted.family.name == name]
             fitted = _selected(data, fitted, families)
         if fitted.family.name != "indep" and fitted.loglik() > CLEAR_DEPENDENCE:
-            rival = _selected(data, fitted, richer)
-            if rival.aic() < fitted.aic() and not _is_a_spike(rival):
-                fitted = rival
+            rivals = [rival for rival in _finalists(data, fitted, richer) if not _is_a_spike(rival)]
+            # Ties hide a part of the square, which a family that wins by chance would fill with its own shape.
+            # So there the winner pays for being the best of many.
+            charge = 2 * math.log(2 * len(richer)) if "d" in fitted.var_types else 0.0
+            best = min(rivals, key=lambda rival: rival.aic(), default=fitted)
+            fitted = best if best.aic() + charge < fitted.aic() else fitted
         for target, function, bottom in (
             ((second, given | {first}), fitted.hfunc1, [0, 3, 2, 3]),
             ((first, given | {second}), fitted.hfunc2, [2, 1, 2, 3]),
@@ -62,6 +70,24 @@ def _selected(data: Array, like: Any, families: list[str]) -> Any:
         preselect_families=False,
     )
     return vines.Bicop.from_data(_for(like, data), controls, var_types=like.var_types)
+
+
+def _finalists(data: Array, like: Any, families: list[str]) -> list[Any]:
+    vines, rows = library(), _for(like, data)
+    # Evenly spaced in the first risk, so that the order of the rows does not matter.
+    trial = _for(like, data[np.lexsort(data.T[::-1])[:: max(len(data) // _TRIAL_ROWS, 1)]])
+    rivals = [
+        vines.Bicop(getattr(vines.BicopFamily, name), rotation, var_types=like.var_types)
+        for name in families
+        for rotation in ((0, 180) if like.tau >= 0 else (90, 270))
+    ]
+    for rival in rivals:
+        rival.fit(trial)
+    if len(trial) < len(rows):
+        rivals = sorted(rivals, key=lambda rival: rival.aic(rows))[:_FINALISTS]
+        for rival in rivals:
+            rival.fit(rows)
+    return rivals
 
 
 def _is_a_spike(fitted: Any) -> bool:
