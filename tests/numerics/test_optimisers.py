@@ -44,3 +44,9 @@ def test_a_parameter_on_a_bound_equals_its_search_limit(search):
     inner, bound = search(lambda x: 4 * math.log1p(x[0]) - x[0] - x[1], [POSITIVE, POSITIVE])
     assert inner == pytest.approx(3, rel=1e-3)
     assert bound == search_limits(POSITIVE)[0]
+
+
+def test_a_flat_end_does_not_hide_a_minimum_in_its_cell():
+    found = minimise_on_grid(lambda x: max(x - 0.1, 0) * (x - 0.7), np.linspace(0, 5, 6), 1e-6)
+    assert found == pytest.approx(0.4, abs=1e-5)
+    assert minimise_on_grid(lambda x: max(x - 0.1, 0), np.linspace(0, 5, 6), 1e-6) == 0

@@ -9,6 +9,7 @@ from scipy.optimize import minimize_scalar
 from copula_core.types import Array
 
 _PENALTY = 1e15
+_ROUNDING = 1e-12
 
 
 def scan_grid(low: float, high: float, points: int) -> Array:
@@ -28,10 +29,14 @@ def minimise_on_grid(
     values[np.isnan(values)] = np.inf
     best, last = int(np.argmin(values)), len(grid) - 1
     anchor, low, high = float(grid[best]), grid[max(best - 1, 0)], grid[min(best + 1, last)]
+    noise = 0.0
     if best in (0, last) and math.isfinite(values[best]):
         inset = 10 * tolerance if tolerance else 1e-4 * (high - low)
-        if objective(anchor + (inset if best == 0 else -inset)) >= values[best]:
+        rise = objective(anchor + (inset if best == 0 else -inset)) - values[best]
+        # A flat start says nothing of the rest of the cell, as with a likelihood that leaves independence slowly.
+        if rise > (rounding := _ROUNDING * (1 + abs(values[best]))):
             return anchor
+        noise = rounding if rise >= 0 else 0.0
 
     def penalised(point: float) -> float:
         value = objective(point)
@@ -40,4 +45,4 @@ def minimise_on_grid(
 
     options = {"xatol": tolerance or 1e-9 * (high - low)}
     refined = minimize_scalar(penalised, bounds=(low, high), method="bounded", options=options)
-    return float(refined.x) if refined.fun < values[best] else anchor
+    return float(refined.x) if refined.fun < values[best] - noise else anchor
