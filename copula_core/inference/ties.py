@@ -31,10 +31,14 @@ def has_heavy_ties(u: ArrayLike) -> bool:
 def heavy_share(column: Array) -> float:
     """The share of the rows in the column's largest heavy block; 0 if it has none."""
     counts = np.unique(column, return_counts=True)[1]
+    return float(counts[_are_heavy(counts)].max(initial=0) / len(column))
+
+
+def _are_heavy(counts: np.ndarray) -> Mask:
+    """Of a column's blocks, given their sizes in ascending order of value."""
     limits = np.full(len(counts), _HEAVY_SHARE)
     limits[[0, -1]] = _HEAVY_SHARE_AT_AN_END
-    shares = counts / len(column)
-    return float(shares[(shares >= limits) & (counts >= _SMALLEST_HEAVY_BLOCK)].max(initial=0))
+    return (counts / counts.sum() >= limits) & (counts >= _SMALLEST_HEAVY_BLOCK)
 
 
 def rank_intervals(u: Array, censored: Mask | None = None) -> tuple[Array, Array]:
@@ -62,3 +66,13 @@ def _censored_intervals(column: Array, censored: Mask) -> tuple[Array, Array]:
     return np.where(tied, steps[block], column), np.where(
         tied, steps[block + 1], np.where(censored, 1, column)
     )
+
+
+def with_heavy_ties(sample: Array, u: Array) -> Array:
+    """A copula's sample in which values fall together where a heavy block of the ranks `u` lies."""
+    tied = sample.copy()
+    for k, column in enumerate(u.T if len(u) else ()):
+        values, counts = np.unique(column, return_counts=True)
+        block = np.searchsorted(np.cumsum(counts) / len(u), sample[:, k])
+        tied[:, k] = np.where(_are_heavy(counts)[block], values[block], sample[:, k])
+    return tied
