@@ -3,6 +3,6 @@
 import dash_mantine_components as dmc
 
 
-def answer(headline: str, *sentences: str) -> dmc.Stack:
-    body = dmc.Text(" ".join(sentences)) if sentences else None
-    return dmc.Stack([dmc.Text(headline, fw=700, size="xl"), body], gap=4)
+def answer(headline: str, *paragraphs: str) -> dmc.Stack:
+    body = [dmc.Text(text) for text in paragraphs if text]
+    return dmc.Stack([dmc.Text(headline, fw=700, size="xl"), *body], gap=4)

@@ -1,6 +1,8 @@
 """Charts of the dependence in data."""
 
+import math
 from collections.abc import Sequence
+from itertools import permutations
 
 import numpy as np
 import plotly.graph_objects as go
@@ -8,6 +10,7 @@ import plotly.graph_objects as go
 from components.common.colours import ACCENT, CONTRAST, DATA, MUTED, translucent
 from components.common.graph import new_figure, plain
 from copula_core.copulas.plotting import Scale, on_scale
+from copula_core.formatting import format_fixed
 from copula_core.inference import pseudo_observations
 from copula_core.inference.measures.clustering import clustered_order
 from copula_core.types import Array
@@ -16,35 +19,64 @@ MEASURE_LABELS = {"kendall": "Kendall's tau", "spearman": "Spearman's rho", "pea
 
 _MOST_POINTS = 1500
 _LABELLED_RISKS = 10
+_NAMED_RISKS = 50
+_LONGEST_TICK = 24
 
 
-def thinned_rows(rows: int) -> np.ndarray:
+def thinned_rows(rows: int, most: int = _MOST_POINTS) -> np.ndarray:
     """Which rows to draw: all of them, or the same random sample every time."""
-    if rows <= _MOST_POINTS:
+    if rows <= most:
         return np.arange(rows)
-    return np.sort(np.random.default_rng(0).choice(rows, _MOST_POINTS, replace=False))
+    return np.sort(np.random.default_rng(0).choice(rows, most, replace=False))
 
 
-def heat_map(matrix: Array, names: Sequence[str], measure: str) -> go.Figure:
-    """A heat map of a dependence matrix. With many risks, those that move together stand side by side."""
-    if len(names) > _LABELLED_RISKS:
-        order = clustered_order(matrix)
-        matrix, names = matrix[np.ix_(order, order)], [names[index] for index in order]
-    labels = [plain(name) for name in names]
-    figure = new_figure(margin={"t": 8})
+def tick_label(name: str) -> str:
+    """A long name loses its middle, since the names of risks often differ only at the end."""
+    half = _LONGEST_TICK // 2
+    return plain(name if len(name) <= _LONGEST_TICK else f"{name[:half]}…{name[1 - half :]}")
+
+
+def heat_map(
+    matrix: Array,
+    names: Sequence[str],
+    measure: str,
+    order: Sequence[int] | None = None,
+    pair: Sequence[int] | None = None,
+) -> go.Figure:
+    """A dependence matrix, with a frame around the cells of `pair`.
+
+    Unless an `order` is given, the risks that move together stand side by side.
+    """
+    order = list(order or clustered_order(matrix))
+    values = np.where(np.eye(len(order)), np.nan, matrix[np.ix_(order, order)])
+    labels = [plain(names[index]) for index in order]
+    figure = new_figure(margin={"t": 8}, uirevision=len(order))
     figure.add_heatmap(
-        z=matrix.astype(np.float32),
+        z=values.astype(np.float32),
         x=labels,
         y=labels,
         zmin=-1,
         zmax=1,
         colorscale=[[0, CONTRAST], [0.5, "#f8f9fa"], [1, ACCENT]],
         colorbar={"thickness": 10, "outlinewidth": 0},
-        texttemplate="%{z:.2f}" if len(names) <= _LABELLED_RISKS else None,
+        hoverongaps=False,
         hovertemplate=f"%{{x}} and %{{y}}<br>{MEASURE_LABELS[measure]} %{{z:.3f}}<extra></extra>",
     )
-    axis = {"type": "category", "showgrid": False, "tickfont": {"size": 11}}
-    return figure.update_layout(xaxis=axis, yaxis=axis | {"autorange": "reversed"})
+    if len(order) <= _LABELLED_RISKS:
+        texts = [[format_fixed(value) if np.isfinite(value) else "" for value in row] for row in values]
+        figure.update_traces(text=texts, texttemplate="%{text}")
+    for x, y in permutations(map(order.index, pair or ()), 2):
+        figure.add_shape(type="rect", x0=x - 0.5, x1=x + 0.5, y0=y - 0.5, y1=y + 0.5, line={"color": DATA})
+    upright = {"tickangle": -90} if len(order) > _LABELLED_RISKS else {}
+    named = range(0, len(order), math.ceil(len(order) / _NAMED_RISKS))
+    axis = {
+        "type": "category",
+        "showgrid": False,
+        "tickvals": [labels[place] for place in named],
+        "ticktext": [tick_label(names[order[place]]) for place in named],
+        "tickfont": {"size": 11 if len(named) <= 30 else 9},
+    }
+    return figure.update_layout(xaxis=axis | upright, yaxis=axis | {"autorange": "reversed"})
 
 
 def rank_scatter(ranks: Array | None, through_margins: Array | None, names: Sequence[str]) -> go.Figure:

@@ -7,7 +7,7 @@ import dash_mantine_components as dmc
 import numpy as np
 from dash import ALL, Input, Output, callback, html
 
-from components.common.blocks import columns, hint, notes, problem, swatch, table
+from components.common.blocks import columns, hint, notes, problem, segments, swatch, table
 from components.common.colours import model_colours, spare_colour
 from components.common.graph import graph
 from components.copulas.figures import density_figure
@@ -17,23 +17,22 @@ from copula_core.copulas import COPULA_FAMILIES
 from copula_core.errors import InputError
 from copula_core.formatting import format_fixed
 from copula_core.inference import empirical_pickands, fit_copula, has_heavy_ties, pseudo_observations
-from copula_core.study import Model
+from copula_core.study import Context, Model, Study
 from copula_core.study.document import CopulaChoice
-from copula_core.study.reviews.fits import DependenceReview
+from copula_core.study.stages.run import Run
 from copula_core.types import Array
 from pages.common.editing import clicked
 from pages.dependence.common import (
     FIRST,
-    SCALE,
     SECOND,
     chosen_pair,
     compared_models,
     dependence_job,
-    fit_named,
     include_button,
     joint_rows,
     toggle_model,
 )
+from services.runtime import runtime
 
 _MODELS = {
     name: Model(name=family.label, fit=CopulaChoice(family=name))
@@ -52,18 +51,21 @@ _SINGULAR = (
 )
 _MANY_RISKS = (
     "These fits are to this pair alone, the symmetric ones by Kendall's tau. To compare their VaR, use a "
-    "study of two risks; Gumbel for all risks is under Parametric fits."
+    "study of two risks; Gumbel for all risks is in the ranking."
 )
 _TIES = "Many values are tied. They count at their average rank, which biases the data's curve."
 
 
 class Id(StrEnum):
     RESULT = "dependence-extremes-result"
+    SCALE = "dependence-extremes-scale"
     COMPARE = "dependence-extremes-compare"
 
 
 def layout() -> Any:
-    return dmc.Stack([hint(_READING), html.Div(id=Id.RESULT)], gap="sm")
+    scales = [("uniform", "Uniform margins"), ("normal", "Normal margins")]
+    scale = dmc.Group(segments(scales, "normal", id=Id.SCALE, size="xs"), justify="flex-end")
+    return dmc.Stack([hint(_READING), scale, html.Div(id=Id.RESULT)], gap="sm")
 
 
 def _colours(models: list[Model]) -> dict[str, str]:
@@ -78,14 +80,12 @@ def _colours(models: list[Model]) -> dict[str, str]:
     return colours
 
 
-def _fitted(family: str, ranks: Array, pair: list[int], review: DependenceReview, has_two_risks: bool) -> Any:
+def _fitted(family: str, ranks: Array, pair: list[int], study: Study) -> Any:
     """The pair's copula: for a study of two risks, the one that the comparison would use."""
-    if not has_two_risks or family == "marshall_olkin" or review.ranking is None:
+    if len(study.risks) > 2 or family == "marshall_olkin":
         return fit_copula(ranks, family, method="tau").copula
-    name = _MODELS[family].name
-    if fit := fit_named(review, name):
-        return fit.copula.pair(*pair)
-    raise InputError(next(entry.reason for entry in review.ranking.unsuitable if entry.name == name))
+    context = Context(runtime().cache)
+    return Run(study, context).observations.fit(CopulaChoice(family=family), context).copula.pair(*pair)
 
 
 @callback(
@@ -93,7 +93,7 @@ def _fitted(family: str, ranks: Array, pair: list[int], review: DependenceReview
     dependence_job.changed,
     Input(FIRST, "value"),
     Input(SECOND, "value"),
-    Input(SCALE, "value"),
+    Input(Id.SCALE, "value"),
 )
 def show_pickands(state: Any, first: str, second: str, scale: Any) -> Any:
     visitor, review = dependence_job.current(state)
@@ -107,7 +107,7 @@ def show_pickands(state: Any, first: str, second: str, scale: Any) -> Any:
     copulas, remarks = {}, [_TIES] if has_heavy_ties(ranks) else []
     for family, model in _MODELS.items():
         try:
-            copulas[family] = _fitted(family, ranks, pair, review, has_two_risks)
+            copulas[family] = _fitted(family, ranks, pair, study)
         except InputError as error:
             remarks.append(f"{model.name}: {error}")
     if not copulas:

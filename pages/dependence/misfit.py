@@ -33,6 +33,7 @@ from pages.dependence.common import (
 
 _CURVE_ROWS = 2500
 _CHART_HEIGHT = 330
+_STAND_IN = "For a pair outside the vine's first tree, the closest simple copula stands in for it here."
 
 
 class Id(StrEnum):
@@ -91,5 +92,7 @@ def show_charts(state: Any, first: str, second: str, shown: Any) -> Any:
         card(title, graph(figure, _CHART_HEIGHT), about=about) for title, (figure, about) in charts.items()
     ]
     observed = f" in the {count(len(u), f'observed {review.weighing.unit}')}" * bool(review.weighing)
-    caption = hint(f"The ranks of {first} and {second}{observed} against {fit.name}.{thinning}")
-    return dmc.Stack([caption, columns(*cards)], gap="sm")
+    caption: Any = hint(f"The ranks of {first} and {second}{observed} against {fit.name}.{thinning}")
+    if fit.copula.family == "vine" and fit.copula.dim > 2:
+        caption = [caption, hint(_STAND_IN)]
+    return dmc.Stack([html.Div(caption), columns(*cards)], gap="sm")

@@ -1,85 +1,116 @@
-"""The best fit, all pairs as a heat map, and one pair up close."""
+"""The first view: how do the risks move together? All pairs as a heat map, and one pair up close."""
 
 from enum import StrEnum
 from typing import Any
 
+import dash_mantine_components as dmc
 import numpy as np
-from dash import Input, Output, callback, html, set_props
+from dash import Input, Output, State, callback, dcc, html, no_update, set_props
 
 from components.common.blocks import (
     card,
     columns,
     hint,
+    key_figure,
     notes,
     segments,
 )
 from components.common.graph import graph, plain
-from components.copulas.figures import density_figure
+from components.dependence.answer import answer
 from components.dependence.figures import (
     MEASURE_LABELS,
     add_built_points,
-    add_observed_points,
     heat_map,
     observed_ranks,
     rank_scatter,
     thinned_rows,
 )
-from copula_core.formatting import count, local
-from copula_core.inference import pseudo_observations
+from copula_core.formatting import count, format_fixed, local
+from copula_core.inference import has_heavy_ties, pseudo_observations
+from copula_core.inference.measures.clustering import clustered_order
 from copula_core.notes import texts
 from copula_core.study import Study
+from copula_core.study.dependence_answers.together import describe_comovement
 from copula_core.study.notes.dependence import row_notes
 from copula_core.study.reviews.fits import DependenceReview
 from copula_core.study.stages.links import find_links
 from copula_core.study.stages.losses import Losses, complete_rows
 from copula_core.types import Array
+from pages.dependence import matrix
 from pages.dependence.common import (
     FIRST,
-    SCALE,
     SECOND,
-    chosen_copula,
     chosen_pair,
-    copula_changed,
     dependence_job,
     joint_rows,
 )
+from pages.dependence.folds import Fold
 from services.visitor import Visitor
 
-_CHART_HEIGHT = 370
+_CHART_HEIGHT = 420
+# Above this, the heat map takes the page's whole width.
+_RISKS_SIDE_BY_SIDE = 25
+_TALL_HEIGHT = 760
+_LAYERS = {"ranks": "Ranks", "margins": "Fitted margins", "both": "Both"}
+_MEANINGS = {
+    "kendall": "The share of pairs of rows that both risks order alike, less the share that they order oppositely.",
+    "spearman": "The correlation of the ranks. It is usually larger than tau, by up to a half.",
+    "pearson": "The correlation of the amounts. It depends on the margins, and one large row can decide it.",
+}
 
 
 class Id(StrEnum):
-    VERDICT = "dependence-verdict"
+    VERDICT = "dependence-together-verdict"
+    RISK_COUNT = "dependence-together-risk-count"
+    CHARTS = "dependence-together-charts"
     MEASURE = "dependence-measure"
     HEAT_MAP = "dependence-heat-map"
     HEAT_MAP_CHART = "dependence-heat-map-chart"
     LAYERS = "dependence-layers"
     SCATTER = "dependence-scatter"
-    CONTOURS = "dependence-contours"
+    MEASURES = "dependence-measures"
 
 
-def layout() -> list[Any]:
-    layers = [("ranks", "Ranks"), ("margins", "Fitted margins"), ("both", "Both")]
-    scales = [("uniform", "Uniform margins"), ("normal", "Normal margins")]
-    charts = columns(
-        _chart_card(
-            "All pairs", segments(MEASURE_LABELS.items(), "kendall", id=Id.MEASURE, size="xs"), Id.HEAT_MAP
-        ),
-        _chart_card("The pair's observations", segments(layers, "both", id=Id.LAYERS, size="xs"), Id.SCATTER),
-        _chart_card("Fitted density and data", segments(scales, "normal", id=SCALE, size="xs"), Id.CONTOURS),
-        count=3,
+_matrix = Fold("dependence-matrix", matrix.layout)
+
+
+def layout() -> Any:
+    fold = _matrix.layout("Does the copula look like the data? Scatter matrix")
+    return dmc.Stack(
+        [html.Div(id=Id.VERDICT), html.Div(id=Id.CHARTS), fold, dcc.Store(id=Id.RISK_COUNT)], gap="sm"
     )
-    return [html.Div(id=Id.VERDICT), charts]
 
 
-def _chart_card(title: str, control: Any, chart_id: str) -> Any:
-    return card(title, control, html.Div(id=chart_id))
-
-
-@callback(Output(Id.VERDICT, "children"), dependence_job.changed)
-def show_remarks(state: Any) -> Any:
+@callback(
+    Output(Id.VERDICT, "children"),
+    Output(Id.CHARTS, "children"),
+    Output(Id.RISK_COUNT, "data"),
+    dependence_job.changed,
+    State(Id.RISK_COUNT, "data"),
+)
+def show_answer(state: Any, laid_out_for: int | None) -> tuple:
     visitor, review = dependence_job.current(state)
-    return _remarks(visitor.study, review)
+    study, found = visitor.study, describe_comovement(visitor.study, review)
+    verdict = dmc.Stack(
+        [answer(found.headline, " ".join(found.sentences)), _remarks(study, review)], gap="sm"
+    )
+    risks = len(study.risks)
+    return verdict, no_update if risks == laid_out_for else _charts(risks), risks
+
+
+def _charts(risks: int) -> Any:
+    layers = segments(_LAYERS.items(), "ranks", id=Id.LAYERS, size="xs")
+    scatter, measures = html.Div(id=Id.SCATTER), html.Div(id=Id.MEASURES)
+    if risks == 2:
+        return columns(
+            card("The data", scatter, controls=layers), card("Three measures, each from −1 to 1", measures)
+        )
+    measure = segments(MEASURE_LABELS.items(), "kendall", id=Id.MEASURE, size="xs")
+    return columns(
+        card("All pairs", html.Div(id=Id.HEAT_MAP), controls=measure),
+        card("The chosen pair", scatter, measures, controls=layers),
+        count=2 if risks <= _RISKS_SIDE_BY_SIDE else 1,
+    )
 
 
 def _remarks(study: Study, review: DependenceReview) -> Any:
@@ -90,17 +121,27 @@ def _remarks(study: Study, review: DependenceReview) -> Any:
     return notes(texts(row_notes(losses, find_links(losses))))
 
 
-@callback(Output(Id.HEAT_MAP, "children"), dependence_job.changed, Input(Id.MEASURE, "value"))
-def show_heat_map(state: Any, measure: str) -> Any:
+@callback(
+    Output(Id.HEAT_MAP, "children"),
+    dependence_job.changed,
+    Input(Id.MEASURE, "value"),
+    Input(FIRST, "value"),
+    Input(SECOND, "value"),
+)
+def show_heat_map(state: Any, measure: str, first: str, second: str) -> Any:
     visitor, review = dependence_job.current(state)
-    figure = heat_map(review.matrices[measure], visitor.study.risk_names, measure)
-    return [
-        graph(figure, _CHART_HEIGHT, id=Id.HEAT_MAP_CHART),
-        hint(
-            f"Of the {review.weighing.noun}s. " * bool(review.weighing) + "Click a cell to choose its pair.",
-            size="xs",
-        ),
-    ]
+    names, pair = visitor.study.risk_names, chosen_pair(visitor.study, first, second)
+    # One order for all measures, so that a cell stays in its place.
+    figure = heat_map(
+        review.matrices[measure], names, measure, clustered_order(review.matrices["kendall"]), pair
+    )
+    height = _CHART_HEIGHT + 60 if len(names) <= _RISKS_SIDE_BY_SIDE else _TALL_HEIGHT
+    built = f"Of the {review.weighing.noun}s. " * bool(review.weighing)
+    blank = " A constant risk has blank cells." * bool(
+        np.isnan(review.matrices[measure]).any() and review.rows > 2
+    )
+    caption = f"{built}Risks that move together stand side by side. Click a cell to choose its pair.{blank}"
+    return [graph(figure, height, id=Id.HEAT_MAP_CHART), hint(caption, size="xs")]
 
 
 @callback(Input(Id.HEAT_MAP_CHART, "clickData"), prevent_initial_call=True)
@@ -116,44 +157,50 @@ def choose_clicked_pair(click: dict[str, Any] | None) -> None:
 
 @callback(
     Output(Id.SCATTER, "children"),
-    Output(Id.CONTOURS, "children"),
+    Output(Id.MEASURES, "children"),
     dependence_job.changed,
     Input(FIRST, "value"),
     Input(SECOND, "value"),
-    copula_changed,
     Input(Id.LAYERS, "value"),
-    Input(SCALE, "value"),
 )
-def show_pair(state: Any, first: str, second: str, shown: Any, layers: str, scale: Any) -> tuple:
+def show_pair(state: Any, first: str, second: str, layers: str) -> tuple:
     visitor, review = dependence_job.current(state)
-    study, names = visitor.study, (first, second)
+    study = visitor.study
     if (pair := chosen_pair(study, first, second)) is None:
         return hint("Choose two different risks."), None
-    rows, weighing = joint_rows(study)[:, pair], review.weighing
-    if len(rows) < 2:
+    if review.rows < 2:
         return hint("Too few complete rows to draw."), None
+    has_room = len(study.risks) == 2
+    figures = [
+        key_figure(label, format_fixed(review.matrices[measure][*pair]), _MEANINGS[measure] * has_room)
+        for measure, label in MEASURE_LABELS.items()
+    ]
+    measures = dmc.Stack(figures, gap="lg") if has_room else dmc.Group(figures, justify="space-around")
+    return _scatter(study, review, pair, layers), measures
+
+
+def _scatter(study: Study, review: DependenceReview, pair: list[int], layers: str) -> list[Any]:
+    rows, weighing = joint_rows(study)[:, pair], review.weighing
     drawn = thinned_rows(len(rows))
     ranks = pseudo_observations(rows)[drawn]
-    fitted = _through_margins(rows[drawn], review, pair)
-    seen = ranks, fitted
-    caption = f"A random {local(len(drawn)):,} of {local(len(rows)):,} rows." * (len(drawn) < len(rows))
+    seen = ranks, _through_margins(rows[drawn], review, pair)
+    caption = f"A random {local(len(drawn)):,} of {local(len(rows)):,} rows. " * (len(drawn) < len(rows))
     if weighing:
         observed = complete_rows(study)[:, pair]
         seen = observed_ranks(observed), _through_margins(observed, review, pair)
-        caption = f"The {count(len(observed), f'observed {weighing.unit}')} over the built ones."
-    scatter = rank_scatter(
+        caption = f"The {count(len(observed), f'observed {weighing.unit}')} over the built ones. "
+    names = [study.risk_names[index] for index in pair]
+    figure = rank_scatter(
         None if layers == "margins" else seen[0], None if layers == "ranks" else seen[1], names
     )
     if weighing:
-        add_built_points(scatter, ranks, weighing.unit)
-    contours = None
-    if chosen := chosen_copula(shown):
-        points = fitted if study.dependence.observations == "margins" else ranks
-        figure = density_figure(chosen.copula.pair(*pair), scale, chosen.colour, points, names)
-        if weighing:
-            add_observed_points(figure, seen[0], scale, weighing.unit)
-        contours = graph(figure, _CHART_HEIGHT)
-    return [graph(scatter, _CHART_HEIGHT), hint(caption, size="xs") if caption else None], contours
+        add_built_points(figure, ranks, weighing.unit)
+    figure.update_layout(showlegend=layers == "both" or bool(weighing))
+    caption += (
+        "Each risk runs from its smallest loss to its largest, so joint large losses are at the top right."
+    )
+    caption += " Equal values form lines." * has_heavy_ties(rows)
+    return [graph(figure, _CHART_HEIGHT), hint(caption, size="xs")]
 
 
 def _through_margins(rows: Array, review: DependenceReview, pair: list[int]) -> Array | None:
