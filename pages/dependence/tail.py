@@ -8,6 +8,7 @@ import numpy as np
 from dash import Input, Output, callback, html
 
 from components.common.blocks import card, folded, hint, segments
+from components.common.colours import spare_colour
 from components.common.graph import graph
 from components.dependence.answer import answer
 from components.dependence.figures import thinned_rows
@@ -15,7 +16,7 @@ from components.dependence.tail_views import VERDICT_WORDS, ModelCurve, findings
 from copula_core.errors import InputError
 from copula_core.formatting import local
 from copula_core.inference.tail_curves import TailCurve
-from copula_core.study.dependence_answers.tail import TailCheck
+from copula_core.study.dependence_answers.tail import TailCheck, tail_rivals
 from copula_core.study.fit_tests import too_few_to_test
 from copula_core.study.stages.links import FEWEST_ROWS
 from copula_core.study.stages.losses import complete_rows
@@ -23,16 +24,23 @@ from pages.dependence import extremes, fit_tests, misfit
 from pages.dependence.common import (
     FIRST,
     SECOND,
+    ChosenCopula,
     chosen_copula,
     chosen_pair,
     copula_changed,
     dependence_job,
+    entry_colours,
     joint_rows,
+    shown_ranking,
 )
 from pages.dependence.folds import Fold
 
 _CHART_HEIGHT = 400
 _CURVE_VALUES = 400_000
+_RIVALS = (
+    "The broken lines are rivals from among the best fits, which the data cannot tell apart: the first of them, "
+    "and those with the lightest and the heaviest joint tail."
+)
 _METHOD = (
     "Each row counts once for every pair of risks that both have a large loss in it. The copula's count comes "
     "from a simulation, and chance gives a count outside the range about twice in a hundred. Sum of risks uses "
@@ -122,7 +130,7 @@ def show_chart(state: Any, first: str, second: str, subject: str, shown: Any) ->
         ), has_one_pair
     drawn = thinned_rows(len(rows), _CURVE_VALUES // len(risks))
     data = TailCurve.of(rows[drawn][:, risks])
-    copulas = [chosen] if chosen else []
+    copulas = [chosen, *_rivals(chosen, shown)] if chosen else []
     curves = [ModelCurve(each.name, each.colour, *data.under(each.copula, risks)) for each in copulas]
     label = f"{'Built' if are_built else 'Observed'} {weighing.unit}s" if weighing else "Data"
     figure = tail_figure(data, label, curves, weighing.unit or "row", has_band=not are_built)
@@ -130,9 +138,22 @@ def show_chart(state: Any, first: str, second: str, subject: str, shown: Any) ->
     caption = [
         f"For {pair}." if len(risks) == 2 else "The average over all pairs.",
         "A copula below the dots has too few joint large losses.",
-        "The broken lines are copulas that fit about as well or better." * (len(curves) > 1),
+        _RIVALS * (len(curves) > 1),
         f"Built {weighing.unit}s follow from assumptions, and are no evidence." * are_built,
         f"The dots use a random {local(len(drawn)):,} of {local(len(rows)):,} rows."
         * (len(drawn) < len(rows)),
     ]
     return [graph(figure, _CHART_HEIGHT), hint(" ".join(filter(None, caption)), size="xs")], has_one_pair
+
+
+def _rivals(chosen: ChosenCopula, shown: Any) -> list[ChosenCopula]:
+    visitor, ranking = shown_ranking(shown)
+    if ranking is None:
+        return []
+    colours, drawn = entry_colours(visitor.study, ranking), [chosen]
+    for entry in tail_rivals(ranking, chosen.name):
+        colour, taken = colours[entry.name], [each.colour for each in drawn]
+        if colour in taken:
+            colour = spare_colour(entry.model.copula or {}, taken)
+        drawn.append(ChosenCopula.of(entry, colour))
+    return drawn[1:]

@@ -14,6 +14,7 @@ from copula_core.inference.likelihood.held_out import Folds
 from copula_core.risk.backtest import SIGNIFICANCE
 from copula_core.study.document import Study
 from copula_core.study.fit_tests import too_few_to_test
+from copula_core.study.ranking import Entry, ModelRanking
 from copula_core.study.reviews.weighing import Weighing
 from copula_core.study.stages.links import FEWEST_ROWS, Links
 from copula_core.study.stages.losses import Losses
@@ -188,3 +189,11 @@ class TailCheck:
         worst = np.argsort(-sizes.round(9), kind="stable")[:_LISTED_PAIRS]
         findings = (self.pair(distinct[firsts[k]], distinct[seconds[k]]) for k in worst if sizes[k] > 0)
         return [finding for finding in findings if finding]
+
+
+def tail_rivals(ranking: ModelRanking, name: str) -> list[Entry]:
+    """Of the other copulas that cannot be told from the best: the first, and the two extremes in the joint tail."""
+    if not (close := [entry for entry in ranking.entries if entry.is_close and entry.name != name]):
+        return []
+    by_tail = sorted(close, key=lambda entry: round(entry.tail_excess, 9))
+    return list({entry.name: entry for entry in (close[0], by_tail[0], by_tail[-1])}.values())
