@@ -178,7 +178,9 @@ def _reachable(spec: Spec, taus: set[float]) -> list[float]:
     low, high = measure_range(spec, "tau")
     # A family may only approach an end, or exclude independence.
     inset = 1e-6
-    return sorted({float(np.clip(tau or inset, low + inset, high - inset)) for tau in taus})
+    reached = {float(np.clip(tau or inset, low + inset, high - inset)) for tau in taus}
+    # An end was not asked for, so one that has no density, and hence no exact VaR, needs no note.
+    return sorted(tau for tau in reached if tau in taus or calibrate_copula(spec, tau=tau).has_density)
 
 
 def _var_or_reason(margins: list[Margin], copula: Copula, level: float) -> float | str:

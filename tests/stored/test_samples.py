@@ -46,6 +46,7 @@ STUDY_FIGURES = {
     "format-1-joint-risks.study.json": {"Gauss": 16.57612379000138},
     "format-1-measures.study.json": {"Gauss": 30 + 1.2815515655446004 * 37**0.5},
     "format-1-curves.study.json": {"Comonotone": 3100.0},
+    "format-1-grouped-t.study.json": {"Typed": 5.324901864210645, "Following": 5.22637879478126},
     "format-1-two-parameter-copulas.study.json": {
         "bb1": 5.5582256877975755,
         "bb6": 5.628137947051925,

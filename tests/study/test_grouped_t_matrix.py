@@ -4,6 +4,8 @@ from scipy import stats
 
 import copula_core as cc
 from copula_core.risk.pearson import PearsonGrid
+from copula_core.study import CopulaChoice
+from copula_core.study.edits.positions import moved_choice
 from copula_core.study.matrix.conversion import Conversion
 from copula_core.study.matrix.grouped_t import pearson_parameters
 
@@ -28,3 +30,11 @@ def test_it_meets_a_pearson_correlation():
 def test_an_entry_that_unequal_df_cannot_reach_is_refused():
     with pytest.raises(cc.InputError, match="“A” and “B” cannot be as dependent"):
         Conversion(np.array([[1, 0.95], [0.95, 1]]), "kendall", ["A", "B"]).copula(FAMILY | {"df": [1, 20]})
+
+
+def test_the_df_among_the_options_follow_their_risks():
+    listed = CopulaChoice(family="grouped_t", options={"df": [2, 5, 9]})
+    assert moved_choice(listed, [2, 0], 3).options == {"df": [9, 2]}
+    assert moved_choice(listed, [0, 1, 2, None], 3) is None
+    single = CopulaChoice(family="grouped_t", options={"df2": 5, "df3": 9})
+    assert moved_choice(single, [2, 0], 3).options == {"df1": 9}

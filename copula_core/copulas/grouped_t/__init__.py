@@ -52,6 +52,7 @@ class GroupedT(Correlated):
         "A t copula in which each risk has its own df; the more two differ, the rarer their joint extremes."
     )
     estimator = "grouped_t"
+    max_ranked_dim = 20
     min_ranked_rows = 100
     ranking_tier = 1
 

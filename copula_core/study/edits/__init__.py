@@ -349,7 +349,8 @@ def _with_risks(study: Study, risks: Sequence[Risk], **changes: Any) -> Study:
             if can_fit and (choice := moved_choice(model.fit, positions, len(names))):
                 models.append(model.replace(fit=choice))
         elif model.from_matrix is not None:
-            models.append(model.replace(copula=None))
+            if choice := moved_choice(model.from_matrix, positions, len(names)):
+                models.append(model.replace(from_matrix=choice, copula=None))
         elif model.copula is not None and (copula := moved_copula(model.copula, positions)):
             models.append(model.replace(copula=copula))
     remaining = {None, *(risk.name for risk in risks)}

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from copula_core.copulas import make_copula
+from copula_core.copulas.grouped_t import GroupedT
 from copula_core.copulas.linked import Linked
 from copula_core.copulas.nested.tree import read_tree
 from copula_core.copulas.spelling import plainest
@@ -43,6 +44,8 @@ def moved_choice(choice: CopulaChoice, positions: Positions, old_count: int) -> 
     """The same fit for another set of risks, where it has one."""
     if list(positions) == list(range(old_count)):
         return choice
+    if choice.family == GroupedT.family:
+        return _moved_grouped_t(choice, positions, old_count)
     if isinstance(labels := choice.options.get("groups"), list):
         moved = [labels[risk] for risk in positions if risk is not None and len(labels) == old_count]
         is_whole = len(moved) == len(positions) > 2
@@ -56,6 +59,21 @@ def moved_choice(choice: CopulaChoice, positions: Positions, old_count: int) -> 
     except InputError:
         return None
     return None if tree is None else choice.replace(options=choice.options | {"tree": tree})
+
+
+def _moved_grouped_t(choice: CopulaChoice, positions: Positions, old_count: int) -> CopulaChoice | None:
+    """Each df and each label of a group stays with its risk. A new risk has neither."""
+    places = {f"df{old + 1}": old for old in range(old_count)}
+    options = {key: value for key, value in choice.options.items() if key not in places}
+    for key in places.keys() & choice.options.keys():
+        if places[key] in positions:
+            options[f"df{list(positions).index(places[key]) + 1}"] = choice.options[key]
+    for key in ("df", "groups"):
+        if isinstance(listed := options.get(key), list):
+            if None in positions or len(listed) != old_count:
+                return None
+            options[key] = [listed[risk] for risk in positions if risk is not None]
+    return choice.replace(options=options)
 
 
 def _is_by_position(value: object) -> bool:
