@@ -155,7 +155,10 @@ def measure_interaction(page: Page, sliders_only: bool = False) -> Iterator[Resu
         yield Result("Cached comparison", 300, cached)
 
     visit(page, "Dependence")
-    page.get_by_role("tab", name="Data-driven copulas").click()
+    page.get_by_role("tab", name="joint tail").click()
+    page.get_by_role("combobox", name="Copula shown").click()
+    page.get_by_role("option", name="Bernstein, rook driver").first.click(timeout=_PATIENCE_MILLISECONDS)
+    page.get_by_role("tab", name="Which copula fits?").click()
     smoothing = page.get_by_role("slider", name="Smoothing")
     yield Result("Slider, Bernstein", 150, _slide(meter, smoothing, "#dependence-smoothing-chart"))
 

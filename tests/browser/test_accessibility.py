@@ -12,7 +12,7 @@ from tests.browser.steps import press
 PAGES = {
     "/": ".ag-cell",
     "/margins": "#margins-evidence .main-svg",
-    "/dependence": "#dependence-contours .contourlayer path",
+    "/dependence": "#dependence-scatter .main-svg",
     "/copulas": ".copula-graph .main-svg",
     "/sum": "#sum-results table",
     "/join": ".drop-zone",
@@ -21,7 +21,7 @@ PAGES = {
     "/lessons/frechet-bounds": ".lesson-charts .main-svg",
     "/help": "main h2",
 }
-BUSY = "[data-dash-is-loading=true], ._dash-loading-callback, .stale, .job [role=status]:visible"
+BUSY = "[data-dash-is-loading=true], ._dash-loading-callback, .stale, .fitting, .job [role=status]:visible"
 WATCH_LOADING = """() => {
     window.hasLoaded = false;
     new MutationObserver(() => { window.hasLoaded = true; })
@@ -62,6 +62,17 @@ def test_axe_finds_nothing_serious(new_page, theme, paths):
         page.wait_for_url(path)
         expect(page.locator(PAGES[path]).first).to_be_visible()
         faults += serious_faults(page)
+    assert not faults, "\n".join(faults)
+
+
+@pytest.mark.parametrize(
+    ("view", "drawn"),
+    [("fits", "#dependence-contours .contourlayer path"), ("tail", "#dependence-tail-chart .main-svg")],
+)
+def test_axe_finds_nothing_serious_in_the_other_views_of_dependence(page, view, drawn):
+    page.goto(f"/dependence?tab={view}")
+    expect(page.locator(drawn).first).to_be_visible()
+    faults = serious_faults(page)
     assert not faults, "\n".join(faults)
 
 

@@ -33,8 +33,11 @@ def test_an_upload_reaches_the_comparison_through_every_page(page):
     expect(page.locator("#margins-evidence .main-svg").first).to_be_visible()
 
     visit(page, "Dependence")
+    page.get_by_role("tab", name="Which copula fits?").click()
     # The data come from a Gumbel copula, which Junker-May contains.
-    expect(page.locator("#dependence-verdict")).to_contain_text(re.compile("Best fit: (Gumbel|Junker-May)"))
+    expect(page.locator("#dependence-ranking-verdict")).to_contain_text(
+        re.compile("(Gumbel|Junker-May) leads")
+    )
     expect(page.locator("#dependence-contours .contourlayer path").first).to_be_attached()
 
     visit(page, "Sum of risks")

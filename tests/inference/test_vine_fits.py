@@ -5,7 +5,6 @@ import pytest
 
 import copula_core as cc
 from copula_core.study import Dataset, Risk, Study
-from copula_core.study.reviews.vine import vine_model
 
 GUMBEL = cc.make_copula({"family": "gumbel", "theta": 2})
 
@@ -24,5 +23,6 @@ def test_too_few_rows_are_refused_and_a_study_goes_on_without_the_vine():
     with pytest.raises(cc.InputError, match="at least 10 rows, and the data have 9"):
         cc.fit_copula(u[:9], "vine")
     risks = [Risk(name=name, column=name, margin={"family": "normal", "mu": 0, "sigma": 1}) for name in "ABC"]
-    study = Study(data=Dataset(tuple("ABC"), u[:9]), risks=risks, models=[vine_model("c")], scenarios=10_000)
+    vine = {"name": "C-vine", "fit": {"family": "vine", "options": {"structure": "c"}}}
+    study = Study(data=Dataset(tuple("ABC"), u[:9]), risks=risks, models=[vine], scenarios=10_000)
     assert any("left out" in note and "at least 10 rows" in note for note in cc.run_study(study).notes)
