@@ -4,8 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from copula_core.inference import CopulaRanking, CrossValidation
-from copula_core.inference.estimators.vine import STRUCTURES
 from copula_core.study import (
     Comparison,
     Context,
@@ -36,16 +34,12 @@ from copula_core.study.ranking import (
 )
 from copula_core.study.reinsurance import Reinsurance, reinsure_study
 from copula_core.study.reviews.bounds import BoundsReview, review_bounds
-from copula_core.study.reviews.constructions import rank_constructions
 from copula_core.study.reviews.fits import (
     DependenceReview,
     MarginReview,
     review_dependence,
-    review_held_out,
     review_margins,
 )
-from copula_core.study.reviews.groups import GroupReview, review_groups
-from copula_core.study.reviews.vine import VineReview, review_vine
 from copula_core.study.rows import figure_meaning, row_meaning
 from copula_core.study.sensitivity import Sensitivity, vary_assumptions
 from copula_core.study.uncertainty import EstimationError, estimation_error
@@ -100,24 +94,6 @@ DEPENDENCE: Task[DependenceReview] = Task(
     ("risks", "dependence"),
     lambda study, context: review_dependence(study, context).to_dict(),
     lambda stored, study: DependenceReview.from_dict(stored),
-)
-CROSS_VALIDATION: Task[CrossValidation] = Task(
-    "cross-validation",
-    DEPENDENCE.fields,
-    lambda study, context: review_held_out(study, context).to_dict(),
-    lambda stored, study: CrossValidation.from_dict(stored),
-)
-GROUPS: Task[GroupReview] = Task(
-    "groups",
-    (*DEPENDENCE.fields, "models"),
-    lambda study, context: review_groups(study, context).to_dict(),
-    lambda stored, study: GroupReview.from_dict(stored),
-)
-CONSTRUCTIONS: Task[CopulaRanking] = Task(
-    "constructions",
-    DEPENDENCE.fields,
-    lambda study, context: rank_constructions(study, context).to_dict(),
-    lambda stored, study: CopulaRanking.from_dict(stored),
 )
 FITTED_STUDY: Task[Study] = Task(
     "fitted study",
@@ -201,18 +177,6 @@ REINSURANCE: Task[list[Reinsurance]] = Task(
 )
 
 
-def _vine_task(structure: str) -> Task[VineReview]:
-    return Task(
-        f"{structure} vine",
-        DEPENDENCE.fields,
-        lambda study, context: review_vine(study, structure, context).to_dict(),
-        lambda stored, study: VineReview.from_dict(stored),
-    )
-
-
-VINES = {structure: _vine_task(structure) for structure in STRUCTURES}
-
-
 def _ranking_task(rounds: int) -> Task[ModelRanking]:
     return Task(
         f"ranking, round {rounds}",
@@ -252,9 +216,6 @@ _ALL: tuple[Task[Any], ...] = (
     CORRELATIONS,
     OTHER_MEASURES,
     DEPENDENCE,
-    CROSS_VALIDATION,
-    CONSTRUCTIONS,
-    GROUPS,
     ANALYSIS,
     ALLOCATION,
     STRESSES,
@@ -267,7 +228,6 @@ _ALL: tuple[Task[Any], ...] = (
     FIT_TESTS,
     *RANKING_ROUNDS,
     SLOW_RANKING,
-    *VINES.values(),
 )
 TASKS: dict[str, Task[Any]] = {task.name: task for task in _ALL}
 

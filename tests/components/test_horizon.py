@@ -12,7 +12,6 @@ from components.common.horizon import OWN_ROWS, horizon_options, shown_horizon
 from components.data.tables import summary_cells
 from components.margins.overview import overview_rows
 from components.report import report_html
-from copula_core.inference import CopulaScore, CrossValidation
 from copula_core.study import Context, MarginChoice, Model, edits
 from copula_core.study.edits.claims import fit_count, type_observed_law
 from copula_core.study.edits.correcting import changed_choices, kept_choices
@@ -23,7 +22,6 @@ from copula_core.study.exports.workbook import workbook
 from copula_core.study.fit_tests import run_fit_tests
 from copula_core.study.reviews.fits import review_dependence, review_margins
 from copula_core.study.reviews.periods import observed_periods
-from copula_core.study.reviews.weighing import Weighing
 from copula_core.study.stages.losses import Losses
 from copula_core.study.stages.run import Run
 
@@ -103,9 +101,6 @@ def test_evidence_counts_for_the_observed_years(study):
     weighed = review_dependence(study, CONTEXT).ranking.fits
     assert [fit.aic for fit in weighed] == pytest.approx([fit.aic * 20 / fit.n for fit in sample])
     assert not any(error for fit in weighed for error in fit.standard_errors.values())
-    scores = CrossValidation((CopulaScore("A", {}, False, 300, 100, 10, 0, 0),), (), 1500, ())
-    [score] = Weighing("year", 1500, 15).cross_validation(scores).scores
-    assert (score.cv_loglik, score.gap, score.gap_error) == pytest.approx((3, 1, 1))
 
 
 def test_too_few_observed_years_are_not_tested(study):

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from copula_core.errors import InputError
-from copula_core.inference import CopulaRanking, CrossValidation, dependence_matrix
+from copula_core.inference import CopulaRanking, dependence_matrix
 from copula_core.margins import Margin, MarginRanking, make_margin, margin_cautions
 from copula_core.serialising import floats_from_json, floats_to_json
 from copula_core.study.context import Context
@@ -145,8 +145,3 @@ def dependence_review(run: Run, context: Context) -> DependenceReview:
     except InputError as error:
         return DependenceReview(len(rows), matrices, margins, None, str(error), weighing)
     return DependenceReview(len(rows), matrices, margins, ranking, weighing=weighing)
-
-
-def review_held_out(study: Study, context: Context) -> CrossValidation:
-    run = Run(study, context.between(0, 0))
-    return Weighing.of(run).cross_validation(run.observations.cross_validation(context))

@@ -3,11 +3,10 @@
 Any number of years can be built, so a likelihood on them counts only for as many as were observed.
 """
 
-import math
 from dataclasses import dataclass, replace
 
 from copula_core.formatting import count, local
-from copula_core.inference import CopulaFit, CopulaRanking, CrossValidation
+from copula_core.inference import CopulaFit, CopulaRanking
 from copula_core.study.stages.run import Run
 
 
@@ -70,15 +69,3 @@ class Weighing:
 
     def ranking(self, ranking: CopulaRanking) -> CopulaRanking:
         return replace(ranking, fits=tuple(map(self.fit, ranking.fits)))
-
-    def cross_validation(self, result: CrossValidation) -> CrossValidation:
-        scores = (
-            replace(
-                score,
-                cv_loglik=self.factor * score.cv_loglik,
-                gap=self.factor * score.gap,
-                gap_error=math.sqrt(self.factor) * score.gap_error,
-            )
-            for score in result.scores
-        )
-        return replace(result, scores=tuple(scores))
