@@ -47,6 +47,7 @@ from copula_core.inference.results import CopulaFit
 from copula_core.types import Array, Spec
 
 _DF_TOLERANCE = 0.02
+_PAIR_NOTE = "Two risks have only one correlation, so the structure plays no part."
 _METHOD_NOTE = (
     "The structure is fitted to the correlations of the normal scores, corrected for their bias towards zero, "
     "whatever the method. No standard errors are given."
@@ -55,7 +56,12 @@ _METHOD_NOTE = (
 
 def fit_structured(sample: Sample, spec: Spec, method: str = "mle", *, request: Request) -> CopulaFit:
     """Fit the structure that is asked for. What the request leaves open is chosen on held-out rows."""
-    if sample.dim == 2 or request.kind == "full":
+    if sample.dim == 2:
+        fit = _full_fit(sample, spec, method)
+        return replace(
+            fit, structure=CorrelationStructure("equal", _risks(sample)), notes=(*fit.notes, _PAIR_NOTE)
+        )
+    if request.kind == "full":
         return _full_fit(sample, spec, method)
     # Far in a tail the square of a t quantile overflows; such a df then has likelihood −inf.
     with np.errstate(over="ignore", invalid="ignore"):

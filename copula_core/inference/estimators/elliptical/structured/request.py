@@ -42,8 +42,15 @@ class Request:
         if held := [key for key in ("rho", "corr") if key in options]:
             raise InputError(f"A structure estimates the correlations, so {held[0]} cannot be held fixed.")
         dim, plain, labels = sample.dim, dict(options), None
-        if dim == 2 and (kind in ("factor", "groups") or factors is not None or groups is not None):
-            raise InputError("Factors and groups need at least 3 risks. Two risks have only one correlation.")
+        if dim == 2:
+            # A test of fit asks for a larger model's structure on one of its pairs.
+            return cls(
+                kind,
+                None,
+                None,
+                None,
+                {k: v for k, v in plain.items() if k not in ("factors", "groups")} | {"structure": kind},
+            )
         if factors is not None:
             most = max(k for k in range(1, dim) if factor_parameters(dim, k) <= len(sample.pairs[0]))
             factors = plain["factors"] = _whole("factors", factors, most, dim)
