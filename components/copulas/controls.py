@@ -20,20 +20,25 @@ _STRONGEST_TAU = 0.95
 
 def tau_parameter(copula: Copula) -> Parameter | None:
     """Kendall's tau as a slider's parameter, over the family's range rounded inwards. None if tau is fixed."""
-    low, high = measure_range(copula.to_spec(), "tau")
-    low = max(math.ceil(round(100 * low, 6)) / 100, -_STRONGEST_TAU)
-    high = min(math.floor(round(100 * high, 6)) / 100, _STRONGEST_TAU)
-    if 0 in (low, high) and low < high and not _reaches_zero_tau(copula):
-        low, high = low or 0.01, high or -0.01
+    lowest, highest = measure_range(copula.to_spec(), "tau")
+    low = max(math.ceil(round(100 * lowest, 6)) / 100, -_STRONGEST_TAU)
+    high = min(math.floor(round(100 * highest, 6)) / 100, _STRONGEST_TAU)
+    if low < high and _is_only_approached(copula, low, lowest):
+        low = round(low + 0.01, 2)
+    if low < high and _is_only_approached(copula, high, highest):
+        high = round(high - 0.01, 2)
     return Parameter("tau", "Kendall's τ", (low, high), low) if low < high else None
 
 
-def _reaches_zero_tau(copula: Copula) -> bool:
-    try:
-        calibrate_copula(copula.to_spec(), tau=0)
-    except InputError:
+def _is_only_approached(copula: Copula, tau: float, end: float) -> bool:
+    """Whether `tau` is the `end` of the family's range, and no member has it."""
+    if abs(tau - end) > 1e-6:
         return False
-    return True
+    try:
+        calibrate_copula(copula.to_spec(), tau=tau)
+    except InputError:
+        return True
+    return False
 
 
 def slider_position(parameter: Parameter, value: float) -> float:

@@ -98,6 +98,7 @@ def measure_range(spec: Spec | str, measure: str, level: float | None = None) ->
     """The lowest and highest 'tau', 'rho', 'lower_tail' or 'upper_tail' that a family can be set to.
 
     The measure may also be 'joint_exceedance' at a `level`.
+    Parameters that `spec` leaves out are held at their defaults.
     An end that belongs to an infinite or excluded parameter value is only approached.
 
     Examples
