@@ -112,6 +112,12 @@ TERMS = (
         "Pearson",
     ),
     Term(
+        "Score of a copula",
+        "The log-likelihood that it can expect on new rows. Higher is better, and independence has 0. A gap "
+        "comes with its standard error, and one of less than about two of those decides nothing.",
+        "^score|against the first",
+    ),
+    Term(
         "AIC",
         "A score of fit with a penalty for each parameter. Lower is better; a gap of less than about "
         "2 decides nothing.",

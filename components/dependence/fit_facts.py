@@ -55,7 +55,7 @@ def fit_facts(entry: Entry, copula: Copula, names: Sequence[str]) -> dmc.Stack:
         names, copula = [names[copula.coordinates.index(k)] for k in range(copula.base.dim)], copula.base
     fit = entry.fit
     parts = [
-        _parameters(copula, fit),
+        None if fit and fit.data_driven else _parameters(copula, fit),
         _likelihood(fit, copula)
         if fit
         else hint("These parameters were not fitted to the data as they stand."),
@@ -110,7 +110,10 @@ def _found(copula: Copula, names: Sequence[str]) -> list[Any]:
     later = [edge for edge in copula.edges if edge.given and edge.copula.family != "independence"]
     title = f"Edges of later trees that are not independent ({len(later)})"
     return [
-        hint("The first tree joins the most dependent pairs. Each later tree adds what is left."),
+        hint(
+            "AIC does not charge for choosing the trees and families, so it flatters the vine a little. The first "
+            "tree joins the most dependent pairs, and each later tree adds what is left."
+        ),
         graph(first_tree_figure(first, names), height=min(240 + 24 * copula.dim, 800)),
         folded(f"Edges of the first tree ({len(first)})", edge_table(first, names)),
         folded(title, edge_table(later, names)) if later else None,

@@ -42,7 +42,7 @@ def dendrogram(copula: Nested, names: Sequence[str]) -> go.Figure:
         hoverinfo="text",
         cliponaxis=False,
     )
-    figure.update_xaxes(range=[-0.15, 1], tickvals=[step / 5 for step in range(6)])
+    figure.update_xaxes(range=[-0.22, 1], tickvals=[step / 5 for step in range(6)])
     return figure.update_yaxes(
         tickvals=list(range(len(order))),
         ticktext=[plain(names[risk]) for risk in order],

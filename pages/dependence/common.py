@@ -29,7 +29,6 @@ from services.visitor import Visitor
 
 FIRST = "dependence-first"
 SECOND = "dependence-second"
-SCALE = "dependence-scale"
 MESSAGE = "dependence-message"
 # Stores: the entries of the latest ranking, the name that the user picked, and the entry that results.
 ROSTER = "dependence-roster"

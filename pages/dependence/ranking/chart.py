@@ -27,7 +27,6 @@ from pages.dependence.common import (
     SECOND,
     chosen_copula,
     chosen_pair,
-    copula_changed,
     dependence_job,
     joint_rows,
 )
@@ -40,6 +39,7 @@ _STAND_IN = "The vine has no formula for this pair, so the picture is of a plain
 class Id(StrEnum):
     VIEW = "dependence-picture"
     CHART = "dependence-contours"
+    SUBJECT = "dependence-picture-subject"
 
 
 view_changed = Input(Id.VIEW, "value")
@@ -92,7 +92,7 @@ class PairData:
 
 def view_control(view: str | None, copula: Copula | None = None) -> Any:
     """The choice of a picture, on `view` if that suits the copula."""
-    choices = dict(view_choices(_KEYS, [copula] if copula else []))
+    choices = dict(view_choices(_KEYS, [copula] if copula else [])) | {"uniform": "Uniform margins"}
     value = view if view is not None and view in choices else _KEYS[0]
     return row(segments(choices.items(), value, id=Id.VIEW, size="xs"))
 
@@ -103,7 +103,8 @@ def layout(view: str | None, copula: Copula | None) -> list[Any]:
 
 @callback(
     Output(Id.CHART, "children"),
-    copula_changed,
+    # Written together with the layout, so that a new row is drawn once.
+    Input(Id.SUBJECT, "data"),
     Input(FIRST, "value"),
     Input(SECOND, "value"),
     view_changed,

@@ -84,7 +84,10 @@ def show_ranking(latest: Any, shown: Any) -> tuple:
     ]
     offer = None
     if ranking.waiting:
-        about = hint(f"Not tried, since they can take minutes: {listing(list(ranking.waiting))}.", size="xs")
+        about = hint(
+            f"Not tried, since they can take minutes: {listing(list(dict.fromkeys(ranking.waiting)))}.",
+            size="xs",
+        )
         offer = dmc.Stack([about, row(_button("Rank these too", "slow"))], gap=4)
     return answer(ranking.verdict), dmc.Stack(parts, gap="xs", mt=4), offer
 

@@ -34,7 +34,6 @@ class Id(StrEnum):
     FACTS = "dependence-chosen-facts"
     TOOLS = "dependence-chosen-tools"
     TESTS = "dependence-chosen-tests"
-    LAID_OUT = "dependence-chosen-laid-out"
     COMPARE = "dependence-compare"
     STRUCTURE = "dependence-vine-structure"
 
@@ -42,7 +41,7 @@ class Id(StrEnum):
 def layout() -> Any:
     parts = [html.Div(id=part) for part in (Id.HEADING, Id.BODY, Id.FACTS, Id.TOOLS)]
     tests = html.Div(leading_tests.layout(), id=Id.TESTS, hidden=True)
-    content = dmc.Stack([*parts, tests, dcc.Store(id=Id.LAID_OUT)], gap="sm")
+    content = dmc.Stack([*parts, tests, dcc.Store(id=chart.Id.SUBJECT)], gap="sm")
     return dmc.Paper(content, id=Id.PANEL, withBorder=True, p="md")
 
 
@@ -79,12 +78,12 @@ def _body(entry: Entry, copula: Copula, colour: str, view: str | None, risks: in
     Output(Id.FACTS, "children"),
     Output(Id.TOOLS, "children"),
     Output(Id.TESTS, "hidden"),
-    Output(Id.LAID_OUT, "data"),
+    Output(chart.Id.SUBJECT, "data"),
     listing.opened_changed,
     chart.last_view,
-    State(Id.LAID_OUT, "data"),
+    State(chart.Id.SUBJECT, "data"),
 )
-def show_row(opened: Any, view: str | None, laid_out: str | None) -> tuple:
+def show_row(opened: Any, view: str | None, before: Any) -> tuple:
     """The controls stay as they are for as long as the same row is chosen."""
     visitor, ranking = shown_ranking(opened)
     study, facts, tools = visitor.study, None, None
@@ -102,9 +101,10 @@ def show_row(opened: Any, view: str | None, laid_out: str | None) -> tuple:
     else:
         return None, None, None, None, True, None
     key = f"{opened['row']} {rounds.basis(visitor)}"
-    if key == laid_out:
-        return heading, no_update, facts, no_update, facts is None, no_update
-    return heading, html.Div(dmc.Stack(body, gap="xs"), key=key), facts, tools, facts is None, key
+    subject = opened | {"key": key}
+    if before and key == before["key"]:
+        return heading, no_update, facts, no_update, facts is None, subject
+    return heading, html.Div(dmc.Stack(body, gap="xs"), key=key), facts, tools, facts is None, subject
 
 
 @callback(

@@ -152,10 +152,10 @@ def show_contours(
             Id.COMPARE, driven_model(family, driver, smoothing), compared_models(study, review)
         )
         about = hint(
-            "this setting in the comparison, which ranks it too. The figures below are the ranked one's.",
+            "this setting in the comparison, which ranks it too.",
             flex=1,
         )
-        facts.insert(0, row(button, about, align="center", gap=4))
+        facts.insert(0, row(button, about, align="center", gap=4, className="unranked"))
     texts = {
         Id.VALUE: f"Smoothing: {key} = {local(smoothing):g}" + ", as ranked" * is_ranked,
         Id.FACTS: dmc.Stack(facts, gap=4),
