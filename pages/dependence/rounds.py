@@ -3,7 +3,7 @@
 from enum import StrEnum
 from typing import Any
 
-from dash import Input, Output, State, callback, ctx, dcc, no_update
+from dash import Input, Output, State, callback, ctx, dcc, no_update, set_props
 from dash.exceptions import PreventUpdate
 
 from components.common.job_status import poll_milliseconds
@@ -57,8 +57,6 @@ def _advance(visitor: Visitor, done: int, wanted: int, command: str | None) -> t
 
 
 @callback(
-    Output(Id.STATUS, "data"),
-    Output(Id.LATEST, "data"),
     Output(Id.POLL, "disabled"),
     Output(Id.POLL, "interval"),
     dependence_job.changed,
@@ -72,7 +70,7 @@ def _advance(visitor: Visitor, done: int, wanted: int, command: str | None) -> t
 )
 def follow(state: Any, _polls: int, slow: str | None, command: Any, before: Any, shown: Any) -> tuple:
     if not state or state["status"] != "done":
-        return no_update, no_update, True, no_update
+        return True, no_update
     visitor = Visitor()
     if visitor.request(DEPENDENCE).status != "done":  # Another tab has changed the study.
         raise PreventUpdate
@@ -93,9 +91,9 @@ def follow(state: Any, _polls: int, slow: str | None, command: Any, before: Any,
     # A change of the models leaves the fits as they are, so their ranking stays until the rounds catch up.
     is_behind = shown and shown["basis"] == key and done <= (shown["round"] or 0)
     is_news = latest != shown and not (job.pending and (is_behind or not (done or shown)))
-    return (
-        no_update if status == before else status,
-        latest if is_news else no_update,
-        not job.pending,
-        poll_milliseconds(done > 1 and not is_behind, job.place),
-    )
+    # Not as outputs: Dash would hold back all that follows from them, clicks too, while a poll is under way.
+    if status != before:
+        set_props(Id.STATUS, {"data": status})
+    if is_news:
+        set_props(Id.LATEST, {"data": latest})
+    return not job.pending, poll_milliseconds(done > 1 and not is_behind, job.place)
