@@ -97,7 +97,7 @@ def _await_job(tab: Tab, job: str, deadline: float) -> None:
 
 
 def _shown_standalone_sum(tab: Tab) -> float:
-    for part in components_in(tab.get("sum-results", "children")):
+    for part in components_in(tab.get("sum-table", "children")):
         if part["type"] == "Tr" and text_of(part).startswith("Comonoton"):
             return float(text_of(part["props"]["children"][1]).replace(",", ""))
     raise RuntimeError("The comparison has no comonotone row.")

@@ -8,10 +8,12 @@ from components.common.blocks import table
 from copula_core.study import OtherMeasures
 
 
-def measures_table(result: OtherMeasures) -> html.Div:
+def measures_table(result: OtherMeasures) -> list[html.Div]:
+    """Nothing if every figure is infinite, which the notes say in fewer words."""
     headings, *rows = result.cells()
-    return table(headings, rows, numeric=range(1, len(headings)))
+    is_infinite = (result.table["method"] == "infinite").all()
+    return [] if is_infinite else [table(headings, rows, numeric=range(1, len(headings)))]
 
 
 def report_items(result: OtherMeasures, _level: float) -> list[Any]:
-    return [measures_table(result), *result.notes, result.meaning]
+    return [*measures_table(result), *result.notes, result.meaning]

@@ -41,7 +41,7 @@ def comparison_table(answer: Answer, implied: ModelCorrelations | None = None) -
         ("Model", [swatch(colours[row.model], row.model) for row in rows]),
         (view.label(), [format_estimate(*row.var)[0] for row in rows]),
         ("95% interval", [row.var_interval for row in rows]),
-        ("Pearson", [pearson.get(row.model, "") for row in rows]),
+        ("Pearson", [_with_range_below(pearson.get(row.model, "")) for row in rows]),
         (view.label("ES"), [format_estimate(*row.es)[0] for row in rows]),
         ("95% interval", [row.es_interval for row in rows]),
         ("Diversification benefit", [_benefit(standalone, *row.var) for row in rows]),
@@ -67,6 +67,11 @@ def comparison_table(answer: Answer, implied: ModelCorrelations | None = None) -
     headers, cells = zip(*(column for column in columns if column[0] not in left_out), strict=True)
     leading = [place for place, row in enumerate(rows) if row.model == answer.model]
     return table(headers, zip(*cells, strict=True), numeric=numeric, marked=leading)
+
+
+def _with_range_below(cell: str) -> Any:
+    value, _, span = cell.partition(" (")
+    return html.Span([value, html.Small(f" ({span}")]) if span else value
 
 
 def _benefit(standalone: float, value: float, low: float, high: float) -> str:

@@ -9,7 +9,7 @@ from components.common.blocks import table
 from components.common.colours import ACCENT, CONTRAST, INK, translucent
 from components.common.graph import quick_figure
 from components.sum.ranges import bar, figure_line, row_labels, rows_height, rows_layout
-from copula_core.formatting import UNDEFINED, format_estimate, format_number, format_roughly
+from copula_core.formatting import UNDEFINED, format_estimate, format_number, format_roughly, rounded
 from copula_core.study.answer import Answer
 from copula_core.study.answer.doubts import Doubt
 from copula_core.study.answer.table import estimation_span
@@ -22,6 +22,24 @@ READING_AID = (
 
 _MOST_MARGINS = 6
 _COLOURS = {"margin": ACCENT, "copula": CONTRAST, "choice": CONTRAST, "simulation": INK}
+
+
+def how_sure(answer: Answer) -> str:
+    """The range that the data or the varied assumptions leave, and the worst that dependence alone can do."""
+    view, clauses = answer.view, []
+    if interval := answer.interval():
+        clauses.append(
+            f"the data leave {view.label()} open from {format_roughly(answer.figure, *interval)[1]}"
+        )
+    elif answer.sensitivity is not None and len(table := answer.sensitivity.table):
+        varied = table[table["level"] == answer.level]
+        span = format_roughly(answer.figure, varied["low"].min(), varied["high"].max())[1]
+        clauses.append(f"varying one assumption at a time gives a {view.label()} of {span}")
+    if not answer.comparison.has_one_risk:
+        worst = rounded(view.benchmark("worst_var"), 3)
+        clauses.append(f"with the margins as they are, the worst copula gives {worst}")
+    sentence = "; ".join(clauses)
+    return sentence and f"{sentence[0].upper()}{sentence[1:]}."
 
 
 def _shown_doubts(answer: Answer) -> list[Doubt]:

@@ -26,6 +26,8 @@ class Id(StrEnum):
     HEADLINE = "sum-allocation-headline"
     MEASURE = "sum-allocation-measure"
     RESULTS = "sum-allocation-results"
+    CHART = "sum-allocation-chart"
+    TABLES = "sum-allocation-tables"
     GROUPS = "sum-groups"
     DRAWN = "sum-groups-drawn"
     FIELD = "sum-group"
@@ -42,7 +44,9 @@ def layout() -> Any:
         segments([("var", "VaR"), ("es", "ES")], "var", id=Id.MEASURE, size="xs"),
         align="center",
     )
-    results = html.Div(job.layout(top, hint(READING_AID), html.Div(id=Id.RESULTS)))
+    tables = folded("The parts as a table", html.Div(id=Id.TABLES))
+    figures = dmc.Stack([html.Div(id=Id.CHART), tables], id=Id.RESULTS, gap="sm")
+    results = html.Div(job.layout(top, figures))
     apply = row(
         dmc.Button("Apply groups", id=Id.APPLY, variant="light"),
         hint(risk_groups.TYPING_AID, style={"flex": "1 1 420px"}),
@@ -54,7 +58,8 @@ def layout() -> Any:
 
 @callback(
     Output(Id.HEADLINE, "children"),
-    Output(Id.RESULTS, "children"),
+    Output(Id.CHART, "children"),
+    Output(Id.TABLES, "children"),
     job.changed,
     Input(LEVEL, "value"),
     Input(Id.MEASURE, "value"),
@@ -62,14 +67,16 @@ def layout() -> Any:
 def show_allocation(state: Any, shown: str | None, measure: str) -> tuple:
     visitor, result = job.current(state)
     view = result, chosen_level(visitor.study, shown), measure
-    parts = [warnings(result.notes), graph(allocation_chart(*view), 340), allocation_table(*view)]
+    parts = [
+        warnings(result.notes),
+        graph(allocation_chart(*view), 340),
+        hint(READING_AID),
+    ]
+    tables: list[Any] = [allocation_table(*view)]
     if result.groups:
-        parts += [
-            dmc.Text(risk_groups.diversification_sentence(*view), fw=600, mt="sm"),
-            hint(risk_groups.READING_AID),
-            risk_groups.groups_table(*view),
-        ]
-    return allocation_headline(*view), dmc.Stack(parts, gap="sm", mt="sm")
+        parts.append(dmc.Text(risk_groups.diversification_sentence(*view), fw=600))
+        tables += [risk_groups.groups_table(*view), hint(risk_groups.READING_AID)]
+    return allocation_headline(*view), dmc.Stack(parts, gap="sm", mt="sm"), dmc.Stack(tables, gap="sm")
 
 
 @callback(

@@ -43,7 +43,7 @@ def layout() -> Any:
     )
     content = [
         html.Div(id=Id.BRACKETS),
-        dmc.Title("The dependence behind the worst case", order=2, size="h5"),
+        dmc.Title("The dependence behind the worst case", order=3, size="h5"),
         html.Div(pair, id=Id.PAIR, hidden=True),
         html.Div(id=Id.PLOTS),
         # The button needs the result, so it stands inside the content that hides while there is none.

@@ -1,4 +1,4 @@
-"""The models close up: VaR and ES with their intervals, the quantile curves and the backtests."""
+"""The models' quantile curves, and a close-up: VaR and ES with their intervals, and the backtests."""
 
 from enum import StrEnum
 from typing import Any
@@ -16,12 +16,13 @@ from services.jobs.tasks import COMPARISON
 
 
 class Id(StrEnum):
-    DOTS = "sum-dots"
+    CLOSE_UP = "sum-close-up"
     SCALE = "sum-curve-scale"
     CURVES = "sum-curves"
 
 
 job = JobView("sum-curves", COMPARISON, "Comparing the models", quiet=True)
+close_up_job = JobView("sum-close-up", COMPARISON, "Comparing the models", quiet=True)
 
 
 def layout() -> Any:
@@ -30,21 +31,24 @@ def layout() -> Any:
         segments([("amount", "Amount"), ("share", "Share of stand-alone")], "amount", id=Id.SCALE, size="xs"),
         align="center",
     )
-    return job.layout(dmc.Stack([html.Div(id=Id.DOTS), curves_heading, html.Div(id=Id.CURVES)], gap="sm"))
+    return job.layout(dmc.Stack([curves_heading, html.Div(id=Id.CURVES)], gap="sm"))
 
 
-@callback(
-    Output(Id.DOTS, "children"),
-    Output(Id.CURVES, "children"),
-    job.changed,
-    Input(LEVEL, "value"),
-    Input(Id.SCALE, "value"),
-)
-def show_curves(state: Any, shown: str | None, scale: str) -> tuple:
+def close_up() -> Any:
+    return close_up_job.layout(html.Div(id=Id.CLOSE_UP))
+
+
+@callback(Output(Id.CURVES, "children"), job.changed, Input(LEVEL, "value"), Input(Id.SCALE, "value"))
+def show_curves(state: Any, shown: str | None, scale: str) -> Any:
     _, comparison = job.current(state)
+    level = chosen_level(comparison.study, shown)
+    return graph(quantile_curves(comparison, level, relative=scale == "share"), 380)
+
+
+@callback(Output(Id.CLOSE_UP, "children"), close_up_job.changed, Input(LEVEL, "value"))
+def show_close_up(state: Any, shown: str | None) -> Any:
+    _, comparison = close_up_job.current(state)
     level, height = chosen_level(comparison.study, shown), 70 + 26 * len(comparison.models)
     dots = columns(*(graph(dot_plot(comparison, level, measure), height) for measure in ("var", "es")))
-    curves: list[Any] = [graph(quantile_curves(comparison, level, relative=scale == "share"), 380)]
-    if comparison.observed is not None:
-        curves += [backtest_table(comparison), hint(BACKTEST_AID)]
-    return dots, dmc.Stack(curves, gap="sm")
+    tests = [] if comparison.observed is None else [backtest_table(comparison), hint(BACKTEST_AID)]
+    return dmc.Stack([dots, *tests], gap="sm")

@@ -2,39 +2,26 @@
 
 from enum import StrEnum
 from typing import Any
+from urllib.parse import urlencode
 
 import dash
 import dash_mantine_components as dmc
 from dash import Input, Output, State, callback, ctx, dcc, html, no_update, set_props
 from dash.exceptions import PreventUpdate
 
-from components.common.blocks import card, hint, page, row, select
+from components.common.blocks import hint, page, row
 from components.common.graph import graph
 from components.common.shell import ShellId
-from components.common.tabs import QUERY, Tabs, keep_tab_in_address, opening_tab, tab_bar, tab_content
+from components.common.tabs import QUERY, tab_bar
 from components.sum.answer import ranked_notes
 from components.sum.figures import headline_aid, headline_chart, headline_height
-from components.sum.tables import BACKTEST_AID, backtest_table, comparison_table, reading_aid
 from copula_core.formatting import format_level
 from copula_core.study import Study
 from copula_core.study.answer import WITHOUT_INTERVAL, Answer, rests_on_data
-from copula_core.study.comparison.findings import findings
-from copula_core.study.edits import pick_leading_model
 from copula_core.tables import to_csv
 from pages.common import horizon, recent
 from pages.common.editing import change_study
-from pages.sum import (
-    allocation,
-    bounds,
-    curves,
-    exports,
-    formula,
-    reinsurance,
-    settings,
-    stress,
-    tau,
-    uncertainty,
-)
+from pages.sum import compared, exports, settings, views
 from pages.sum.common import ESTIMATION_READY, LEVEL, answer_at, chosen_level, comparison_job
 from pages.sum.models import model_list
 from services.jobs.tasks import COMPARISON, ESTIMATION_ERROR, SENSITIVITY
@@ -44,25 +31,12 @@ dash.register_page(
     __name__, path="/sum", name="Sum of risks", title="Sum of risks · Copula Workbench", order=5
 )
 
-# The drop-down takes an empty value for no choice at all.
-_AUTOMATIC = " "
 _WAIT_SECONDS = 0.1
 _DETAILS_MILLISECONDS = 250
 # By whether the study has one risk.
 _QUESTIONS = {
     False: "What capital does the sum need, and how much does that depend on the copula?",
     True: "What capital does this risk need, and how sure is that?",
-}
-
-TABS: Tabs = {
-    "curves": ("Close-up", curves.layout),
-    "uncertainty": ("Uncertainty", uncertainty.layout),
-    "formula": ("Square-root formula", formula.layout),
-    "bounds": ("Best and worst", bounds.layout),
-    "tau": ("VaR against tau", tau.layout),
-    "allocation": ("Allocation", allocation.layout),
-    "reinsurance": ("Reinsurance", reinsurance.layout),
-    "stress": ("Stress tests", stress.layout),
 }
 
 
@@ -72,25 +46,23 @@ class Id(StrEnum):
     HORIZON = "sum-horizon"
     RESULTS = "sum-results"
     SENTENCES = "sum-sentences"
-    LEADER = "sum-leader"
     ESTIMATION_STATUS = "sum-estimation-status"
-    FINDINGS = "sum-findings"
     LESS_MEAN = "sum-less-mean"
     ESTIMATION_POLL = "sum-estimation-poll"
     CSV = "sum-csv"
     DOWNLOAD = "sum-download"
     DETAILS = "sum-details"
     DETAILS_DUE = "sum-details-due"
-    HAS_ONE_RISK = "sum-has-one-risk"
-    TAB = "sum-tab"
+    DRAWN = "sum-details-drawn"
+    TAB_BAR = "sum-tab-bar"
     TAB_BODY = "sum-tab-body"
 
 
-def layout(**_query: Any) -> Any:
-    """The page with its comparison, if that is cached. The tabs below load afterwards."""
+def layout(**query: Any) -> Any:
+    """The page with its comparison, if that is cached. The rest of the view loads afterwards."""
     visitor = Visitor()
     comparison = visitor.result(COMPARISON, _WAIT_SECONDS)
-    answer = comparison and answer_at(visitor, comparison, None)
+    answer = answer_at(visitor, comparison, None) if comparison else None
     level = chosen_level(visitor.study, None)
     sentence, figures = _results(answer) if answer else (None, None)
     top = row(
@@ -102,7 +74,13 @@ def layout(**_query: Any) -> Any:
     )
     downloads = exports.layout(dmc.Button("Download CSV", id=Id.CSV, variant="default", size="xs"))
     results = dmc.Stack([top, html.Div(figures, id=Id.RESULTS), downloads], gap="sm")
-    question: Any = html.Span(_QUESTIONS[len(visitor.study.risks) == 1], id=Id.QUESTION)
+    has_one_risk, opened = len(visitor.study.risks) == 1, views.opening_view(urlencode(query))
+    question: Any = html.Span(_QUESTIONS[has_one_risk], id=Id.QUESTION)
+    view = [
+        html.Div(tab_bar(views.VIEWS, opened, id=views.Id.TAB), id=Id.TAB_BAR, hidden=has_one_risk),
+        compared.layout(visitor, answer, has_one_risk or opened == views.COMPARING),
+        html.Div(id=Id.TAB_BODY),
+    ]
     return page(
         "Sum of risks",
         question,
@@ -110,8 +88,9 @@ def layout(**_query: Any) -> Any:
         *comparison_job.opened_layout(
             visitor, comparison is not None, dmc.Paper(results, withBorder=True, p="md")
         ),
+        dmc.Paper(dmc.Stack(view), withBorder=True, p="md"),
         html.Div(id=Id.DETAILS),
-        dcc.Store(id=Id.HAS_ONE_RISK),
+        dcc.Store(id=Id.DRAWN),
         dcc.Interval(id=Id.DETAILS_DUE, interval=_DETAILS_MILLISECONDS, max_intervals=1),
         dcc.Download(id=Id.DOWNLOAD),
         dcc.Interval(id=Id.ESTIMATION_POLL, interval=400, disabled=not (answer and _awaits_interval(answer))),
@@ -120,26 +99,42 @@ def layout(**_query: Any) -> Any:
 
 
 @callback(
+    Output(Id.TAB_BODY, "children"),
+    Output(compared.Id.ALL, "hidden"),
+    Output(Id.TAB_BAR, "hidden"),
     Output(Id.DETAILS, "children"),
     Output(Id.QUESTION, "children"),
-    Output(Id.HAS_ONE_RISK, "data"),
+    Output(Id.DRAWN, "data"),
     Input(Id.DETAILS_DUE, "n_intervals"),
     Input(ShellId.REVISION, "data"),
-    State(Id.HAS_ONE_RISK, "data"),
+    Input(views.Id.TAB, "value"),
+    State(Id.DRAWN, "data"),
     comparison_job.state,
     QUERY,
     prevent_initial_call=True,
 )
 def show_details(
-    _due: int, _revision: str, had_one_risk: bool | None, state: Any, query: str | None
+    _due: int, _revision: str, tab: str, drawn: dict[str, Any] | None, state: Any, query: str | None
 ) -> tuple:
     has_one_risk = len(Visitor().study.risks) == 1
-    if has_one_risk == had_one_risk:
+    view = None if has_one_risk else tab
+    if drawn == {"view": view}:
         raise PreventUpdate
     comparison_job.catch_up(state)
-    cards = _on_one_risk() if has_one_risk else _on_the_models(query)
-    details = html.Div(dmc.Stack([*cards, settings.layout(has_one_risk)], gap="md"), key=str(has_one_risk))
-    return details, _QUESTIONS[has_one_risk], has_one_risk
+    keeps_cards = drawn and drawn["view"] and view
+    return (
+        views.content(view, None if drawn else query),
+        view not in (None, views.COMPARING),
+        has_one_risk,
+        no_update if keeps_cards else _cards(has_one_risk),
+        _QUESTIONS[has_one_risk],
+        {"view": view},
+    )
+
+
+def _cards(has_one_risk: bool) -> html.Div:
+    models = [] if has_one_risk else [model_list.layout()]
+    return html.Div(dmc.Stack([*models, settings.layout(has_one_risk)], gap="md"), key=str(has_one_risk))
 
 
 def _horizon_control(study: Study) -> Any:
@@ -149,26 +144,6 @@ def _horizon_control(study: Study) -> Any:
 @callback(Output(Id.HORIZON, "children"), Input(ShellId.REVISION, "data"), prevent_initial_call=True)
 def show_horizon(_revision: str) -> Any:
     return _horizon_control(Visitor().study)
-
-
-def _on_one_risk() -> list[Any]:
-    return [card(title, content()) for title, content in (TABS["uncertainty"], TABS["reinsurance"])]
-
-
-def _on_the_models(query: str | None) -> list[Any]:
-    opened = opening_tab(TABS, query)
-    tabs = tab_bar(TABS, opened, id=Id.TAB)
-    body = html.Div(open_tab(opened), id=Id.TAB_BODY)
-    tabbed = dmc.Paper(dmc.Stack([tabs, body]), withBorder=True, p="md")
-    return [tabbed, model_list.layout()]
-
-
-keep_tab_in_address(TABS, Id.TAB)
-
-
-@callback(Output(Id.TAB_BODY, "children"), Input(Id.TAB, "value"), prevent_initial_call=True)
-def open_tab(key: str) -> Any:
-    return tab_content(TABS, key)
 
 
 def _level_options(study: Study) -> Any:
@@ -209,36 +184,8 @@ def _results(answer: Answer) -> tuple[str, Any]:
         recent.in_use(study),
         graph(headline_chart(answer), headline_height(answer)),
         hint(headline_aid(answer), size="xs"),
-        *(_one_risk(answer) if answer.comparison.has_one_risk else _compared(answer)),
     ]
     return answer.headline, dmc.Stack(results, gap="sm")
-
-
-def _one_risk(answer: Answer) -> list[Any]:
-    parts = [comparison_table(answer), hint(reading_aid(answer))]
-    if answer.comparison.observed is not None:
-        parts += [backtest_table(answer.comparison), hint(BACKTEST_AID)]
-    return parts
-
-
-def _compared(answer: Answer) -> list[Any]:
-    pick = answer.comparison.study.leading_model
-    options = [(_AUTOMATIC, "Automatic"), *((model.name, model.name) for model in answer.comparison.models)]
-    return [
-        dmc.Text(" ".join(findings(answer.view)), id=Id.FINDINGS),
-        comparison_table(answer),
-        row(
-            select("Leading model", options, pick or _AUTOMATIC, id=Id.LEADER, size="xs", w=220),
-            hint(reading_aid(answer), style={"flex": "1 1 420px"}),
-        ),
-    ]
-
-
-@callback(Input(Id.LEADER, "value"), prevent_initial_call=True)
-def pick_leader(value: str) -> None:
-    name = None if value == _AUTOMATIC else value
-    if name != Visitor().study.leading_model:
-        change_study(lambda study: pick_leading_model(study, name))
 
 
 @callback(Input(Id.ESTIMATION_POLL, "n_intervals"), prevent_initial_call=True)

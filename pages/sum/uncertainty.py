@@ -11,7 +11,7 @@ from components.common.blocks import folded, hint, notes, row
 from components.common.graph import graph
 from components.common.shell import ShellId
 from components.sum.sensitivity import changes_table, reading_aid, tornado
-from components.sum.uncertainty import READING_AID, doubts_chart, doubts_height, uncertainty_table
+from components.sum.uncertainty import READING_AID, doubts_chart, doubts_height, how_sure, uncertainty_table
 from copula_core.formatting import local
 from copula_core.limits import MAX_REPLICATES, MIN_REPLICATES
 from copula_core.study.answer import Answer, rests_on_data
@@ -39,7 +39,7 @@ job = JobView("uncertainty", ESTIMATION_ERROR, "Measuring the estimation error")
 
 def layout() -> Any:
     settings = folded(
-        "Settings",
+        "Replicates of the estimation error",
         row(
             dmc.TextInput(
                 id=Id.REPLICATES,
@@ -72,11 +72,10 @@ def show_results(state: Any, shown: str | None, _ready: int | None) -> tuple:
     answer = Answer(comparison, chosen_level(visitor.study, shown), result)
     chart = [graph(doubts_chart(answer), doubts_height(answer)), hint(READING_AID)]
     parts = [
-        dmc.Text(answer.what_matters_most, fw=600),
+        dmc.Text(how_sure(answer), fw=600),
         *(chart if len(answer.doubts) > 1 else []),
-        uncertainty_table(answer),
-        hint(result.method),
         notes(result.notes),
+        folded("Every model's intervals, and the method", uncertainty_table(answer), hint(result.method)),
     ]
     return dmc.Stack(parts, gap="sm"), False
 
@@ -87,7 +86,7 @@ def _on_assumptions(visitor: Visitor, answer: Answer) -> Any:
         return hint(visitor.request(SENSITIVITY).message or "Varying the assumptions…")
     chart = tornado(result, answer)
     parts = [
-        dmc.Text(answer.what_matters_most, fw=600),
+        dmc.Text(how_sure(answer), fw=600),
         graph(chart, chart.layout.height),
         hint(reading_aid(result, answer.level)),
         folded(

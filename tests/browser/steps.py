@@ -41,7 +41,7 @@ def download(page, button):
 
 def results(page):
     """The comparison's table, once it is on show."""
-    table = page.locator("#sum-results table").first
+    table = page.locator("#sum-table table").first
     expect(table).to_be_visible()
     return table
 
@@ -52,6 +52,13 @@ def wait_for_lower_half(page):
     expect(page.locator("#sum-curves .main-svg").first).to_be_visible()
     expect(page.locator("#sum-models table")).to_be_visible()
     expect(page.locator("[data-dash-is-loading=true]")).to_have_count(0)
+
+
+def open_view(page, view, question=None):
+    """A view of Sum of risks and one of its further questions, each by a part of its text."""
+    page.get_by_role("tab", name=view).click()
+    if question:
+        page.locator("#sum-part").get_by_role("button", name=question).click()
 
 
 def paste(page, rows):

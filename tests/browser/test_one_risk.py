@@ -17,9 +17,9 @@ def test_one_risk_gets_its_answer_and_nothing_on_dependence(page):
     expect(page.locator("#sum-headline")).to_contain_text("VaR 99.5% of Wind: about")
     expect(page.locator("#uncertainty-results")).to_contain_text("Wind alone")
     expect(page.locator("#sum-results")).to_contain_text("Observed losses")
-    expect(page.locator("#sum-results")).not_to_contain_text("iversification")
+    expect(results(page)).not_to_contain_text("iversification")
     expect(page.get_by_role("tab")).to_have_count(0)
 
     press(page, "Undo")
     expect(results(page)).to_contain_text("510.791")
-    expect(page.get_by_role("tab", name="Allocation")).to_be_visible()
+    expect(page.get_by_role("tab", name="How do the models compare?")).to_be_visible()

@@ -2,7 +2,7 @@ from playwright.sync_api import expect
 
 import copula_core as cc
 from copula_core.study import study_to_json
-from tests.browser.steps import open_example, pick, press, visit, wait_for_lower_half
+from tests.browser.steps import open_example, open_view, pick, press, visit, wait_for_lower_half
 
 
 def test_a_chance_sets_the_models_and_the_tornado_follows(page):
@@ -13,7 +13,7 @@ def test_a_chance_sets_the_models_and_the_tornado_follows(page):
     wait_for_lower_half(page)
     models = page.locator("#sum-models")
     expect(models).to_contain_text("2.8%")
-    page.get_by_role("tab", name="Uncertainty").click()
+    open_view(page, "How sure")
     chart = page.locator("#uncertainty-results .infolayer")
     expect(chart).to_contain_text("Tail dependence: 511 (Gauss)")
 

@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.browser.steps import open_example, press, visit, wait_for_lower_half
+from tests.browser.steps import open_example, open_view, press, visit, wait_for_lower_half
 
 
 def test_terms_turn_the_answer_net_and_show_the_capital_saved(page):
@@ -8,7 +8,7 @@ def test_terms_turn_the_answer_net_and_show_the_capital_saved(page):
     open_example(page, "Solvency II non-life")
     visit(page, "Sum of risks")
     wait_for_lower_half(page)
-    page.get_by_role("tab", name="Reinsurance").click()
+    open_view(page, "Where does it come from", "reinsurance")
     page.get_by_label("Layers per claim of Premium").fill("900 xs 100")
     press(page, "Apply terms")
     expect(page.locator("#sum-terms-message")).to_contain_text("not built from claims")

@@ -82,7 +82,7 @@ def _relative(amount: float, base: float) -> str:
 def _between_models(view: LevelView) -> str:
     chosen = view.chosen()
     if len(chosen) < 2:
-        return ""
+        return _beside_the_others(view, *chosen[0]) if chosen else ""
     (lowest_name, lowest), (highest_name, highest) = chosen[0], chosen[-1]
     is_exact = all(estimate.low == estimate.high for _, estimate in chosen)
     if not differ_beyond_noise(lowest, highest):
@@ -95,6 +95,16 @@ def _between_models(view: LevelView) -> str:
     alike = [(a, b) for (a, first), (b, second) in pairwise(chosen) if not differ_beyond_noise(first, second)]
     exception = f", but {alike[-1][0]} and {alike[-1][1]} cannot be told apart" if alike else ""
     return f"{gap}, which is more than simulation noise{exception}."
+
+
+def _beside_the_others(view: LevelView, name: str, own: Estimate) -> str:
+    standings, estimates = view.comparison.choice.standings, view.estimates()
+    names = [model.name for model in view.comparison.models if not model.reference]
+    worse = [estimates[each].value for each in names if standings.get(each) == "worse"]
+    if not worse:
+        return ""
+    span = " to ".join(dict.fromkeys(format_number(end) for end in (min(worse), max(worse))))
+    return f"{name} gives {format_number(own.value)}, against {span} under the models that fit clearly worse."
 
 
 def _on_the_formula(view: LevelView) -> str:

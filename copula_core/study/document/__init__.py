@@ -74,8 +74,8 @@ class Study(Part):
     seed: int = 1
     sampling: Literal["auto", "random", "sobol"] = "auto"
     less_mean: bool = False
-    loading: float | None = Field(default=None, ge=0, le=1000)
-    risk_aversion: float | None = Field(default=None, ge=1e-100, le=1e100)
+    loading: float | None = None
+    risk_aversion: float | None = None
     replicates: int = Field(default=200, ge=MIN_REPLICATES, le=MAX_REPLICATES)
     stresses: tuple[Stress, ...] = Field(default=(), max_length=MAX_STRESSES)
     fit_tests: tuple[FitTest, ...] = Field(default=(), max_length=MAX_FIT_TESTS)
@@ -129,6 +129,7 @@ class Study(Part):
     def _is_consistent(self) -> Self:
         check_scenarios(self.scenarios, check_levels(self.levels))
         check_seed(self.seed)
+        _check_measures(self.loading, self.risk_aversion)
         _check_distinct("risks are named", self.risk_names)
         _check_distinct("models are named", [model.name for model in self.models])
         _check_distinct("joint_risks are", self.joint_risks or ())
@@ -226,6 +227,13 @@ def _named(parts: Iterable[Any], name: str, kind: str) -> Any:
         if part.name == name:
             return part
     raise InputError(f"The study has no {kind} named “{name}”.")
+
+
+def _check_measures(loading: float | None, aversion: float | None) -> None:
+    if loading is not None and not 0 <= loading <= 1000:
+        raise InputError(f"The loading must be from 0 to {local(1000):,} deviations, not {local(loading):g}.")
+    if aversion is not None and not 1e-100 <= aversion <= 1e100:
+        raise InputError(f"The risk aversion must be above 0, from 1e-100 to 1e100, not {local(aversion):g}.")
 
 
 def _check_distinct(subject: str, values: Iterable[object]) -> None:
