@@ -26,7 +26,6 @@ class Id(StrEnum):
 
 latest_changed = Input(Id.LATEST, "data")
 """The "revision" of the study and its latest "round", which is None if nothing can be ranked."""
-latest_state = State(Id.LATEST, "data")
 status_changed = Input(Id.STATUS, "data")
 """The "status" of the round under way ("busy", "done", "failed" or "cancelled"), and its "message"."""
 

@@ -80,7 +80,8 @@ def test_three_risks_get_a_vine_of_another_structure_and_groups_by_hand(page):
     choose(page, "Regular vine")
     expect(page.locator("#dependence-chosen-facts")).to_contain_text("Edges of the first tree (2)")
     page.locator("#dependence-vine-structure").get_by_text("C-vine").click()
-    expect(heading(page)).to_have_text("C-vine")
+    # Three risks have only one shape of tree.
+    expect(page.locator("#dependence-vine-note")).to_contain_text("the same as Regular vine")
 
     choose(page, "try-own-groups")
     page.get_by_role("combobox", name="Members").click()

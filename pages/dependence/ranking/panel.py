@@ -6,12 +6,11 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, callback, dcc, html, no_update, set_props
 
-from components.common.blocks import folded, hint, row, segments, swatch
+from components.common.blocks import folded, hint, row, swatch
 from components.dependence.fit_facts import fit_facts, summary
 from copula_core.copulas import Copula, make_copula
-from copula_core.inference.estimators.vine import STRUCTURES
 from copula_core.study.ranking import Entry
-from copula_core.study.stages.candidates import NESTED, VINE
+from copula_core.study.stages.candidates import NESTED
 from pages.common.editing import clicked
 from pages.dependence import rounds
 from pages.dependence.common import (
@@ -22,9 +21,7 @@ from pages.dependence.common import (
     shown_ranking,
     toggle_model,
 )
-from pages.dependence.ranking import chart, leading_tests, listing, manual_groups, radial, smoothing
-
-_VINES = "A regular vine takes any shape, a C-vine has one risk at its centre, and a D-vine is a chain."
+from pages.dependence.ranking import chart, leading_tests, listing, manual_groups, radial, smoothing, vines
 
 
 class Id(StrEnum):
@@ -35,7 +32,6 @@ class Id(StrEnum):
     TOOLS = "dependence-chosen-tools"
     TESTS = "dependence-chosen-tests"
     COMPARE = "dependence-compare"
-    STRUCTURE = "dependence-vine-structure"
 
 
 def layout() -> Any:
@@ -64,12 +60,8 @@ def _body(entry: Entry, copula: Copula, colour: str, view: str | None, risks: in
     if smoothing.suits(entry):
         return smoothing.layout(entry, colour, view)
     parts = chart.layout(view, copula.pair(0, 1) if risks == 2 else None)
-    if entry.kind == VINE and entry.model.fit:
-        own = entry.model.fit.options.get("structure", "regular")
-        if own in tuple(STRUCTURES):
-            choice = segments(STRUCTURES.items(), own, id=Id.STRUCTURE, size="xs")
-            parts.insert(0, row(choice, hint(_VINES, size="xs", flex=1), align="center"))
-    return parts
+    structure = vines.structure_of(entry)
+    return [vines.layout(structure), *parts] if structure else parts
 
 
 @callback(
@@ -121,22 +113,3 @@ def toggle_entry(_clicks: list[int], shown: Any) -> None:
     set_props(PICKED, {"data": entry.name})
     if toggle_model(entry.model, button["remove"]):
         set_props(dict(button), {"loading": True})
-
-
-@callback(Input(Id.STRUCTURE, "value"), rounds.latest_state, prevent_initial_call=True)
-def choose_structure(structure: str, latest: Any) -> None:
-    """Go to the row of that vine, once it is fitted."""
-    visitor, ranking = shown_ranking(latest)
-    entries = ranking.entries if ranking else ()
-    vines = (entry for entry in entries if entry.kind == VINE and entry.model.fit)
-    name = next(
-        (
-            v.name
-            for v in vines
-            if v.model.fit and v.model.fit.options.get("structure", "regular") == structure
-        ),
-        None,
-    )
-    if name is None:
-        set_props(rounds.Id.SLOW, {"data": rounds.basis(visitor)})
-    set_props(PICKED, {"data": name or STRUCTURES[structure]})
