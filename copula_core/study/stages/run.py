@@ -264,7 +264,8 @@ class Run:
     def _on_dependence(self) -> list[Note]:
         if self.has_one_risk or self.built is not None:
             return []
-        return [*row_notes(self.losses, self.links), *self._on_uniformity(), *data_driven_notes(self.models)]
+        driven = data_driven_notes(self.models, lambda: self.observations.sample.u)
+        return [*row_notes(self.losses, self.links), *self._on_uniformity(), *driven]
 
     def _on_uniformity(self) -> list[Note]:
         fitted = tuple(model.name for model in self.models.models if model.fit)
