@@ -19,7 +19,7 @@ MEASURE_LABELS = {"kendall": "Kendall's tau", "spearman": "Spearman's rho", "pea
 
 _MOST_POINTS = 1500
 _LABELLED_RISKS = 10
-_NAMED_RISKS = 50
+NAMED_RISKS = 50
 _LONGEST_TICK = 24
 
 
@@ -68,7 +68,7 @@ def heat_map(
     for x, y in permutations(map(order.index, pair or ()), 2):
         figure.add_shape(type="rect", x0=x - 0.5, x1=x + 0.5, y0=y - 0.5, y1=y + 0.5, line={"color": DATA})
     upright = {"tickangle": -90} if len(order) > _LABELLED_RISKS else {}
-    named = range(0, len(order), math.ceil(len(order) / _NAMED_RISKS))
+    named = range(0, len(order), math.ceil(len(order) / NAMED_RISKS))
     axis = {
         "type": "category",
         "showgrid": False,

@@ -19,6 +19,7 @@ from components.common.graph import graph, plain
 from components.dependence.answer import answer
 from components.dependence.figures import (
     MEASURE_LABELS,
+    NAMED_RISKS,
     add_built_points,
     heat_map,
     observed_ranks,
@@ -137,10 +138,11 @@ def show_heat_map(state: Any, measure: str, first: str, second: str) -> Any:
     )
     height = _CHART_HEIGHT + 60 if len(names) <= _RISKS_SIDE_BY_SIDE else _TALL_HEIGHT
     built = f"Of the {review.weighing.noun}s. " * bool(review.weighing)
-    blank = " A constant risk has blank cells." * bool(
+    remarks = " A constant risk has blank cells." * bool(
         np.isnan(review.matrices[measure]).any() and review.rows > 2
     )
-    caption = f"{built}Risks that move together stand side by side. Click a cell to choose its pair.{blank}"
+    remarks += " Hover for the names that are left out." * (len(names) > NAMED_RISKS)
+    caption = f"{built}Risks that move together stand side by side. Click a cell to choose its pair.{remarks}"
     return [graph(figure, height, id=Id.HEAT_MAP_CHART), hint(caption, size="xs")]
 
 

@@ -74,7 +74,9 @@ def describe_comovement(study: Study, review: DependenceReview) -> Comovement:
         evidence = _NO_PROOF
     about_pairs = _about_pairs(tau, names, pairs, clear, basis) if len(pairs) > 1 else []
     if about_pairs and not weighing and (noise := _chance_tau(len(rows))) > _NOTABLE_NOISE:
-        about_pairs.append(f"Chance alone moves a pair's tau by up to about {format_fixed(noise, 1)}.")
+        about_pairs.append(
+            f"Each pair's tau is uncertain by about ±{format_fixed(noise, 1)}, and the extremes are overstated."
+        )
     if is_clear and np.abs(values).max() < _STRENGTHS[0][0]:
         about_pairs.append("The largest losses can coincide far more often than a small tau suggests.")
     return Comovement(headline, (evidence, *about_pairs), is_clear)
