@@ -35,7 +35,7 @@ def test_many_risks_have_a_heat_map_a_scatter_matrix_and_a_verdict_for_the_pair(
     upload(page, f"A,B,C,D,E,F,G\n{rows}".encode())
     visit(page, "Dependence")
     expect(page.locator("#dependence-together-verdict")).to_contain_text("The 7 risks move together")
-    ticks = page.locator("#dependence-heat-map .yaxislayer-above .ytick")
+    ticks = page.locator("#dependence-heat-map .yaxislayer-above g.ytick")
     expect(ticks).to_have_count(7)
     names, cells = ticks.all_text_contents(), page.locator("#dependence-heat-map .nsewdrag")
     cells.click(position={"x": 10, "y": cells.bounding_box()["height"] - 10}, force=True)
