@@ -65,6 +65,7 @@ def test_the_strongest_and_the_opposed_pairs_are_named():
         (GUMBEL, CLAYTON, 1500, TailVerdict.TOO_FEW),
         (CLAYTON, GUMBEL, 1500, TailVerdict.TOO_MANY),
         (GUMBEL, GUMBEL, 20, TailVerdict.CANNOT_TELL),
+        (GUMBEL | {"dim": 6}, GUMBEL | {"dim": 6}, 80, TailVerdict.CANNOT_TELL),
         (GUMBEL | {"dim": 19}, GUMBEL | {"dim": 19}, 20, TailVerdict.CANNOT_TELL),
     ],
 )

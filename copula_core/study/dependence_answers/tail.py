@@ -22,8 +22,9 @@ from copula_core.study.stages.observations import observe
 
 # Agreement counts only if the chance of a second large loss, given one, is known to within this,
 _LARGEST_DOUBT = 0.2
-# and a risk has this many large losses on average.
+# a risk has this many large losses on average, and they are no more than this share of the rows.
 _FEWEST_LARGE_LOSSES = 15
+_WIDEST_TAIL = 0.1
 _LISTED_PAIRS = 5
 
 
@@ -178,7 +179,8 @@ class TailCheck:
             verdict = TailVerdict.TOO_FEW if joint.excess > 0 else TailVerdict.TOO_MANY
         else:
             is_sharp = joint.margin(CLEAR_EXCESS) <= _LARGEST_DOUBT * joint.most
-            has_power = is_sharp and sizes.mean() >= _FEWEST_LARGE_LOSSES and not self._is_circular
+            is_tail = sizes.mean() >= _FEWEST_LARGE_LOSSES and self._tail.share <= _WIDEST_TAIL
+            has_power = is_sharp and is_tail and not self._is_circular
             verdict = TailVerdict.CONSISTENT if has_power else TailVerdict.CANNOT_TELL
         return TailFinding(risks, joint, verdict)
 
