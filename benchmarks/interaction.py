@@ -45,8 +45,9 @@ _UNTIL_REDRAWN = """selector => {
     const before = outlines();
     timeUntil("keydown", () => outlines().every((now, i) => now && now !== before[i]));
 }"""
-_UNTIL_COMPARED = """event => timeUntil(event, () => ["table", ".point"].every(
-    part => document.querySelector(`.results:not([hidden], .stale) #sum-results ${part}`)))"""
+_UNTIL_COMPARED = """event => timeUntil(event, () => [
+    "#sum-table table", ".results:not([hidden], .stale) #sum-results .point"
+].every(part => document.querySelector(part)))"""
 _TIMING = """patience => Promise.race([timing, new Promise(
     (_, reject) => setTimeout(reject, patience, new Error("The page did not answer.")))])"""
 

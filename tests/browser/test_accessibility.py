@@ -14,7 +14,7 @@ PAGES = {
     "/margins": "#margins-evidence .main-svg",
     "/dependence": "#dependence-scatter .main-svg",
     "/copulas": ".copula-graph .main-svg",
-    "/sum": "#sum-results table",
+    "/sum": "#sum-curves .main-svg",
     "/join": ".drop-zone",
     "/studies": "main input",
     "/lessons": "main a",
@@ -73,6 +73,20 @@ def test_axe_finds_nothing_serious_in_the_other_views_of_dependence(page, view, 
     page.goto(f"/dependence?tab={view}")
     expect(page.locator(drawn).first).to_be_visible()
     faults = serious_faults(page)
+    assert not faults, "\n".join(faults)
+
+
+def test_axe_finds_nothing_serious_in_the_views_of_the_sum(page):
+    drawn = {
+        "measures": "#sum-measures-results table",
+        "uncertainty": "#uncertainty-results .main-svg",
+        "allocation": "#sum-allocation-results .main-svg",
+    }
+    faults = []
+    for key, selector in drawn.items():
+        page.goto(f"/sum?tab={key}")
+        expect(page.locator(selector).first).to_be_visible()
+        faults += serious_faults(page)
     assert not faults, "\n".join(faults)
 
 

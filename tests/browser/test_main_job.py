@@ -104,6 +104,7 @@ def test_a_long_job_hides_the_old_result_and_can_be_cancelled(page):
     press(page, "Apply")
     expect(page.get_by_role("progressbar")).to_be_visible()
     expect(page.locator("#sum-results")).to_be_hidden()
+    expect(page.locator("#sum-table")).to_be_hidden()
     press(page, "Cancel")
     expect(page.locator("#sum-job-problem")).to_have_text("Cancelled. There is no current result.")
     press(page, "Undo")
