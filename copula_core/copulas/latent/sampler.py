@@ -34,7 +34,7 @@ class LatentSampler:
     uniforms_suffice : whether `draw` leaves `rng` alone, so that Sobol points can drive it.
     may_start_threads : whether `draw` may call BLAS on arrays large enough for that.
     bound : `bound(upper)` builds an upper or a lower bound on the coordinates, which lets a simulation skip
-        most scenarios. All axes then have one latent, and risk k has row k.
+        most scenarios. It writes a row per risk, each on the scale of that risk's own latent.
     """
 
     inputs: int

@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from copula_core.copulas.latent.bounds import Cells, Singles
 from copula_core.copulas.latent.sampler import LatentSampler
+from copula_core.copulas.latent.variables import Latent
 from copula_core.margins import Margin
 from copula_core.numerics.scratch import borrowed
 from copula_core.numerics.sobol.points import SOBOL_DIMENSIONS, ScrambledSobol
@@ -29,6 +32,24 @@ def has_ceilings(sampler: LatentSampler) -> bool:
     return sampler.bound is not None and is_one_sided and sampler.inputs <= SOBOL_DIMENSIONS
 
 
+class _Stairs(NamedTuple):
+    """Even steps of a warped latent. Times `scale`, their middles are the whole numbers from `first` on.
+
+    `middles` has the latent itself there, and one step further on either side.
+    """
+
+    scale: float
+    first: int
+    middles: Array
+
+    @classmethod
+    def over(cls, latent: Latent) -> "_Stairs":
+        low, high = latent.ends(_TAIL_BEYOND_STEPS)
+        scale = float(np.float32(_STEPS / (high - low)))
+        first = round(low * scale)
+        return cls(scale, first, latent.unwarp(np.arange(first - 1, first + _STEPS + 1) / scale))
+
+
 class Ceilings:
     """A staircase above each risk's loss. It is infinite in the far tails, and wherever the loss may pass its mark.
 
@@ -37,22 +58,21 @@ class Ceilings:
 
     @np.errstate(all="ignore")
     def __init__(self, margins: Sequence[Margin], model: LossModel, marks: Array) -> None:
-        _, latent, reflected = model.sampler.axes[0]
+        axes = model.sampler.axes
         assert model.sampler.bound is not None
-        self.model, self._bound = model, model.sampler.bound(not reflected)
-        low, high = latent.ends(_TAIL_BEYOND_STEPS)
-        self._scale = np.float32(_STEPS / (high - low))
-        first = round(low * float(self._scale))
-        self._ends = np.float32(first), np.float32(first + _STEPS - 1)
-        bits_of_first = int(_ROUNDER.view(np.int32)) + first
-        self._offsets = np.arange(len(margins))[:, None] * _STEPS - bits_of_first
+        self.model, self._bound = model, model.sampler.bound(not axes[0].reflected)
+        stairs = list(map(cache(_Stairs.over), (axis.latent for axis in axes)))
+        self._scales = np.array([[each.scale] for each in stairs], np.float32)
+        firsts = np.array([[each.first] for each in stairs])
+        self._ends = firsts.astype(np.float32), (firsts + _STEPS - 1).astype(np.float32)
+        self._offsets = np.arange(len(margins))[:, None] * _STEPS - firsts - int(_ROUNDER.view(np.int32))
         medians, self._unit = _medians_and_spread(margins)
         self._centre = float(medians.sum())
-        # A step takes the loss a whole step beyond its middle: half for its width, and half against rounding.
-        x = latent.unwarp(np.arange(first - 1, first + _STEPS + 1) / float(self._scale))
         self._steps, losses = np.empty((len(margins), _STEPS), np.float32), np.empty(_STEPS)
-        for risk, margin in enumerate(margins):
-            model.maps[risk].fill(x[2:] if latent.rises != reflected else x[:-2], losses)
+        for risk, (margin, axis) in enumerate(zip(margins, axes, strict=True)):
+            # A step takes the loss a whole step beyond its middle: half for its width, and half against rounding.
+            x = stairs[risk].middles
+            model.maps[risk].fill(x[2:] if axis.latent.rises != axis.reflected else x[:-2], losses)
             highest = losses + np.abs(losses) * (_SUM_ERROR if margin.discrete else _TABLE_ERROR)
             self._steps[risk] = _rounded_up((highest - medians[risk]) / self._unit, len(margins))
             self._steps[risk, (losses if margin.discrete else highest) > marks[risk]] = np.inf
@@ -64,17 +84,16 @@ class Ceilings:
         risks, inputs, stride = len(self._steps), self.model.sampler.inputs, blocks[0].size
         totals = np.empty(sum(block.size for block in blocks), np.float32)
         piece = 2 ** (_CELLS_AT_ONCE // risks).bit_length() // 2
-        with borrowed((inputs + risks) * min(piece, len(totals))) as memory, self.model.blas_limit():
+        rows = max(inputs, risks)
+        with borrowed((rows + risks) * min(piece, len(totals))) as memory, self.model.blas_limit():
             for start in range(0, len(totals), piece):
                 n = min(piece, len(totals) - start)
-                cells = memory[: inputs * n].view(np.int64).reshape(inputs, n)
-                places, spare = (
-                    memory[inputs * n : (inputs + risks) * n].view(np.float32).reshape(2, risks, n)
-                )
+                cells = memory[: rows * n].view(np.int64).reshape(rows, n)
+                places, spare = memory[rows * n : (rows + risks) * n].view(np.float32).reshape(2, risks, n)
                 for offset in range(0, n, stride):
                     number, within = divmod(start + offset, stride)
-                    blocks[number].fill_cells(within, cells[:, offset : offset + stride])
-                self._bound(cells, places, spare)
+                    blocks[number].fill_cells(within, cells[:inputs, offset : offset + stride])
+                self._bound(cells[:inputs], places, spare)
                 self._look_up(places, cells[:risks]).sum(axis=0, out=totals[start : start + n])
         return totals
 
@@ -82,7 +101,7 @@ class Ceilings:
         return self._centre + self._unit * ceiling
 
     def _look_up(self, places: Singles, index: Cells) -> Singles:
-        places *= self._scale
+        places *= self._scales
         places.clip(*self._ends, out=places)
         places += _ROUNDER
         np.add(places.view(np.int32), self._offsets, out=index)
