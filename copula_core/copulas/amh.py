@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from copula_core.copulas.archimedean.base import ArchimedeanGenerator, ThetaArchimedean
+from copula_core.copulas.archimedean.generator import FrailtyTerm
 from copula_core.numerics.logarithms import EULERIAN, log_log1pexp
-from copula_core.numerics.variates import log_geometric
+from copula_core.numerics.variates import log_geometric, log_whole_above
 from copula_core.parameters import Parameter
 from copula_core.types import Array
 
@@ -33,6 +34,11 @@ class AmhGenerator(ArchimedeanGenerator):
         if order == 2:
             return value + np.log(1 + theta + drop)
         return value + EULERIAN.log_value(order - 1, np.log(theta) - s)
+
+    def log_frailty_terms(self) -> list[FrailtyTerm]:
+        if self.theta <= 0:
+            return []
+        return [lambda u: log_whole_above(np.log(np.log1p(-u) / np.log(self.theta)))]
 
     def log_frailty(self, n: int, rng: np.random.Generator) -> Array | None:
         return log_geometric(np.full(n, np.log(-np.log(self.theta))), rng) if self.theta > 0 else None

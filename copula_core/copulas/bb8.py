@@ -4,22 +4,15 @@ import math
 from functools import cached_property
 
 import numpy as np
-from scipy.special import gammaln
 
-from copula_core.copulas.archimedean.generator import ArchimedeanGenerator
+from copula_core.copulas.archimedean.generator import ArchimedeanGenerator, FrailtyTerm
 from copula_core.copulas.archimedean.two_parameter import NEGLIGIBLE, TwoParameterArchimedean
 from copula_core.copulas.extension import SpecialCase
-from copula_core.copulas.frank import FrankGenerator
 from copula_core.copulas.joe import Joe, JoeGenerator, rough_joe_theta
 from copula_core.numerics.logarithms import LOG_HALF, log1pexp, log_add, log_log1pexp, log_probability
-from copula_core.numerics.variates import log_exponential
+from copula_core.numerics.sibuya import TiltedSibuya
 from copula_core.parameters import Parameter
 from copula_core.types import Array
-
-# Joe's frailty is proposed above this δ, and Frank's below. Either way more than half are accepted.
-_JOE_PROPOSALS = 0.7
-# From this logarithm of k, Γ(k − α)/Γ(k) is k^−α to more digits than the difference of log-gammas has.
-_LOG_MANY = 15.0
 
 
 class Bb8Generator(ArchimedeanGenerator):
@@ -58,25 +51,9 @@ class Bb8Generator(ArchimedeanGenerator):
         log_slope, log_bend = self._joe.log_psi_slope_and_bend(log_add(log_s, self._log_shift))
         return log_slope - self._log_delta, log_bend
 
-    def log_frailty(self, n: int, rng: np.random.Generator) -> Array:
-        """Sibuya's law tilted by exp(−φ₀(δ) V), by rejection."""
-        draws, pending = np.empty(n), np.arange(n)
-        while pending.size:
-            draws[pending], log_cost = self._proposals(pending.size, rng)
-            pending = pending[log_exponential(pending.size, rng) < log_cost]
-        return draws
-
-    def _proposals(self, n: int, rng: np.random.Generator) -> tuple[Array, Array]:
-        """log V, and log(−log p) for the chance p that it is accepted."""
-        if self.delta > _JOE_PROPOSALS:
-            log_v = self._joe.log_frailty(n, rng)
-            return log_v, self._log_shift + log_v + np.log(-np.expm1(-log_v))
-        logarithmic = FrankGenerator(-self.theta * self._log_gap).log_frailty(n, rng)
-        assert logarithmic is not None
-        # Sibuya's weights are those of the logarithmic law times the product of 1 − α/j over j < V.
-        alpha, v = 1 / self.theta, np.rint(np.exp(np.minimum(logarithmic, _LOG_MANY)))
-        log_ratio = np.where(logarithmic < _LOG_MANY, gammaln(v - alpha) - gammaln(v), -alpha * logarithmic)
-        return logarithmic, np.log(np.maximum(gammaln(1 - alpha) - log_ratio, 0))
+    def log_frailty_terms(self) -> list[FrailtyTerm]:
+        first = math.exp(-self._shift - self._log_delta) / self.theta
+        return [TiltedSibuya(1 / self.theta, float(self._log_shift), first).log_quantile]
 
 
 class Bb8(TwoParameterArchimedean):

@@ -3,6 +3,8 @@
 import numpy as np
 
 from copula_core.copulas.archimedean.base import ArchimedeanGenerator, ThetaArchimedean
+from copula_core.copulas.archimedean.generator import FrailtyTerm
+from copula_core.copulas.latent.sampler import LatentSampler
 from copula_core.numerics.logarithms import (
     EULERIAN,
     LOG_HALF,
@@ -13,6 +15,7 @@ from copula_core.numerics.logarithms import (
     log_log1pexp,
     log_probability,
 )
+from copula_core.numerics.sibuya import TiltedSibuya
 from copula_core.numerics.variates import log_geometric
 from copula_core.parameters import Parameter
 from copula_core.types import Array
@@ -52,6 +55,13 @@ class FrankGenerator(ArchimedeanGenerator):
             return np.where(log_z < LOG_NEGLIGIBLE, log_z, np.log(hazard)) - self._log_strength
         return log_z + EULERIAN.log_value(max(order - 2, 0), log_z) - order * log_1mz - self._log_strength
 
+    @np.errstate(all="ignore")
+    def log_frailty_terms(self) -> list[FrailtyTerm]:
+        if self.theta < 0:
+            return []
+        log_rate, first = float(log_hazard(np.array(-self.theta))), -np.expm1(-self.theta) / self.theta
+        return [TiltedSibuya(0.0, log_rate, first).log_quantile]
+
     def log_frailty(self, n: int, rng: np.random.Generator) -> Array | None:
         # The logarithmic law is geometric with success chance exp(−θA), for a uniform A.
         return log_geometric(log_hazard(-self.theta * rng.random(n)), rng) if self.theta > 0 else None
@@ -76,6 +86,11 @@ class Frank(ThetaArchimedean):
 
     def _make_generator(self) -> ArchimedeanGenerator:
         return FrankGenerator(self.theta)
+
+    def _own_latent_sampler(self) -> LatentSampler | None:  # type: ignore[override]
+        if self.theta < 0 and not self._samples_as_independent():
+            return Frank(theta=-self.theta).latent_sampler().reflected([False, True])
+        return super()._own_latent_sampler()
 
     def _is_radially_symmetric(self) -> bool:
         return self.dim == 2

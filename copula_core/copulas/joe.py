@@ -3,6 +3,7 @@
 import numpy as np
 
 from copula_core.copulas.archimedean.base import ArchimedeanGenerator, ThetaArchimedean
+from copula_core.copulas.archimedean.generator import FrailtyTerm
 from copula_core.numerics.logarithms import (
     LOG_NEGLIGIBLE,
     PolynomialSequence,
@@ -11,6 +12,7 @@ from copula_core.numerics.logarithms import (
     log_log1pexp,
     log_probability,
 )
+from copula_core.numerics.sibuya import TiltedSibuya
 from copula_core.numerics.variates import log_gamma, log_geometric
 from copula_core.parameters import Parameter
 from copula_core.types import Array
@@ -63,6 +65,9 @@ class JoeGenerator(ArchimedeanGenerator):
         p = -np.expm1(-s)
         log_p = np.where(log_s < LOG_NEGLIGIBLE, log_s, np.log(p))
         return -excess * log_p - s - np.log(self.theta), np.log(excess + p / self.theta) - log_p
+
+    def log_frailty_terms(self) -> list[FrailtyTerm]:
+        return [TiltedSibuya(1 / self.theta, -np.inf, 1 / self.theta).log_quantile]
 
     def log_frailty(self, n: int, rng: np.random.Generator) -> Array:
         # The Sibuya law is geometric with a Beta(1/θ, 1 − 1/θ) chance of success.

@@ -62,6 +62,10 @@ def _sine(angle: Array) -> Array:
 
 def log_geometric(log_rate: Array, rng: np.random.Generator) -> Array:
     """The geometric laws on 1, 2, … with P(V > k) = exp(−k · rate), one draw for each rate."""
-    log_wait = log_exponential(len(log_rate), rng) - log_rate
+    return log_whole_above(log_exponential(len(log_rate), rng) - log_rate)
+
+
+def log_whole_above(log_x: Array) -> Array:
+    """The logarithm of the next whole number above x."""
     # Beyond e^37 every float is a whole number.
-    return np.where(log_wait > 37, log_wait, np.log1p(np.floor(np.exp(log_wait))))
+    return np.where(log_x > 37, log_x, np.log1p(np.floor(np.exp(np.minimum(log_x, 37)))))

@@ -56,8 +56,6 @@ DRIVEN = [
     {"family": "bb1", "theta": 1e-13, "delta": 2},
     {"family": "linked", "base": GUMBEL | {"dim": 2, "rotation": 270}, "coordinates": [0, None, 1, 0]},
     {"family": "linked", "base": {"family": "t", "rho": 0.6, "df": 3}, "coordinates": [None, 0, 1]},
-]
-SAMPLED = [
     {"family": "frank", "theta": 5, "dim": 3},
     {"family": "frank", "theta": 800},
     {"family": "joe", "theta": 50, "rotation": 180},
@@ -65,8 +63,13 @@ SAMPLED = [
     {"family": "clayton", "theta": -0.5},
     {"family": "junker_may", "theta": 3, "delta": 1.5, "dim": 3},
     {"family": "bb6", "theta": 2, "delta": 3, "rotation": 180},
-    {"family": "bb7", "theta": 2, "delta": 30},
+    {"family": "frank", "theta": -4},
+    {"family": "amh", "theta": -1},
+    {"family": "clayton", "theta": -1},
     {"family": "bb8", "theta": 6, "delta": 0.6, "dim": 3},
+]
+SAMPLED = [
+    {"family": "bb7", "theta": 2, "delta": 30},
     {"family": "galambos", "theta": 2, "rotation": 180},
 ]
 

@@ -40,6 +40,9 @@ COPULAS = [
     *({"family": "clayton", "theta": theta, "dim": 3} for theta in (1e-20, 2, 20, 1e4)),
     *({"family": family, "theta": 3, "dim": 3, "rotation": 180} for family in ("clayton", "gumbel")),
     {"family": "bb1", "theta": 0.8, "delta": 1.6, "dim": 3},
+    *({"family": family, "theta": theta, "dim": 3} for family in ("frank", "joe") for theta in (3, 1e3)),
+    {"family": "amh", "theta": 0.9, "dim": 3, "rotation": 180},
+    {"family": "bb6", "theta": 2, "delta": 1.5, "dim": 3},
 ]
 
 
@@ -162,7 +165,7 @@ def test_a_loss_beyond_the_floats_that_no_scenario_reaches_is_no_error():
 @pytest.mark.parametrize(
     "copula",
     [
-        {"family": "frank", "theta": 3, "dim": 3},
+        {"family": "bb7", "theta": 3, "delta": 1, "dim": 3},
         {"family": "clayton", "theta": 3, "rotation": 90},
         {"family": "clayton", "theta": -0.5},
         {"family": "gumbel", "theta": 1e38},

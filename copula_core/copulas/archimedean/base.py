@@ -12,7 +12,8 @@ from copula_core.copulas.archimedean.generator import ArchimedeanGenerator, Inde
 from copula_core.copulas.base import Axes, Copula, Corner
 from copula_core.copulas.conditioning import Condition, ConditionalSampler
 from copula_core.copulas.latent.independent import independent_sampler
-from copula_core.copulas.latent.sampler import LatentSampler
+from copula_core.copulas.latent.sampler import LatentSampler, own_rows
+from copula_core.copulas.latent.variables import UNIFORM
 from copula_core.numerics.logarithms import log_add, log_sum
 from copula_core.numerics.quadrature import tanh_sinh
 from copula_core.numerics.unit_interval import inside, invert_cdfs
@@ -169,9 +170,11 @@ class ThetaArchimedean(Archimedean):
         return super()._sample(n, rng)
 
     def _own_latent_sampler(self) -> LatentSampler | None:  # type: ignore[override]
-        return (
-            independent_sampler(self.dim) if self._samples_as_independent() else super()._own_latent_sampler()
-        )
+        if self._samples_as_independent():
+            return independent_sampler(self.dim)
+        if self.theta < 0:  # a pair without a frailty
+            return LatentSampler(2, own_rows(2, UNIFORM), lambda u, *_: self.inverse_rosenblatt(u.T).T)
+        return super()._own_latent_sampler()
 
     def _inverse_rosenblatt(self, levels: Array) -> Array:
         return levels if self._is_independent() else inside(super()._inverse_rosenblatt(levels))
