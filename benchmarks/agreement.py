@@ -49,3 +49,12 @@ def same_as_known(ours: Any, peer: Any, known: dict[str, float]) -> Verdict:
     limits = [(ours, "var", 1e-4), (ours, "es", 1e-3), (peer, "var", 0.01), (peer, "es", 0.01)]
     agree = all(abs(answer[key] / known[key] - 1) < limit for answer, key, limit in limits)
     return agree, f"VaR {ours['var']:.2f} and {peer['var']:.2f}, ES {ours['es']:.2f} and {peer['es']:.2f}"
+
+
+def sound_answer(runs: list[Any], truth: float | None) -> Verdict:
+    """Every run gave the same figure and interval, which holds the figure and, where it is known, the truth."""
+    model, var, (low, high) = (runs[0][key] for key in ("model", "var", "interval"))
+    repeats = all((run["var"], run["interval"]) == (var, (low, high)) for run in runs)
+    holds = all(low <= value <= high for value in (var, var if truth is None else truth))
+    phrase = f"{model}: VaR {var:.4g} ({low:.3g} to {high:.3g})"
+    return repeats and holds, phrase if truth is None else f"{phrase}, truly {truth:.3g}"

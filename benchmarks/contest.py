@@ -1,14 +1,16 @@
-"""Taking turns with a peer, and the table of results."""
+"""Running our side and the peer's, and the table of results."""
 
 import json
+import math
 import multiprocessing
 import subprocess
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from benchmarks.measuring import Run, Timed, measured
 
@@ -36,14 +38,21 @@ def run_ours(
 
 
 @contextmanager
-def peer_process(python: Path) -> Iterator[Peer]:
-    """Runs the functions of benchmarks/peers.py in one process, which stays warm between calls."""
-    command, root = [python, "-m", "benchmarks.peers"], Path(__file__).parents[1]
-    with subprocess.Popen(
-        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, cwd=root
-    ) as process:
+def peer_process(venv: Path) -> Iterator[Peer]:
+    """Runs the functions of benchmarks/peers.py in one process, which starts at the first call and stays warm."""
+    with ExitStack() as stack:
+
+        @cache
+        def started() -> subprocess.Popen[str]:
+            if not (python := venv.absolute() / "bin" / "python").exists():
+                raise SystemExit(f"The peers are not installed in {venv}. Run `make bench`.")
+            command, root = [python, "-m", "benchmarks.peers"], Path(__file__).parents[1]
+            return stack.enter_context(
+                subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, cwd=root)
+            )
 
         def run(name: str, arguments: dict[str, Any]) -> Run:
+            process = started()
             assert process.stdin
             assert process.stdout
             print(json.dumps([name, arguments]), file=process.stdin, flush=True)
@@ -59,28 +68,60 @@ def fastest(runs: Sequence[Run]) -> Run:
     return min(runs, key=lambda run: run.seconds)._replace(megabytes=max(run.megabytes for run in runs))
 
 
+class AtMost(NamedTuple):
+    """A limit on our time, as a multiple of the other side's."""
+
+    times: float
+
+
+class Within(NamedTuple):
+    seconds: float
+
+
+Target = float | AtMost | Within | None
+"""A number says how many times faster than the peer we are to be."""
+
+
 @dataclass(frozen=True)
 class Result:
+    """A row of the table. `qualifies` is false where a condition of the target other than time fails."""
+
     workload: str
-    target: float | None
+    target: Target
     peer_function: str
     peer: Run
     ours: Run
     agrees: bool
     answers: str
+    qualifies: bool = True
+
+    @property
+    def is_met(self) -> bool:
+        return self._judged()[2] and self.agrees and self.qualifies
+
+    def _judged(self) -> tuple[str, str, bool]:
+        """The ratio and the target in words, and whether we were fast enough."""
+        share = self.ours.seconds / self.peer.seconds
+        faster, as_long = f"{1 / share:.1f}×", f"{share:.2f} as long"
+        match self.target:
+            case None:
+                return faster, "", True
+            case AtMost(times):
+                return as_long, f"≤ {times:g}", share <= times
+            case Within(seconds):
+                return as_long, f"≤ {seconds:g} s", self.ours.seconds <= seconds
+            case times:
+                return faster, f"{times:g}×", self.peer.seconds >= times * self.ours.seconds
 
     def row(self) -> str:
-        ratio = self.peer.seconds / self.ours.seconds
         cells = [
             self.workload,
             self.peer_function.split("_")[0],
             f"{self.peer.seconds:.3g}",
             f"{self.ours.seconds:.3g}",
-            f"{ratio:.1f}×",
-            "" if self.target is None else f"{self.target:g}×",
-            "" if self.target is None else "yes" if ratio >= self.target and self.agrees else "no",
-            f"{self.peer.megabytes:.0f}",
-            f"{self.ours.megabytes:.0f}",
+            *self._judged()[:2],
+            "" if self.target is None else "met" if self.is_met else "missed",
+            *("" if math.isnan(run.megabytes) else f"{run.megabytes:.0f}" for run in (self.peer, self.ours)),
             self.answers if self.agrees else f"DIFFERENT: {self.answers}",
         ]
         return f"| {' | '.join(cells)} |"

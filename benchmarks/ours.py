@@ -1,6 +1,8 @@
 """The workloads in `copula_core`."""
 
 import math
+import time
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,6 +11,8 @@ import copula_core as cc
 from benchmarks import answers
 from benchmarks.measuring import Timed
 from copula_core.risk import bounds
+from copula_core.risk.simulation.sampling import uses_sobol
+from copula_core.study import Context, edits
 from copula_core.types import Array, Spec, ignore_progress
 
 _CANDIDATES = [(family, 0) for family in ("gaussian", "t", "frank")] + [
@@ -22,7 +26,18 @@ def _row(margins: list[Spec], copula: Spec, level: float, scenarios: int, seed: 
 
 def var(margins: list[Spec], copula: Spec, level: float, scenarios: int) -> Timed:
     row = _row(margins, copula, level, scenarios, seed=1)
-    return lambda: {"var": row["var"], "error": (row["var_high"] - row["var_low"]) / (2 * 1.96)}
+    return lambda: {
+        "var": row["var"],
+        "error": (row["var_high"] - row["var_low"]) / (2 * 1.96),
+        "sobol": uses_sobol(cc.make_copula(copula), "auto"),
+    }
+
+
+def plain_var(margins: list[Spec], copula: Spec, level: float, scenarios: int) -> Timed:
+    """From the copula's sample and the margins' own quantiles: no Sobol points, screening or tables of losses."""
+    u = cc.make_copula(copula).sample(scenarios, rng=2)
+    totals = sum(cc.make_margin(spec).ppf(column) for spec, column in zip(margins, u.T, strict=True))
+    return lambda: {"var": float(np.quantile(totals, level)), "error": answers.quantile_error(totals, level)}
 
 
 def spread_of_var(margins: list[Spec], copula: Spec, level: float, scenarios: int, seeds: int) -> Timed:
@@ -79,3 +94,27 @@ def compound(rate: float, sigma: float, level: float) -> Timed:
     total = cc.make_margin({"family": "compound", "count": count, "severity": claim})
     answer = {"var": float(total.ppf(level)), "es": total.expected_shortfall(level)}
     return lambda: answer
+
+
+def _study(path: Path, horizon: str | None) -> cc.Study:
+    return edits.set_horizon(cc.study_from_table(cc.read_table(path.read_bytes())), horizon)
+
+
+def _headline(answer: cc.Answer, estimation: Any) -> dict[str, Any]:
+    interval = tuple(estimation.interval(answer.model, answer.level))
+    return {"model": answer.model, "var": answer.figure, "interval": interval}
+
+
+def whole_job(path: Path, horizon: str | None) -> Timed:
+    answer = cc.answer_study(_study(path, horizon))
+    return lambda: _headline(answer, answer.estimation)
+
+
+def comparison_then_interval(path: Path, horizon: str | None) -> Timed:
+    study, context = _study(path, horizon), Context()
+    start = time.perf_counter()
+    answer = cc.answer_study(study, context, interval=False)
+    between = time.perf_counter()
+    estimation = cc.estimation_error(answer.comparison.study, context)
+    seconds = {"comparison seconds": between - start, "interval seconds": time.perf_counter() - between}
+    return lambda: _headline(answer, estimation) | seconds
