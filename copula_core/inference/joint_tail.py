@@ -121,7 +121,11 @@ def in_upper_tail(u: Array, share: float) -> Array:
 
 def tail_depth(scenarios: Array) -> Array:
     """The share of the scenarios at or above each value."""
-    return ((-scenarios).argsort(axis=0).argsort(axis=0) + 0.5) / len(scenarios)
+    columns = np.ascontiguousarray(-scenarios.T)
+    np.put_along_axis(
+        columns, columns.argsort(axis=1), (np.arange(len(scenarios)) + 0.5) / len(scenarios), axis=1
+    )
+    return columns.T
 
 
 def _in_errors(gap: Any, error: Any) -> Array:

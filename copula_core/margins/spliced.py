@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -72,14 +73,14 @@ class Spliced(Margin):
         return self.body.has_atoms
 
     def mean(self) -> float:
-        return self._weight * self._body_moment(-math.inf, 1) + self.p_tail * self.tail.mean()
+        return self._weight * self._body_mean + self.p_tail * self.tail.mean()
 
     def variance(self) -> float:
         mean, tail_mean = self.mean(), self.tail.mean()
         if not math.isfinite(mean):
             return abs(mean)
         of_tail = self.p_tail * (self.tail.variance() + tail_mean * tail_mean)
-        return self._weight * self._body_moment(-math.inf, 2) + of_tail - mean * mean
+        return self._weight * self._body_square + of_tail - mean * mean
 
     def tail_scale(self) -> float:
         return self.tail.tail_scale()
@@ -157,6 +158,14 @@ class Spliced(Margin):
                 self._body_moment(var, 1) - var * (self._kept - float(self.body.cdf(var)))
             )
         return var + excess / (1 - level)
+
+    @cached_property
+    def _body_mean(self) -> float:
+        return self._body_moment(-math.inf, 1)
+
+    @cached_property
+    def _body_square(self) -> float:
+        return self._body_moment(-math.inf, 2)
 
     def _body_moment(self, low: float, power: int) -> float:
         return self.body._partial_moment(low, self.threshold, power)

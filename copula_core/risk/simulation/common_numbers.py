@@ -55,6 +55,23 @@ def table_means(tables: Array) -> Array:
     return _MASSES @ tables.sum(axis=0)
 
 
+def _largest_first(totals: Array, weights: Array | None, share: float) -> tuple[Array, Array]:
+    """Each row's totals in falling order, down to `share` of the probability, and the probability up to each."""
+    size = totals.shape[1]
+    if weights is None:
+        kept = min(math.ceil(share * size) + 1, size)
+        ordered = -np.sort(np.partition(-totals, kept - 1, axis=1)[:, :kept], axis=1)
+        return ordered, np.broadcast_to(np.arange(1, kept + 1) / size, ordered.shape)
+    # No order needs more scenarios than that which takes the lightest first.
+    lightest = np.cumsum(np.sort(weights))
+    kept = min(int(np.searchsorted(lightest, share * lightest[-1])) + 2, size)
+    places = np.argpartition(-totals, kept - 1, axis=1)[:, :kept]
+    largest = np.take_along_axis(totals, places, axis=1)
+    order = np.argsort(-largest, axis=1)
+    masses = weights[np.take_along_axis(places, order, axis=1)]
+    return np.take_along_axis(largest, order, axis=1), np.cumsum(masses, axis=1) / lightest[-1]
+
+
 class _InvertingGenerator(np.random.Generator):
     """Draws gamma variates by inversion. NumPy's rejection method falls out of step when the shape changes."""
 
@@ -100,13 +117,9 @@ class CommonNumbers:
 
     def measures(self, totals: Array, weights: Array | None = None) -> tuple[Array, Array]:
         """VaR and expected shortfall. VaR is the mean over nearby levels, since a single total jumps about."""
-        if weights is None:
-            ordered, masses = -np.sort(-totals, axis=1), np.ones(totals.shape)
-        else:
-            order = np.argsort(-totals, axis=1)
-            ordered, masses = np.take_along_axis(totals, order, axis=1), weights[order]
-        beyond = np.cumsum(masses, axis=1)
-        beyond /= beyond[:, -1:]
+        reaches = [min(2 * math.sqrt(a * (1 - a) / self.scenarios), a / 2, (1 - a) / 2) for a in self.levels]
+        deepest = max(1 - level + reach for level, reach in zip(self.levels, reaches, strict=True))
+        ordered, beyond = _largest_first(totals, weights, deepest)
 
         def mean_between(start: float, end: float) -> Array:
             width = int((beyond < end).sum(axis=1).max()) + 1
@@ -114,8 +127,7 @@ class CommonNumbers:
             return np.einsum("ij,ij->i", shares, ordered[:, :width]) / shares.sum(axis=1)
 
         var, es = [], []
-        for level in self.levels:
-            reach = min(2 * math.sqrt(level * (1 - level) / self.scenarios), level / 2, (1 - level) / 2)
+        for level, reach in zip(self.levels, reaches, strict=True):
             var.append(mean_between(1 - level - reach, 1 - level + reach))
             es.append(mean_between(0, 1 - level))
         return np.transpose(var), np.transpose(es)
@@ -126,13 +138,15 @@ class CommonNumbers:
         `probes` are the piece's totals under some versions of the margins.
         """
         size = u.shape[1]
-        ranks = np.argsort(np.argsort(probes, axis=1, kind="stable"), axis=1)
+        orders = np.argsort(probes, axis=1, kind="stable")
+        ranks = np.empty_like(orders)
+        np.put_along_axis(ranks, orders, np.arange(size), axis=1)
         depth = size - ranks.max(axis=0)
         if min(self.levels) < 0.5:
             depth = np.minimum(depth, ranks.min(axis=0) + 1)
         chances = np.minimum(_ALL_KEPT * size / self.scenarios / depth, 1)
         # Systematic sampling along the first probe spreads the kept scenarios evenly.
-        order = np.argsort(-ranks[0])
+        order = orders[0, ::-1]
         kept = order[np.diff(np.floor(np.cumsum(chances[order]) + 0.5), prepend=0) > 0]
         return u[:, kept], 1 / chances[kept]
 
