@@ -8,10 +8,12 @@ from dataclasses import dataclass
 from copula_core.copulas import make_copula
 from copula_core.errors import InputError
 from copula_core.inference import CopulaFit, CopulaRanking
+from copula_core.numerics.ordering import lowest_first
 from copula_core.study.context import Context
 from copula_core.study.document import CopulaChoice, Model
 from copula_core.study.stages.candidates import (
     DATA_DRIVEN,
+    NESTED,
     Candidate,
     elaborate_candidates,
     kind_of,
@@ -105,6 +107,7 @@ def _challengers(
     pairs_differ = not make_copula(unlinked(best.model.copula or {})).exchangeable
     candidates = elaborate_candidates(sample, has_few_rows=False, pairs_differ=pairs_differ)
     quick = [each for each in candidates if each.may_be_suggested and not each.is_slow]
+    quick = [each for each in quick if each.kind != NESTED] + _likeliest_nested(quick, observations, context)
     models = [
         *map(plain_model, observations.later_ranking(context.step(0, 3)).fits[:_BEST_FITS]),
         *_fitted(quick, observations, context.between(1 / 3, 1)),
@@ -117,6 +120,19 @@ def _challengers(
         if rival and rival.merit > best.merit and best.score.is_clearly_behind(rival.score):
             best, winners = rival, [rival.model, *winners]
     return winners
+
+
+def _likeliest_nested(
+    candidates: list[Candidate], observations: Observations, context: Context
+) -> list[Candidate]:
+    """The nested copula worth its search for the maximum: the best when all are fitted by Kendall's tau."""
+    aics = []
+    for candidate in candidates:
+        if candidate.kind == NESTED:
+            rough = candidate.choice.replace(options=candidate.choice.options | {"method": "tau"})
+            with suppress(InputError):
+                aics.append((observations.fit(rough, context.between(0, 0)).aic, candidate))
+    return [candidate for _, candidate in lowest_first(aics, lambda each: each[0])[:1]]
 
 
 def _fitted(candidates: list[Candidate], observations: Observations, context: Context) -> list[Model]:
