@@ -11,7 +11,7 @@ from copula_core.formatting import count
 from copula_core.notes import Note
 from copula_core.study.answer import Answer
 
-_PAGES = {"data": "/", "margins": "/margins", "dependence": "/dependence"}
+_PAGES = {"data": "/", "margins": "/margins", "dependence": "/dependence?tab=fits"}
 
 
 def ranked_notes(answer: Answer, buttons: Mapping[Note, Any]) -> Any:

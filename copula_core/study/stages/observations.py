@@ -10,8 +10,6 @@ from copula_core.errors import InputError
 from copula_core.inference import (
     CopulaFit,
     CopulaRanking,
-    CrossValidation,
-    cross_validate_copulas,
     fit_copula,
     has_heavy_ties,
     margin_observations,
@@ -51,25 +49,11 @@ class Observations:
 
     def ranking(self, context: Context) -> CopulaRanking:
         """The plain families that are quick to fit."""
-        return self._extended(self._distinct_ranking(context))
+        return self._ranking(slice(1), context)
 
     def later_ranking(self, context: Context) -> CopulaRanking:
         """The other plain families."""
-        return self._extended(self._distinct_ranking(context, slice(1, None)))
-
-    def _extended(self, ranking: CopulaRanking) -> CopulaRanking:
-        return replace(ranking, fits=tuple(map(self.links.extend, ranking.fits)))
-
-    def cross_validation(self, context: Context) -> CrossValidation:
-        ranking = self._distinct_ranking(context.step(0, 5))
-        method, ties = self.estimator["method"], self.estimator["ties"]
-        progress = context.between(0.2, 1).progress
-        stored = context.remember(
-            "copula cross-validation",
-            self.cache_inputs,
-            lambda: cross_validate_copulas(self.u, method, ties, ranking, progress).to_dict(),
-        )
-        return CrossValidation.from_dict(stored)
+        return self._ranking(slice(1, None), context)
 
     def fit(self, choice: CopulaChoice, context: Context) -> CopulaFit:
         self._require_two_columns()
@@ -86,7 +70,7 @@ class Observations:
         marks = None if self.censored is None else fingerprint(self.censored.astype(float))
         return [fingerprint(self.u.to_numpy()), self.estimator, marks]
 
-    def _distinct_ranking(self, context: Context, tiers: slice = slice(1)) -> CopulaRanking:
+    def _ranking(self, tiers: slice, context: Context) -> CopulaRanking:
         self._require_two_columns()
         candidates = [each for tier in candidate_tiers(self.u.shape[1])[tiers] for each in tier]
         if not candidates:
@@ -102,7 +86,8 @@ class Observations:
                 **self.estimator,
             ).to_dict(),
         )
-        return CopulaRanking.from_dict(stored)
+        ranking = CopulaRanking.from_dict(stored)
+        return replace(ranking, fits=tuple(map(self.links.extend, ranking.fits)))
 
     def _require_two_columns(self) -> None:
         if self.links.settle_the_copula and self.links.opposite:

@@ -13,7 +13,7 @@ from copula_core.errors import InputError
 from copula_core.inference.complexity import estimated_parameters
 from copula_core.inference.estimators.data_driven import copula_from_ranks
 from copula_core.inference.fitting import fit_sample
-from copula_core.inference.joint_tail import joint_tail_excess
+from copula_core.inference.joint_tail import CLEAR_EXCESS, joint_tail_excess
 from copula_core.inference.likelihood.held_out import Folds
 from copula_core.inference.likelihood.sample import Sample
 from copula_core.inference.misfit import leaves_a_pattern
@@ -27,8 +27,6 @@ from copula_core.types import Array, Spec
 # A gap in log-likelihood is clear beyond this size, which is 4 in AIC, and beyond this many standard errors.
 _CLEAR_GAP = 2
 _CLEAR_ERRORS = 1.96
-# One side of 1%, since several models are tested.
-_CLEAR_EXCESS = 2.33
 # A smaller coefficient, as that of a t copula with many degrees of freedom, hardly moves a VaR.
 _NOTABLE_TAIL = 0.05
 # It is looked for in this many of the most dependent pairs.
@@ -60,11 +58,11 @@ class Score:
 
     @property
     def tail_is_too_light(self) -> bool:
-        return self.tail_excess > _CLEAR_EXCESS
+        return self.tail_excess > CLEAR_EXCESS
 
     @property
     def tail_is_too_heavy(self) -> bool:
-        return self.tail_excess < -_CLEAR_EXCESS
+        return self.tail_excess < -CLEAR_EXCESS
 
     def gap_error(self, other: "Score") -> float:
         """The standard error of the gap between the totals, from the rows' differences."""
