@@ -9,10 +9,10 @@ from scipy.special import betaln, gammaincinv, gammaln, stdtr
 
 from copula_core.copulas.base import Corner
 from copula_core.copulas.elliptical.correlated import NormalMixture
-from copula_core.copulas.elliptical.latent import scale_mixture_sampler
+from copula_core.copulas.elliptical.latent import ScaledNormalLatent, scale_mixture_sampler
 from copula_core.copulas.elliptical.measures import polar_spearman_rho, tail_coefficient
 from copula_core.copulas.latent.sampler import LatentSampler
-from copula_core.copulas.latent.variables import ArcsinhLatent, symmetric_levels
+from copula_core.copulas.latent.variables import symmetric_levels
 from copula_core.errors import InputError
 from copula_core.formatting import local
 from copula_core.numerics.quantiles import gamma_log_quantile
@@ -26,7 +26,7 @@ LEAST_DF = 0.2
 
 
 @dataclass(frozen=True)
-class StudentLatent(ArcsinhLatent):
+class StudentLatent(ScaledNormalLatent):
     """A t score."""
 
     df: float
@@ -37,6 +37,9 @@ class StudentLatent(ArcsinhLatent):
     def ends(self, tail: float) -> tuple[float, float]:
         low = float(np.arcsinh(t_quantile(self.df, np.array([tail]))[0]))
         return low, -low
+
+    def log_scale(self, u: Array) -> Array:
+        return (np.log(self.df / 2) - gamma_log_quantile(self.df / 2, u)) / 2
 
 
 class StudentT(NormalMixture):
@@ -75,10 +78,7 @@ class StudentT(NormalMixture):
 
     @lru_cache(maxsize=8)  # noqa: B019  (equal copulas share a sampler)
     def _own_latent_sampler(self) -> LatentSampler:
-        def log_scale(u: Array) -> Array:
-            return (np.log(self.df / 2) - gamma_log_quantile(self.df / 2, u)) / 2
-
-        return scale_mixture_sampler(self.corr, log_scale, StudentLatent(self.df))
+        return scale_mixture_sampler(self.corr, [StudentLatent(self.df)] * self.dim)
 
     def _logpdf(self, u: Array) -> Array:
         df, dim, x = self.df, self.dim, self._scores(u)

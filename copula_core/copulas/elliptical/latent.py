@@ -1,6 +1,7 @@
 """The sampler of correlated normal scores, alone or times a common scale."""
 
-from collections.abc import Callable
+from abc import abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
 
@@ -9,8 +10,9 @@ from scipy import special
 
 from copula_core.copulas.correlation import principal_factor
 from copula_core.copulas.latent.bounds import Cells, LatentBound, Singles, cell_midranges
-from copula_core.copulas.latent.sampler import LatentSampler, own_rows
+from copula_core.copulas.latent.sampler import Axis, LatentSampler, own_rows
 from copula_core.copulas.latent.variables import ArcsinhLatent, Latent, symmetric_levels
+from copula_core.numerics.arcsinh import rough_arcsinh
 from copula_core.numerics.quantiles import fill_normal_scores
 from copula_core.types import Array
 
@@ -20,7 +22,7 @@ _SMALL_PRODUCT = 2**18
 # The most that a cell's value may be off. This leaves about one scenario in a hundred without a bound,
 # and more beyond 20 risks, where a larger slack would blur the order of the others.
 _SCORE_SLACK_PER_RISK, _LARGEST_SCORE_SLACK = 0.0007, 0.015
-_LOG_SCALE_SLACK = 0.005
+_LOG_SCALE_SLACK = 0.003
 _ROUNDING = 1e-4
 
 
@@ -33,6 +35,14 @@ class NormalLatent(Latent):
 
     def ends(self, tail: float) -> tuple[float, float]:
         return special.ndtri(tail), -special.ndtri(tail)
+
+
+class ScaledNormalLatent(ArcsinhLatent):
+    """A normal score times a random scale."""
+
+    @abstractmethod
+    def log_scale(self, u: Array) -> Array:
+        """The logarithm of the scale, as a monotone function of a uniform."""
 
 
 def normal_sampler(corr: Array) -> LatentSampler:
@@ -53,22 +63,23 @@ def normal_sampler(corr: Array) -> LatentSampler:
     )
 
 
-def scale_mixture_sampler(
-    corr: Array, log_scale: Callable[[Array], Array], latent: ArcsinhLatent
-) -> LatentSampler:
-    """Normal scores times a scale, whose logarithm is a monotone function of the first uniform."""
+def scale_mixture_sampler(corr: Array, latents: Sequence[ScaledNormalLatent]) -> LatentSampler:
+    """Normal scores, each times the scale of its latent. The first uniform sets all the scales."""
     normal = normal_sampler(corr)
+    groups = {latent: [k for k, each in enumerate(latents) if each == latent] for latent in latents}
 
     def draw(u: Array, rng: np.random.Generator, spare: Array) -> Array:
         scores = np.asarray(normal.draw(u[1:], rng, spare))
-        scores *= np.exp(log_scale(u[0]))
+        for latent, risks in groups.items():
+            _multiply(scores, risks, np.exp(latent.log_scale(u[0])))
         return scores
 
     def bound(upper: bool) -> LatentBound:
         assert normal.bound is not None
-        return _scaled_bound(normal.bound(upper), log_scale, upper)
+        return _scaled_bound(normal.bound(upper), groups, upper)
 
-    return replace(normal, inputs=len(corr) + 1, axes=own_rows(len(corr), latent), draw=draw, bound=bound)
+    axes = tuple(Axis(row, latent) for row, latent in enumerate(latents))
+    return replace(normal, inputs=len(corr) + 1, axes=axes, draw=draw, bound=bound)
 
 
 def _normal_bound(factor: Array, upper: bool) -> LatentBound:
@@ -88,18 +99,26 @@ def _normal_bound(factor: Array, upper: bool) -> LatentBound:
     return bound
 
 
-def _scaled_bound(unscaled: LatentBound, log_scale: Callable[[Array], Array], upper: bool) -> LatentBound:
-    """The inverse hyperbolic sine moves by no more than the logarithm of a factor inside it."""
-    logs = cell_midranges(log_scale, _LOG_SCALE_SLACK)
-    scales = np.exp(logs, out=np.full_like(logs, np.nan), where=logs < 80)
+def _scaled_bound(
+    unscaled: LatentBound, groups: dict[ScaledNormalLatent, list[int]], upper: bool
+) -> LatentBound:
+    """The warp moves by no more than the logarithm of a factor inside it."""
+    logs = (cell_midranges(latent.log_scale, _LOG_SCALE_SLACK) for latent in groups)
+    scales = [np.exp(np.where(each < 80, each, np.nan)) for each in logs]
 
     def bound(cells: Cells, out: Singles, spare: Singles) -> None:
         unscaled(cells[1:], out, spare)
-        out *= scales.take(cells[0], mode="wrap")
-        np.arcsinh(out, out=out)
+        for scale, risks in zip(scales, groups.values(), strict=True):
+            _multiply(out, risks, scale.take(cells[0], mode="wrap"))
+        rough_arcsinh(out, out)
         out += (_LOG_SCALE_SLACK + _ROUNDING) * (1 if upper else -1)
 
     return bound
+
+
+def _multiply(scores: np.ndarray, risks: list[int], scale: np.ndarray) -> None:
+    for rows in [scores] if len(risks) == len(scores) else [scores[risk] for risk in risks]:
+        rows *= scale
 
 
 _cell_scores = cache(partial(cell_midranges, special.ndtri))

@@ -17,15 +17,14 @@ from copula_core.copulas.conditioning import Condition, ConditionalSampler
 from copula_core.copulas.constructions.corners import corner_tail
 from copula_core.copulas.elliptical.cdf import normal_mixture_cdf, sobol_levels
 from copula_core.copulas.elliptical.correlated import Correlated
-from copula_core.copulas.elliptical.latent import normal_sampler
+from copula_core.copulas.elliptical.latent import scale_mixture_sampler
 from copula_core.copulas.grouped_t import measures
 from copula_core.copulas.grouped_t.integrals import FINEST_LEVEL, SharedUniform
 from copula_core.copulas.grouped_t.pair_cdf import pair_cdf
-from copula_core.copulas.latent.sampler import Axis, LatentSampler
+from copula_core.copulas.latent.sampler import LatentSampler
 from copula_core.copulas.student_t import LEAST_DF, StudentLatent, StudentT
 from copula_core.errors import InputError
 from copula_core.formatting import local, localised
-from copula_core.numerics.quantiles import gamma_log_quantile
 from copula_core.numerics.student import LARGEST_SCORE, t_quantile
 from copula_core.numerics.unit_interval import inside, invert_cdfs
 from copula_core.numerics.variates import chi_square
@@ -192,7 +191,7 @@ class GroupedT(Correlated):
 
     def _divide(self, normals: Array, uniforms: Array) -> Array:
         for df in set(self.dfs):
-            scale = np.exp((np.log(df / 2) - gamma_log_quantile(df / 2, uniforms)) / 2)
+            scale = np.exp(StudentLatent(df).log_scale(uniforms))
             for k in np.flatnonzero(np.equal(self.dfs, df)):
                 normals[k] *= scale
         return normals
@@ -203,15 +202,7 @@ class GroupedT(Correlated):
 
     @lru_cache(maxsize=8)  # noqa: B019  (equal copulas share a sampler)
     def _own_latent_sampler(self) -> LatentSampler:
-        if self._t:
-            return self._t._own_latent_sampler()
-        normal = normal_sampler(self.corr)
-
-        def draw(u: Array, rng: np.random.Generator, spare: Array) -> Array:
-            return self._divide(np.asarray(normal.draw(u[1:], rng, spare)), u[0])
-
-        axes = tuple(Axis(k, StudentLatent(df)) for k, df in enumerate(self.dfs))
-        return replace(normal, inputs=self.dim + 1, axes=axes, draw=draw, bound=None)
+        return scale_mixture_sampler(self.corr, [StudentLatent(df) for df in self.dfs])
 
     def _cdf(self, u: Array) -> Array:
         if self._t:

@@ -8,11 +8,13 @@ from typing import ClassVar
 import numpy as np
 from scipy import special
 
+from copula_core.numerics.arcsinh import arcsinh, rough_arcsinh, rough_sinh
 from copula_core.numerics.quantiles import log_odds
 from copula_core.types import Array
 
 TAIL_BEYOND_TABLE = 1e-7
 """The probability on either side that a table over a latent variable leaves to the exact function."""
+_LARGEST_SINGLE = 1e37
 
 
 class Latent(ABC):
@@ -25,7 +27,10 @@ class Latent(ABC):
     """Whether x rises with the coordinate."""
 
     warp: Callable[[Array, Array], Array] | None = None
-    """`warp(x, out)` takes x to the scale of the tables, where that is not x itself."""
+    """`warp(x, out)` takes x to the scale of the tables, where that is not x itself.
+
+    In single precision it takes x to the scale of bounds, which may be a rougher one.
+    """
 
     @abstractmethod
     def levels(self, x: Array) -> tuple[Array, Array]:
@@ -37,6 +42,13 @@ class Latent(ABC):
 
     def unwarp(self, place: Array) -> Array:
         return place
+
+    def ends_of_bounds(self, tail: float) -> tuple[float, float]:
+        """`ends`, on the scale of bounds."""
+        return self.ends(tail)
+
+    def unwarp_bound(self, place: Array) -> Array:
+        return self.unwarp(place)
 
 
 @dataclass(frozen=True)
@@ -59,11 +71,19 @@ class UniformLatent(Latent):
 class ArcsinhLatent(Latent):
     """Tabulated over the inverse hyperbolic sine, which is logarithmic in the tails."""
 
-    def warp(self, x: Array, out: Array) -> Array:
-        return np.arcsinh(x, out=out)
+    def warp(self, x: np.ndarray, out: np.ndarray) -> np.ndarray:
+        return rough_arcsinh(x, out) if x.dtype == np.float32 else arcsinh(x, out)
 
     def unwarp(self, place: Array) -> Array:
         return np.sinh(place)
+
+    def ends_of_bounds(self, tail: float) -> tuple[float, float]:
+        ends = np.sinh(self.ends(tail)).clip(-_LARGEST_SINGLE, _LARGEST_SINGLE).astype(np.float32)
+        low, high = rough_arcsinh(ends, ends).tolist()
+        return low, high
+
+    def unwarp_bound(self, place: Array) -> Array:
+        return rough_sinh(place)
 
 
 UNIFORM = UniformLatent()

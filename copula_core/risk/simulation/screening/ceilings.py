@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -42,12 +42,13 @@ class _Stairs(NamedTuple):
     first: int
     middles: Array
 
-    @classmethod
-    def over(cls, latent: Latent) -> "_Stairs":
-        low, high = latent.ends(_TAIL_BEYOND_STEPS)
-        scale = float(np.float32(_STEPS / (high - low)))
-        first = round(low * scale)
-        return cls(scale, first, latent.unwarp(np.arange(first - 1, first + _STEPS + 1) / scale))
+
+@lru_cache(maxsize=16)
+def _stairs_over(latent: Latent) -> _Stairs:
+    low, high = latent.ends_of_bounds(_TAIL_BEYOND_STEPS)
+    scale = float(np.float32(_STEPS / (high - low)))
+    first = round(low * scale)
+    return _Stairs(scale, first, latent.unwarp_bound(np.arange(first - 1, first + _STEPS + 1) / scale))
 
 
 class Ceilings:
@@ -61,12 +62,12 @@ class Ceilings:
         axes = model.sampler.axes
         assert model.sampler.bound is not None
         self.model, self._bound = model, model.sampler.bound(not axes[0].reflected)
-        stairs = list(map(cache(_Stairs.over), (axis.latent for axis in axes)))
+        stairs = [_stairs_over(axis.latent) for axis in axes]
         self._scales = np.array([[each.scale] for each in stairs], np.float32)
         firsts = np.array([[each.first] for each in stairs])
         self._ends = firsts.astype(np.float32), (firsts + _STEPS - 1).astype(np.float32)
         self._offsets = np.arange(len(margins))[:, None] * _STEPS - firsts - int(_ROUNDER.view(np.int32))
-        medians, self._unit = _medians_and_spread(margins)
+        medians, self._unit = _medians_and_spread(tuple(margins))
         self._centre = float(medians.sum())
         self._steps, losses = np.empty((len(margins), _STEPS), np.float32), np.empty(_STEPS)
         for risk, (margin, axis) in enumerate(zip(margins, axes, strict=True)):
@@ -115,7 +116,8 @@ def _rounded_up(steps: Array, terms: int) -> Array:
     return steps + (terms + 2) * float(single.eps) * np.abs(steps) + 2 * float(single.smallest_normal)
 
 
-def _medians_and_spread(margins: Sequence[Margin]) -> tuple[Array, float]:
+@lru_cache(maxsize=8)
+def _medians_and_spread(margins: tuple[Margin, ...]) -> tuple[Array, float]:
     medians, *higher = np.array([margin.ppf([0.5, 0.75, 0.9, 0.99, 0.9999]) for margin in margins]).T
     spreads = (math.hypot(*(quantiles - medians)) for quantiles in higher)
     return medians, next((spread for spread in spreads if spread > 0), 1.0)

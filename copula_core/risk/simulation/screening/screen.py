@@ -20,6 +20,7 @@ from copula_core.copulas import Copula
 from copula_core.copulas.latent.bounds import Singles
 from copula_core.errors import InputError
 from copula_core.margins import Margin
+from copula_core.numerics.arcsinh import rough_arcsinh
 from copula_core.numerics.sobol.points import ScrambledSobol
 from copula_core.risk.measures import TailCaps
 from copula_core.risk.simulation.blocks import Block
@@ -33,7 +34,7 @@ _SMALLEST_BLOCK = 2048
 _ALLOWANCES = (1.3, 4)
 _SPARE_SCENARIOS = 16
 _LARGEST_SHARE = 0.4
-_KEYS_PER_E_FOLD = 2048
+_KEYS_PER_UNIT = 3072
 _building = threading.Lock()
 
 
@@ -65,7 +66,7 @@ class Screen:
     margins: tuple[Margin, ...]
     copula: Copula
     marks: tuple[float, ...]
-    block_size: int
+    scenarios: int
 
     def find(self, requests: Sequence[TailRequest]) -> list[TailScenarios | None]:
         """The scenarios that each request needs, or None for a block that has to be worked out in full."""
@@ -89,12 +90,12 @@ def screen_for(margins: Sequence[Margin], copula: Copula, caps: TailCaps, block:
     """A screen for blocks like this one, if there can be one."""
     if not block.sobol or block.size < _SMALLEST_BLOCK or not has_ceilings(copula.latent_sampler()):
         return None
-    return Screen(tuple(margins), copula, tuple(caps.marks.tolist()), block.size)
+    return Screen(tuple(margins), copula, tuple(caps.marks.tolist()), max(block.size, block.out_of))
 
 
 @lru_cache(maxsize=8)
 def _ceilings(screen: Screen) -> Ceilings | None:
-    model = LossModel(screen.margins, screen.copula, screen.block_size)
+    model = LossModel(screen.margins, screen.copula, screen.scenarios)
     try:
         return Ceilings(screen.margins, model, np.array(screen.marks))
     except InputError:  # a loss beyond the floats, which need not be among the scenarios
@@ -152,7 +153,10 @@ def _rank(requests: list[TailRequest], ceilings: Ceilings) -> list[_RankedBlock]
     points = [ScrambledSobol(inputs, each.block.size, each.block.rng()) for each in requests]
     heights = ceilings.of(points)
     # NumPy sorts 16-bit keys by radix, many times as fast as floats.
-    keys = (np.arcsinh(heights) * _KEYS_PER_E_FOLD + 2**15).clip(1, 2**16 - 1).astype(np.uint16)
+    places = rough_arcsinh(heights, np.empty_like(heights))
+    places *= _KEYS_PER_UNIT
+    places += 2**15
+    keys = places.clip(1, 2**16 - 1, out=places).astype(np.uint16)
     parts = _slices(each.size for each in points)
     return [
         _RankedBlock(request, each, heights[part], keys[part])
