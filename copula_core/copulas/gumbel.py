@@ -36,6 +36,17 @@ class GumbelGenerator(ArchimedeanGenerator):
         polynomial = self._polynomials.log_value(order - 1, log_x)
         return log_x - np.exp(log_x) - order * log_s - np.log(self.theta) + polynomial
 
+    def log_phi_and_slope(self, log_u: Array) -> tuple[Array, Array]:
+        log_x = np.log(-log_u)
+        return self.theta * log_x, np.log(self.theta) + (self.theta - 1) * log_x - log_u
+
+    def log_psi_slope_and_bend(self, log_s: Array) -> tuple[Array, Array]:
+        log_x, log_factor = log_s / self.theta, -np.log(self.theta) - log_s
+        x = np.exp(log_x)
+        return log_x - x + log_factor, (
+            log_x if self.theta == 1 else np.log(x + (self.theta - 1))
+        ) + log_factor
+
     def log_frailty_terms(self) -> list[FrailtyTerm]:
         return stable_log_terms(1 / self.theta)
 

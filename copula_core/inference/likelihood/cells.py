@@ -1,5 +1,6 @@
 """Pairs of columns as cells of the unit square, and the likelihood that a copula gives each cell."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 from scipy.special import logit
 
 from copula_core.copulas import Copula
+from copula_core.inference.likelihood.densities import Densities
 from copula_core.inference.likelihood.thinning import thinned_with_marks
 from copula_core.inference.observations import blocks_of
 from copula_core.inference.ties import rank_intervals
@@ -46,8 +48,46 @@ class Cells:
         """The log-likelihood under independence."""
         return np.log(np.where(self.tied, self.high - self.low, 1)).sum(axis=1)
 
+    @cached_property
+    def plan(self) -> "_Plan":
+        return _Plan(self)
+
     def select(self, rows: NDArray[np.bool_]) -> "Cells":
         return replace(self, low=self.low[rows], high=self.high[rows], pair=self.pair[rows])
+
+
+class _Corners:
+    """Points (u, v) in an array of any shape, at which a cdf or a conditional cdf is needed again and again."""
+
+    def __init__(self, u: Array, v: Array, is_plain: NDArray[np.bool_], plain: Array) -> None:
+        """Where a point `is_plain`, every copula gives the `plain` value."""
+        self._plain, self._places = plain, np.flatnonzero(~is_plain)
+        distinct, self._position = np.unique((u + 1j * v).take(self._places), return_inverse=True)
+        self._points = np.array([distinct.real, distinct.imag])
+
+    def values(self, function: Callable[[Array, Array], Array]) -> Array:
+        values = self._plain.copy()
+        if len(self._places):
+            values.put(self._places, function(*self._points).take(self._position))
+        return values
+
+
+class _Plan:
+    """Cells sorted by kind, which is the work that all the copulas of a fit share."""
+
+    def __init__(self, cells: Cells) -> None:
+        low, high, tied = cells.low, cells.high, cells.tied
+        self.points = np.flatnonzero(~(tied[:, 0] | tied[:, 1]))
+        self.densities = Densities(low[self.points])
+        self.strips = []
+        for given, other in ((0, 1), (1, 0)):
+            rows = np.flatnonzero(tied[:, other] & ~tied[:, given])
+            v = np.array([low[rows, other], high[rows, other]])
+            self.strips.append((rows, _Corners(low[rows, given], v, (v == 0) | (v == 1), v)))
+        rows = np.flatnonzero(tied[:, 0] & tied[:, 1])
+        u = np.array([end[rows, 0] for end in (low, low, high, high)])
+        v = np.array([end[rows, 1] for end in (low, high, low, high)])
+        self.rectangles = rows, _Corners(u, v, (np.minimum(u, v) == 0) | (np.maximum(u, v) == 1), u * v)
 
 
 class PairedSample:
@@ -95,28 +135,31 @@ class PairedSample:
 def copula_terms(copula: Copula, cells: Cells, columns: Indices) -> Array:
     """The log of each cell's mean density under its pair's copula, which is 0 under independence."""
     if copula.exchangeable or copula.dim == 2:
-        return _bivariate_terms(copula.pair(0, 1), cells)
+        return bivariate_terms(copula.pair(0, 1), cells)
     terms = np.empty(len(cells.pair))
     for pair, (i, j) in enumerate(columns):
         rows = cells.pair == pair
-        terms[rows] = _bivariate_terms(copula.pair(i, j), cells.select(rows))
+        terms[rows] = bivariate_terms(copula.pair(i, j), cells.select(rows))
     return terms
 
 
-def _bivariate_terms(copula: Copula, cells: Cells) -> Array:
-    low, high, tied = cells.low, cells.high, cells.tied
-    mass = np.zeros(len(low))
-    for given, other in ((0, 1), (1, 0)):
-        if (rows := tied[:, other] & ~tied[:, given]).any():
-            ends = np.array([low[rows, other], high[rows, other]])
-            below, up_to = copula.pair(given, other).conditional_cdf(low[rows, given], ends)
+def bivariate_terms(copula: Copula, cells: Cells) -> Array:
+    """`copula_terms` for cells that share one bivariate copula."""
+    plan = cells.plan
+    if len(plan.points) == len(cells.pair):
+        return plan.densities.of(copula)
+    mass = np.zeros(len(cells.pair))
+    for given, (rows, corners) in enumerate(plan.strips):
+        if len(rows):
+            below, up_to = corners.values(copula.pair(given, 1 - given).conditional_cdf)
             mass[rows] = up_to - below
-    if (rows := tied[:, 0] & tied[:, 1]).any():
-        corners = [np.column_stack([a[rows, 0], b[rows, 1]]) for a in (low, high) for b in (low, high)]
-        mass[rows] = np.array([1, -1, -1, 1]) @ copula.cdf(np.vstack(corners)).reshape(4, -1)
+    rows, corners = plan.rectangles
+    if len(rows):
+        mass[rows] = np.array([1, -1, -1, 1]) @ corners.values(lambda u, v: copula.cdf(np.array([u, v]).T))
     terms = np.log(np.maximum(mass, _CANCELLED)) - cells.log_size
-    # Points have no mass. Where it is lost to cancellation, the density in the middle stands in for it.
-    if (rows := mass < _CANCELLED).any():
-        ceiling = np.where(tied[rows].any(axis=1), terms[rows], np.inf)
-        terms[rows] = np.minimum(copula.logpdf((low[rows] + high[rows]) / 2), ceiling)
+    if len(plan.points):
+        terms[plan.points], mass[plan.points] = plan.densities.of(copula), 1
+    # Where the mass is lost to cancellation, the density in the middle stands in for it.
+    if len(rows := np.flatnonzero(mass < _CANCELLED)):
+        terms[rows] = np.minimum(copula.logpdf((cells.low[rows] + cells.high[rows]) / 2), terms[rows])
     return terms

@@ -12,6 +12,7 @@ from copula_core.numerics.unit_interval import inside
 from copula_core.types import Array
 
 _TINY = 1e-300
+_GAUSS_RULE = np.polynomial.legendre.leggauss(3)
 
 
 class EllipticalCells:
@@ -29,7 +30,7 @@ class EllipticalCells:
             for sides in (cells.low, cells.high, cells.tied, cells.wide)
         )
         self.points = np.flatnonzero(~tied[:, 1])
-        nodes, weights = np.polynomial.legendre.leggauss(3)
+        nodes, weights = _GAUSS_RULE
         rules = (
             (tied[:, 1] & ~tied[:, 0], np.zeros(1), np.ones(1)),
             (tied[:, 0] & ~wide[:, 0], (nodes + 1) / 2, weights / 2),
@@ -57,6 +58,8 @@ class LatentCells:
     def __init__(self, layout: EllipticalCells, df: float) -> None:
         self.layout, self.df = layout, df
         self._points = layout.point_quantiles.at(df)
+        if not len(layout.spans):
+            return
         x = layout.strip_quantiles.at(df).x.T
         self._given = x[0]
         self._ends = np.where(layout.ends == 0, -np.inf, np.where(layout.ends == 1, np.inf, x[1:]))
@@ -66,7 +69,8 @@ class LatentCells:
         """The log of each cell's mean density, given a correlation for each pair."""
         layout, pair = self.layout, self.layout.cells.pair
         terms = np.empty(len(pair))
-        rho, (x, y) = correlations[pair[layout.points]], self._points.x.T
+        rho = correlations[pair[layout.points]] if len(correlations) > 1 else correlations
+        x, y = self._points.x.T
         squares = x**2 + (y - rho * x) ** 2 / (1 - rho**2)
         terms[layout.points] = (
             log_density(squares, self.df, 2) - np.log1p(-(rho**2)) / 2 - self._points.log_independent

@@ -7,7 +7,7 @@ import math
 from functools import cached_property, lru_cache
 
 import numpy as np
-from numpy.polynomial import Chebyshev
+from numpy.polynomial.chebyshev import chebpts1, chebval, chebvander
 from numpy.typing import NDArray
 from scipy.special import gammaln, ndtr, ndtri, stdtrit
 
@@ -18,9 +18,12 @@ SINGULAR = 1e-7  # A correlation matrix with an eigenvalue below this is treated
 _NEWTON_STEPS = 100
 _HALVINGS = 40
 _CONVERGED = 1e-9
-# Over these normal scores, a series of this degree gives t quantiles to about 12 digits.
-_SERIES_SCORES, _SERIES_DEGREE = (-5.0, 0.0), 40
-_FEWEST_FOR_SERIES = 300
+# Over normal scores down to minus this, a series of this degree gives t quantiles to about 12 digits.
+_SERIES_REACH, _SERIES_DEGREE = 5.0, 40
+_FEWEST_FOR_SERIES, _MOST_FOR_BASIS = 100, 50_000
+_NODES = chebpts1(_SERIES_DEGREE + 1)
+_NODE_SCORES = (_NODES - 1) * _SERIES_REACH / 2
+_TO_SERIES = np.linalg.inv(chebvander(_NODES, _SERIES_DEGREE))
 
 
 @lru_cache(maxsize=8)
@@ -61,14 +64,22 @@ class LatentQuantiles:
         self._tails, self._positions = tails.ravel()[first], np.asfortranarray(positions.reshape(u.shape))
         self._scores = ndtri(self._tails)
 
+    @property
+    def _places(self) -> Array:
+        return np.maximum(1 + 2 * self._scores / _SERIES_REACH, -1)
+
+    @cached_property
+    def _basis(self) -> Array:
+        """With the polynomials at hand, each further df costs one product."""
+        return chebvander(self._places, _SERIES_DEGREE)
+
     def _t_quantiles(self, df: float) -> Array:
         if df < 1 or len(self._tails) < _FEWEST_FOR_SERIES:
             return stdtrit(df, self._tails)
-        log_ratio = Chebyshev.interpolate(
-            lambda z: np.log(stdtrit(df, ndtr(z)) / z), _SERIES_DEGREE, _SERIES_SCORES
-        )
-        remote = self._scores < _SERIES_SCORES[0]
-        quantiles = self._scores * np.exp(log_ratio(np.where(remote, 0, self._scores)))
+        series = _TO_SERIES @ np.log(stdtrit(df, ndtr(_NODE_SCORES)) / _NODE_SCORES)
+        is_kept = len(self._tails) <= _MOST_FOR_BASIS
+        quantiles = self._scores * np.exp(self._basis @ series if is_kept else chebval(self._places, series))
+        remote = self._scores < -_SERIES_REACH
         quantiles[remote] = stdtrit(df, self._tails[remote])
         return quantiles
 

@@ -1,0 +1,50 @@
+"""The log-densities of many copulas at the same points."""
+
+import numpy as np
+
+from copula_core.copulas import Copula
+from copula_core.copulas.archimedean.base import ArchimedeanGenerator, ThetaArchimedean
+from copula_core.copulas.archimedean.two_parameter import TwoParameterArchimedean
+from copula_core.copulas.rotation import Rotated
+from copula_core.types import Array
+
+LARGEST_LOG = 600
+
+
+def log_psi_derivative(generator: ArchimedeanGenerator, log_s: Array, order: int) -> Array:
+    """`log_psi`, by the generator's shorter way for a pair."""
+    return np.add(*generator.log_psi_slope_and_bend(log_s)) if order == 2 else generator.log_psi(log_s, order)
+
+
+class Densities:
+    """Takes the logarithms of `u` once, and a generator only at the distinct ones, of which ranks have few."""
+
+    def __init__(self, u: Array) -> None:
+        self.u = np.asfortranarray(u)
+        self._logs: dict[int, tuple[Array, np.ndarray]] = {}
+
+    def of(self, copula: Copula) -> Array:
+        """``copula.logpdf(u)``."""
+        base = copula.base if isinstance(copula, Rotated) else copula
+        if not (
+            isinstance(base, ThetaArchimedean | TwoParameterArchimedean) and base.has_density and len(self.u)
+        ):
+            return copula.logpdf(self.u)
+        generator, (log_u, places) = base.generator, self._distinct_logs(copula.rotation)
+        with np.errstate(all="ignore"):
+            log_phi, log_slope = generator.log_phi_and_slope(log_u)
+            if np.abs(log_phi).max() < LARGEST_LOG:
+                log_s = np.log(np.exp(log_phi).take(places).sum(axis=0))
+                terms = log_psi_derivative(generator, log_s, base.dim) + log_slope.take(places).sum(axis=0)
+                if np.isfinite(terms).all():
+                    return terms
+        return copula.logpdf(self.u)
+
+    def _distinct_logs(self, rotation: int) -> tuple[Array, np.ndarray]:
+        if rotation not in self._logs:
+            is_reflected = np.full((self.u.shape[1], 1), rotation in (180, 270))
+            is_reflected[0] = rotation in (90, 180)
+            logs = np.where(is_reflected, np.log1p(-self.u.T), np.log(self.u.T))
+            distinct, places = np.unique(logs, return_inverse=True)
+            self._logs[rotation] = distinct, places.reshape(logs.shape)
+        return self._logs[rotation]
