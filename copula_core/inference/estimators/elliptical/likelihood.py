@@ -71,7 +71,7 @@ class LatentQuantiles:
     @cached_property
     def _basis(self) -> Array:
         """With the polynomials at hand, each further df costs one product."""
-        return chebvander(self._places, _SERIES_DEGREE)
+        return np.asarray(chebvander(self._places, _SERIES_DEGREE), np.float64)
 
     def _t_quantiles(self, df: float) -> Array:
         if df < 1 or len(self._tails) < _FEWEST_FOR_SERIES:

@@ -47,7 +47,7 @@ class Conditional:
 def cells_of(first: Conditional, second: Conditional) -> tuple[Cells, Array]:
     """The cells of two risks, and how many rows each holds."""
     sides = np.column_stack([first.ends[0], second.ends[0], first.ends[1], second.ends[1]])
-    counts = np.ones(len(sides))
+    counts: np.ndarray = np.ones(len(sides))
     if first.has_intervals and second.has_intervals:
         sides, counts = np.unique(sides, axis=0, return_counts=True)
     return Cells(sides[:, :2], sides[:, 2:], np.zeros(len(sides), np.intp)), counts.astype(float)
