@@ -13,7 +13,7 @@ from benchmarks import workloads
 from benchmarks.contest import HEADER, Result, peer_process
 from benchmarks.workloads.bench import Bench
 from benchmarks.workloads.sums import many_scenarios
-from copula_core.study.horizon.basis import HORIZONS
+from copula_core.choices import HORIZONS
 
 DEFAULT = [*workloads.NAMES, "memory"]
 SCRIPTS = [

@@ -7,11 +7,10 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
+from copula_core.choices import NUMBER_FORMATS
 from copula_core.errors import InputError
 
 UNDEFINED = "–"
-NUMBER_FORMATS = {"en": "English: 1,234.5", "de": "German: 1.234,5"}
-
 _FORMAT = ContextVar("number_format", default="en")
 _LARGE_UNITS = ((12, "trillion"), (9, "billion"), (6, "million"))
 _MARK = re.compile(r"(?<=\d)[.,](?=\d)")

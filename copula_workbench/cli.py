@@ -2,12 +2,13 @@
 
 import argparse
 import os
+import pkgutil
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-import copula_core as cc
-from copula_workbench import fitting, joining, launcher, reading, running
+from copula_workbench import flags
+from copula_workbench.lazy import core_constants, deferred
 
 DEFAULT_HOST, DEFAULT_PORT = "127.0.0.1", 8050
 SCHEDULER_VARIABLE = "COPULA_WORKBENCH_SCHEDULER"
@@ -22,7 +23,8 @@ def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="copula-workbench", description="Compare the VaR of a sum of risks under several copulas."
     )
-    parser.add_argument("--version", action="version", version=f"%(prog)s {cc.__version__}")
+    version = core_constants("version").__version__
+    parser.add_argument("--version", action="version", version=f"%(prog)s {version}")
     parser.set_defaults(command=_serve, host=DEFAULT_HOST, port=DEFAULT_PORT, scheduler=None)
     commands = parser.add_subparsers(title="commands")
 
@@ -33,13 +35,13 @@ def build_parser() -> argparse.ArgumentParser:
     )
 
     read = commands.add_parser("read", help="print a file's risk columns as they are understood")
-    reading.add_arguments(read)
+    flags.add_read_arguments(read)
 
     fit = commands.add_parser("fit", help="fit margins and copulas to a file and write a study")
-    fitting.add_arguments(fit)
+    flags.add_fit_arguments(fit)
 
     run = commands.add_parser("run", help="run a study and print the comparison")
-    running.add_arguments(run)
+    flags.add_run_arguments(run)
     for command in (serve, run):
         command.add_argument(
             "--scheduler",
@@ -49,23 +51,30 @@ def build_parser() -> argparse.ArgumentParser:
         )
 
     join = commands.add_parser("join", help="reorder the outputs of separate models to follow a copula")
-    joining.add_arguments(join)
+    flags.add_join_arguments(join)
     return parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(argv)
     try:
-        arguments.command(arguments)
-        sys.stdout.flush()
-    except cc.InputError as error:
-        return _fail(str(error))
+        return _run(arguments)
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except Exception as error:
         return _fail(f"Unexpected {type(error).__name__}: {error}")
+    return 0
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    input_error = pkgutil.resolve_name("copula_core:InputError")
+    try:
+        arguments.command(arguments)
+    except input_error as error:
+        return _fail(str(error))
+    sys.stdout.flush()
     return 0
 
 
@@ -77,4 +86,4 @@ def _fail(message: str) -> int:
 def _serve(arguments: argparse.Namespace) -> None:
     if arguments.scheduler is not None:
         os.environ[SCHEDULER_VARIABLE] = arguments.scheduler
-    launcher.serve(arguments.host, arguments.port)
+    deferred("copula_workbench.launcher:serve")(arguments.host, arguments.port)

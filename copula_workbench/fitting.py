@@ -9,63 +9,21 @@ from copula_core.notes import Note, NoteKind, texts
 from copula_core.study import Context, edits
 from copula_core.study.answer.notes import with_step
 from copula_core.study.assumptions import AssumptionTable, read_input
-from copula_core.study.horizon.basis import HORIZONS
 from copula_core.study.notes.assumptions import missing_matrix_notes
 from copula_core.study.notes.data import CONVERSIONS
 from copula_core.study.stages.run import Run
 from copula_core.tables import parse_typed_number
 from copula_workbench.assumptions import assumptions_text, study_and_notes
-from copula_workbench.matrix import add_matrix_arguments, with_matrix, with_matrix_models
+from copula_workbench.matrix import with_matrix, with_matrix_models
 from copula_workbench.printing import fit_text, print_notes
-from copula_workbench.reading import add_file_arguments, listed, options_of, require_settled
-from copula_workbench.recording import add_recording_arguments, with_recording
-from copula_workbench.risk_groups import add_group_argument, with_groups
+from copula_workbench.reading import listed, options_of, require_settled
+from copula_workbench.recording import with_recording
+from copula_workbench.risk_groups import with_groups
 
 _FLAGS_FOR_DATA = ("gains", "prices", "weights", "recent", "since", "until", "inflation", "years")
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_file_arguments(parser)
-    parser.add_argument("-o", "--output", required=True, metavar="STUDY", help="the study file to write")
-    parser.add_argument(
-        "--gains", metavar="A,B", help="columns in which a positive value is a profit, or all"
-    )
-    parser.add_argument(
-        "--prices", metavar="A,B", help="columns of prices, which become losses by their returns, or all"
-    )
-    parser.add_argument(
-        "--newest-first", action="store_true", help="prices without dates run from the newest to the oldest"
-    )
-    parser.add_argument(
-        "--weights", metavar="A=2,B=0.5", help="exposure weights; for prices, the positions' values"
-    )
-    parser.add_argument(
-        "--ties", choices=("auto", "average", "interval"), default="auto", help="how tied values count"
-    )
-    parser.add_argument(
-        "--row",
-        metavar="WHAT",
-        help="what one row is, in place of what the dates show: "
-        "year, quarter, month, week, day, '3 days', claim or unknown",
-    )
-    parser.add_argument(
-        "--horizon",
-        choices=HORIZONS,
-        help="the period that the figures cover (default: one row of the table)",
-    )
-    parser.add_argument(
-        "--recent",
-        type=int,
-        metavar="N",
-        help="take the claim rates, or else the rows, from the last N periods of the horizon",
-    )
-    add_recording_arguments(parser)
-    add_group_argument(parser)
-    add_matrix_arguments(parser)
-    parser.set_defaults(command=_fit)
-
-
-def _fit(arguments: argparse.Namespace) -> None:
+def fit(arguments: argparse.Namespace) -> None:
     table = read_input(arguments.file, listed(arguments.columns) or None, **options_of(arguments))
     if isinstance(table, AssumptionTable):
         _fit_assumptions(table, arguments)

@@ -26,20 +26,7 @@ from copula_workbench.exports import stream_to_file
 from copula_workbench.printing import join_text, print_notes
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", metavar="FILE")
-    source = parser.add_mutually_exclusive_group(required=True)
-    source.add_argument("--copula", metavar="JSON", help='such as {"family": "gumbel", "theta": 2}')
-    source.add_argument("--study", metavar="STUDY", help="take the copula from a model of this study")
-    parser.add_argument("--model", metavar="NAME", help="the model of --study (default: the first)")
-    parser.add_argument("-o", "--output", required=True, metavar="OUT.csv", help="the CSV file to write")
-    parser.add_argument("--seed", type=int, default=1, help="of the copula's sample (default: %(default)s)")
-    parser.add_argument("--levels", metavar="'99 99.5'", help="default: the study's, or 95, 99 and 99.5%%")
-    reading.add_options(parser)
-    parser.set_defaults(command=_join)
-
-
-def _join(arguments: argparse.Namespace) -> None:
+def join_files(arguments: argparse.Namespace) -> None:
     if arguments.model is not None and arguments.study is None:
         raise cc.InputError("--model applies only with --study.")
     inputs = filter(None, [*arguments.files, arguments.study])

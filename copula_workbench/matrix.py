@@ -8,23 +8,8 @@ from copula_core.notes import Note
 from copula_core.study import Context, Study
 from copula_core.study.edits import set_models
 from copula_core.study.edits.matrix import set_matrix, with_following_models
-from copula_core.study.matrix.conversion import KINDS
 from copula_core.study.stages.run import Run
 from copula_core.tables import read_matrix
-
-
-def add_matrix_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--correlation",
-        metavar="FILE",
-        help="a correlation matrix for the square-root formula and the copulas: whole or a triangle",
-    )
-    parser.add_argument(
-        "--correlation-kind",
-        choices=KINDS,
-        type=str.lower,
-        help="what the matrix holds (default: copula, the parameters of the Gauss and t copulas)",
-    )
 
 
 def with_matrix(study: Study, arguments: argparse.Namespace) -> tuple[Study, list[str]]:

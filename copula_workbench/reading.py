@@ -1,4 +1,4 @@
-"""The `read` command, and the arguments of every command that reads a data file."""
+"""The `read` command, and what every command does to read a data file."""
 
 import argparse
 import shlex
@@ -8,31 +8,8 @@ from typing import Any
 import copula_core as cc
 from copula_core.formatting import listing
 from copula_core.tables import READ_OPTIONS, Table, to_csv
+from copula_workbench.flags import flag_of
 from copula_workbench.printing import print_notes
-
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_file_arguments(parser)
-    parser.set_defaults(command=_read)
-
-
-def add_file_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE")
-    parser.add_argument(
-        "--columns", metavar="A,B", help="the risk columns, in place of those that are recognised"
-    )
-    add_options(parser)
-
-
-def add_options(parser: argparse.ArgumentParser) -> None:
-    for option in READ_OPTIONS:
-        metavar = "{" + ",".join(option.choices) + "}" if option.choices else None
-        action = "append" if option.name == "where" else "store"
-        parser.add_argument(_flag(option.name), action=action, metavar=metavar, help=option.help)
-
-
-def _flag(option: str) -> str:
-    return f"--{option.replace('_', '-')}"
 
 
 def listed(names: str | None) -> list[str]:
@@ -53,14 +30,14 @@ def require_settled(table: Table) -> None:
         return
     proposed, unsettled = table.listing.options, table.listing.unsettled
     shown = dict.fromkeys(["amount", "by", "date", *unsettled])
-    flags = (f"{_flag(name)} {shlex.quote(proposed.get(name, '…'))}" for name in shown)
+    flags = (f"{flag_of(name)} {shlex.quote(proposed.get(name, '…'))}" for name in shown)
     raise cc.InputError(
         " ".join(table.doubts[option] for option in unsettled)
-        + f" Give {listing([_flag(option) for option in unsettled])}. The likeliest reading is: {' '.join(flags)}"
+        + f" Give {listing([flag_of(option) for option in unsettled])}. The likeliest reading is: {' '.join(flags)}"
     )
 
 
-def _read(arguments: argparse.Namespace) -> None:
+def read(arguments: argparse.Namespace) -> None:
     table = table_of(arguments)
     print_notes(table.notes)
     sys.stdout.write(to_csv(table.data))

@@ -7,26 +7,6 @@ from copula_core.study.edits.recording import set_recording, set_within_limits, 
 from copula_workbench.reading import listed
 
 
-def add_recording_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--censored",
-        action="append",
-        metavar="RISK=COLUMN",
-        help="a column with 1 where a claim is only a lower bound, a column of limits, or one limit; RISK may be all",
-    )
-    parser.add_argument(
-        "--truncation",
-        action="append",
-        metavar="RISK=AMOUNT",
-        help="the amount from which claims are recorded, or a column of them; RISK may be all",
-    )
-    parser.add_argument(
-        "--within-limits",
-        action="store_true",
-        help="cut censored risks off at their limits, not from the ground up",
-    )
-
-
 def with_recording(study: cc.Study, arguments: argparse.Namespace) -> cc.Study:
     for key, form in (("censored", "RISK=COLUMN"), ("truncation", "RISK=AMOUNT")):
         for given in getattr(arguments, key) or ():

@@ -16,15 +16,6 @@ _NAMES = {"var": "VaR", "es": "ES"}
 _EXACT = 1e-7
 
 
-def add_group_argument(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--group",
-        action="append",
-        metavar="NAME=A,B",
-        help="report these risks as one module, line or entity; repeat it for each group",
-    )
-
-
 def with_groups(study: cc.Study, arguments: argparse.Namespace) -> cc.Study:
     groups: dict[str, str] = {}
     for given in arguments.group or ():

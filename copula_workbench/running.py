@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import copula_core as cc
-from copula_core.formatting import NUMBER_FORMATS, number_format
+from copula_core.formatting import number_format
 from copula_core.study import Context, run_fit_tests
 from copula_core.study.answer import Answer
 from copula_core.study.exports.analysis import analyse
@@ -36,44 +36,6 @@ from copula_workbench.progress import progress_bar
 from copula_workbench.risk_groups import groups_summary, groups_text
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("study", metavar="STUDY")
-    parser.add_argument("--json", action="store_true", help="print strict JSON")
-    parser.add_argument(
-        "--report", metavar="FILE", help="write an HTML report, which holds the study and its data"
-    )
-    parser.add_argument(
-        "--level",
-        type=float,
-        help="the level of the answer and the report, such as 0.99 (default: the highest)",
-    )
-    parser.add_argument(
-        "--detail",
-        action="store_true",
-        help="also print every level, the benchmarks, other risk measures and all notes",
-    )
-    parser.add_argument(
-        "--no-interval",
-        action="store_true",
-        help="skip the estimation interval, or without data the varying of the assumptions, to save time",
-    )
-    parser.add_argument("--xlsx", metavar="FILE", help="write the tables as an Excel workbook")
-    parser.add_argument(
-        "--bootstrap",
-        action="store_true",
-        help="has no effect: the estimation interval is the default",
-    )
-    parser.add_argument("--scenarios-csv", metavar="FILE", help="write all the scenarios of one model")
-    parser.add_argument("--model", metavar="NAME", help="the model of --scenarios-csv (default: the first)")
-    parser.add_argument(
-        "--number-format",
-        choices=NUMBER_FORMATS,
-        default="en",
-        help="de writes 1.234,5 in the text, the report and CSV, but not in JSON (default: %(default)s)",
-    )
-    parser.set_defaults(command=_run)
-
-
 def _check_exports(arguments: argparse.Namespace) -> None:
     if arguments.model is not None and not arguments.scenarios_csv:
         raise cc.InputError("--model applies only with --scenarios-csv.")
@@ -84,7 +46,7 @@ def _check_exports(arguments: argparse.Namespace) -> None:
         raise cc.InputError("The study and each export need a file name of their own.")
 
 
-def _run(arguments: argparse.Namespace) -> None:
+def run(arguments: argparse.Namespace) -> None:
     _check_exports(arguments)
     study = cc.load_study(arguments.study)
     if not arguments.scheduler:

@@ -24,13 +24,13 @@ from components.margins.period_figures import counts_figure, totals_figure, tota
 from components.margins.tables import origin
 from components.report.markup import MOST_ROWS
 from components.sum.figures import result_colours
+from copula_core.choices import CORRELATION_KINDS
 from copula_core.copulas import make_copula
 from copula_core.formatting import count, format_fixed, format_level, format_number, local
 from copula_core.margins import Margin, make_margin
 from copula_core.margins.compound import Compound
 from copula_core.study import Risk, Study
 from copula_core.study.exports.analysis import Analysis, provenance
-from copula_core.study.matrix.conversion import KINDS
 from copula_core.study.ranking.result import Entry, ModelRanking
 from copula_core.study.reviews.periods import observed_periods, value_noun
 from copula_core.study.stages.losses import Losses, complete_rows, lower_bounds
@@ -122,7 +122,7 @@ def _choices(analysis: Analysis) -> list[Any]:
             if model.reference
             else "Fitted"
             if model.name in fitted
-            else f"From the matrix ({KINDS[study.correlation_kind]})"
+            else f"From the matrix ({CORRELATION_KINDS[study.correlation_kind]})"
             if model.name in following
             else "Assumed",
         ]

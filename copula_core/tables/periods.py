@@ -3,9 +3,10 @@
 import re
 from typing import NamedTuple
 
+from copula_core.choices import CLAIM
 from copula_core.errors import InputError
 
-CLAIM, UNKNOWN, TRADING_DAY = "claim", "unknown", "trading day"
+UNKNOWN, TRADING_DAY = "unknown", "trading day"
 UNITS = ("year", "quarter", "month", "week", "day", TRADING_DAY)
 
 _PERIOD = re.compile(rf"(?:([1-9]\d{{0,4}})[ -]?)?({'|'.join(UNITS)})s?")

@@ -4,10 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from copula_core.choices import PERIODS
 from copula_core.tables.dates import Days, weekdays
-
-PERIODS = ("day", "week", "month", "quarter", "year")
-"""From the shortest to the longest."""
 
 PERIOD_DAYS = dict(zip(PERIODS, (1, 7, 30.436875, 91.310625, 365.2425), strict=True))
 _MONTHS = {"month": 1, "quarter": 3, "year": 12}

@@ -8,10 +8,11 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
+from copula_core.choices import DELIMITERS
 from copula_core.errors import InputError
 from copula_core.tables import cells
 from copula_core.tables.cell_grid import CellGrid, build_grid, check_extent
-from copula_core.tables.options import DELIMITERS, Findings, Overrides
+from copula_core.tables.options import Findings, Overrides
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

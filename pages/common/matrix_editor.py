@@ -15,6 +15,7 @@ from components.common.forms import matrix_text
 from components.common.matrix_fields import cell_text, matrix_grid
 from components.common.shell import ShellId
 from components.common.uploads import upload, uploaded_bytes
+from copula_core.choices import CORRELATION_KINDS
 from copula_core.errors import InputError
 from copula_core.formatting import count, listing
 from copula_core.notes import texts
@@ -22,7 +23,6 @@ from copula_core.risk.solvency import PRESETS, SOURCE_CAUTION
 from copula_core.serialising import digest
 from copula_core.study import Context, Study
 from copula_core.study.edits.matrix import set_matrix, with_following_models
-from copula_core.study.matrix.conversion import KINDS
 from copula_core.study.matrix.following import matrix_obstacle
 from copula_core.study.matrix.repair import given_matrix, repair_notes
 from copula_core.study.matrix.suggestions import models_of
@@ -74,7 +74,7 @@ def layout() -> Any:
     controls = row(
         box,
         upload(button, Id.UPLOAD, Id.MESSAGE, runtime().settings.max_upload_bytes),
-        select("The matrix holds", KINDS.items(), None, id=Id.KIND, w=200),
+        select("The matrix holds", CORRELATION_KINDS.items(), None, id=Id.KIND, w=200),
     )
     parts = [
         dcc.Store(id=Id.SHOWN),

@@ -5,15 +5,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from copula_core.choices import HORIZONS, PERIODS
 from copula_core.errors import InputError
 from copula_core.study.rows import figure_meaning, row_meaning
 from copula_core.tables.periods import CLAIM, TRADING_DAY, UNKNOWN, Period
-from copula_core.tables.spans import PERIOD_DAYS, PERIODS, resolution, year_numbers
+from copula_core.tables.spans import PERIOD_DAYS, resolution, year_numbers
 
 if TYPE_CHECKING:
     from copula_core.study.document import Study
-
-HORIZONS = (CLAIM, *PERIODS)
 
 _TRADING_DAYS = {"day": 1, "week": 5, "month": 21, "quarter": 63, "year": 252}
 # A horizon must be a whole number of rows, to within this share.

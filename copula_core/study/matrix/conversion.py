@@ -18,12 +18,6 @@ from copula_core.study.matrix.grouped_t import pearson_parameters
 from copula_core.study.stages.margins import Margins
 from copula_core.types import Array, Spec
 
-KINDS = {
-    "copula": "Copula parameters",
-    "pearson": "Pearson correlations",
-    "spearman": "Spearman's rho",
-    "kendall": "Kendall's tau",
-}
 _ANGLES = np.linspace(0, np.pi / 2, 13)
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from copula_core.choices import CORRELATION_KINDS
 from copula_core.copulas.repair import repaired
 from copula_core.errors import InputError
 from copula_core.formatting import count, format_fixed, listing
@@ -15,7 +16,7 @@ from copula_core.risk.pearson import sample_correlations
 from copula_core.risk.square_root import square_root_var
 from copula_core.study.document import Study
 from copula_core.study.horizon.built import BuiltYears
-from copula_core.study.matrix.conversion import KINDS, gauss_parameters
+from copula_core.study.matrix.conversion import gauss_parameters
 from copula_core.study.stages.losses import Losses
 from copula_core.study.stages.margins import Margins
 from copula_core.types import Array
@@ -80,11 +81,13 @@ def _from_study(study: Study) -> Correlation:
         repair = repaired(
             gauss_parameters(np.array(study.correlation), kind),
             study.risk_names,
-            f"The square-root formula has no matrix. Converted from {KINDS[kind]}, the entries",
+            f"The square-root formula has no matrix. Converted from {CORRELATION_KINDS[kind]}, the entries",
         )
     except InputError as error:
         return Correlation(None, str(error))
-    origin = f"The square-root formula uses the linear correlations that match {KINDS[kind]}, {rule}"
+    origin = (
+        f"The square-root formula uses the linear correlations that match {CORRELATION_KINDS[kind]}, {rule}"
+    )
     return Correlation(repair.values, origin + ", after a repair" * bool(repair.changes) + ".")
 
 
