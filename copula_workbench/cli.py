@@ -2,13 +2,12 @@
 
 import argparse
 import os
-import pkgutil
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
 from copula_workbench import flags
-from copula_workbench.lazy import core_constants, deferred
+from copula_workbench.lazy import core_constants, load
 
 DEFAULT_HOST, DEFAULT_PORT = "127.0.0.1", 8050
 SCHEDULER_VARIABLE = "COPULA_WORKBENCH_SCHEDULER"
@@ -69,7 +68,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    input_error = pkgutil.resolve_name("copula_core:InputError")
+    input_error = load("copula_core:InputError")
     try:
         arguments.command(arguments)
     except input_error as error:
@@ -86,4 +85,4 @@ def _fail(message: str) -> int:
 def _serve(arguments: argparse.Namespace) -> None:
     if arguments.scheduler is not None:
         os.environ[SCHEDULER_VARIABLE] = arguments.scheduler
-    deferred("copula_workbench.launcher:serve")(arguments.host, arguments.port)
+    load("copula_workbench.launcher:serve")(arguments.host, arguments.port)

@@ -10,6 +10,7 @@ from pathlib import Path
 from types import ModuleType
 
 from copula_core.errors import InputError
+from copula_workbench.lazy import collector_paused
 
 _REQUEST_THREADS = 8
 
@@ -18,7 +19,8 @@ def load_app() -> ModuleType:
     """Import the module ``app``, which holds the Dash `app` and its Flask `server`."""
     if sys.path[:1] != [_site()]:
         sys.path.insert(0, _site())
-    return importlib.import_module("app")
+    with collector_paused():
+        return importlib.import_module("app")
 
 
 def load_module(name: str) -> ModuleType:

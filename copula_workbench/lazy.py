@@ -1,17 +1,43 @@
 """Loading no more than a command needs. The core takes a second to import; help and usage errors do without."""
 
+import gc
 import importlib.util
 import pkgutil
 import runpy
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
 
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """For large imports, which make many objects and next to no garbage."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def load(name: str) -> Any:
+    """Import "module:name"."""
+    is_starting = "copula_core" not in sys.modules
+    with collector_paused():
+        found = pkgutil.resolve_name(name)
+        if is_starting:
+            # The libraries stay for good, so no collection need search them, not even the one at exit.
+            gc.freeze()
+    return found
+
+
 def deferred(name: str) -> Callable[..., Any]:
     """The function "module:name", whose module is imported when it is called."""
-    return lambda *arguments: pkgutil.resolve_name(name)(*arguments)
+    return lambda *arguments: load(name)(*arguments)
 
 
 def core_constants(module: str) -> SimpleNamespace:

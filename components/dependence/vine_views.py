@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-import networkx as nx
 import numpy as np
 import plotly.graph_objects as go
 
@@ -20,6 +19,9 @@ _MOST_LABELS = 30
 
 def first_tree_figure(edges: Sequence[Edge], names: Sequence[str]) -> go.Figure:
     """Risks as nodes; the thicker an edge, the larger its |tau|."""
+    # Imported here, so that the dashboard starts without it.
+    import networkx as nx
+
     first = [edge for edge in edges if not edge.given]
     places = nx.kamada_kawai_layout(nx.Graph([edge.pair for edge in first]))
     points = np.array([places[risk] for risk in range(len(names))])

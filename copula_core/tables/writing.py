@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import xlsxwriter
 
 from copula_core.arrays import as_frame
 from copula_core.formatting import decimal_mark
@@ -57,6 +56,9 @@ def to_xlsx(sheets: Mapping[str, pd.DataFrame], shares: Collection[str] = ()) ->
 
     Numbers keep all their digits, infinite ones are written as text, and undefined ones stay empty.
     """
+    # Imported here, since few runs write a workbook.
+    import xlsxwriter
+
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         for title, frame in sheets.items():

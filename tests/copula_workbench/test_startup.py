@@ -7,6 +7,7 @@ import pytest
 import copula_core as cc
 
 NUMERICAL = {"numpy", "scipy", "pandas", "dash", "plotly", "pydantic", "copula_core"}
+RARELY_NEEDED = {"distributed", "matplotlib", "mpmath", "networkx", "pyvinecopulib", "xlsxwriter"}
 COMMANDS = ["serve", "read", "fit", "run", "join"]
 COMMAND_LINE = """
 from copula_workbench.cli import main
@@ -50,3 +51,16 @@ def test_help_and_usage_errors_load_no_numerical_library(words, expected, status
     assert expected in printed
     assert printed.endswith(f"status {status}")
     assert loaded & NUMERICAL == set()
+
+
+def test_a_command_loads_only_what_it_needs_and_leaves_the_collector_on(tmp_path):
+    code = "import gc\nfrom copula_workbench.cli import main\nprint(main(sys.argv[1:]), gc.isenabled())"
+    printed, loaded = run(code, "run", str(tmp_path / "absent.json"))
+    assert printed.endswith("1 True")
+    assert "absent.json" in printed
+    assert "Unexpected" not in printed
+    assert loaded & {*RARELY_NEEDED, "dash", "plotly"} == set()
+
+
+def test_the_dashboard_starts_without_the_libraries_that_it_rarely_needs():
+    assert run("import app")[1] & RARELY_NEEDED == set()
