@@ -54,7 +54,8 @@ def reference() -> str:
     subjects: dict[str, list[tuple[str, Definition]]] = {title: [] for title in (*_SUBJECTS.values(), _OTHER)}
     for path in public_names():
         definition = _definition(*path.rsplit(".", 1))
-        subjects[_SUBJECTS.get(definition.module.split(".")[1], _OTHER)].append((path, definition))
+        package = (path if path.count(".") > 1 else definition.module).split(".")[1]
+        subjects[_SUBJECTS.get(package, _OTHER)].append((path, definition))
     index, entries = ["| Subject | Names |", "|---|---|"], []
     for title, members in subjects.items():
         members.sort(key=lambda member: (_kind(member[1]), _name(member[0])))
@@ -102,8 +103,9 @@ def _string(node: ast.stmt | None) -> str:
 
 
 def _definition(module: str, name: str) -> Definition:
-    """Follows the imports to where the name is defined."""
-    for node in _statements(module):
+    """Follows the imports to where the name is defined, also those that stand under `if TYPE_CHECKING`."""
+    guarded = [node for block in _statements(module) if isinstance(block, ast.If) for node in block.body]
+    for node in [*_statements(module), *guarded]:
         if isinstance(node, ast.ImportFrom) and node.module and name in [each.name for each in node.names]:
             return _definition(node.module, name)
     return _definitions(module, _statements(module))[name]
