@@ -33,6 +33,9 @@ class Empirical(Margin):
         values.flags.writeable = False
         self.__dict__.update(values=values, _sorted=np.sort(values))
 
+    def __hash__(self) -> int:
+        return hash((self.family, self.values.size, *self.support()))
+
     @property
     def is_integer_valued(self) -> bool:
         return bool((self.values % 1 == 0).all())

@@ -68,6 +68,9 @@ class Spliced(Margin):
             _weight=(1 - p_tail) / kept,
         )
 
+    def __hash__(self) -> int:
+        return hash((self.family, self.body, self.tail))
+
     @property
     def has_atoms(self) -> bool:
         return self.body.has_atoms
@@ -144,11 +147,15 @@ class Spliced(Margin):
 
     def _quantiles(self, p: Array, q: Array) -> Array:
         in_tail = q < self.p_tail - min(_ROUNDING, self.p_tail * 1e-6)
+        if not in_tail.any():
+            return self._body_quantiles(p)
         x = np.empty_like(p)
         x[in_tail] = self.tail.isf(q[in_tail] / self.p_tail)
-        in_body = self.body.ppf(np.minimum(p[~in_tail] / self._weight, self._kept))
-        x[~in_tail] = np.minimum(in_body, self.threshold)
+        x[~in_tail] = self._body_quantiles(p[~in_tail])
         return x
+
+    def _body_quantiles(self, p: Array) -> Array:
+        return np.minimum(self.body.ppf(np.minimum(p / self._weight, self._kept)), self.threshold)
 
     def _shortfall(self, level: float) -> float:
         var = float(self.ppf(level))

@@ -1,6 +1,7 @@
 """A probability of no loss at all, beside any other margin."""
 
 import math
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -39,6 +40,9 @@ class ZeroInflated(Margin):
             discrete=base.discrete,
             label=f"{self.label} {base.label}",
         )
+
+    def __hash__(self) -> int:
+        return hash((self.family, self.p_zero, self.base))
 
     @property
     def has_atoms(self) -> bool:
@@ -105,22 +109,27 @@ class ZeroInflated(Margin):
             logs[x == 0] = math.log(self.p_zero + (1 - self.p_zero) * of_base)
         return logs
 
+    @cached_property
+    def _base_at_zero(self) -> tuple[float, float, float]:
+        """The base's probability below 0, up to 0 and above 0."""
+        return float(self.base.cdf_below(0)), float(self.base.cdf(0)), float(self.base.sf(0))
+
     def _ppf(self, p: Array) -> Array:
-        rest = 1 - self.p_zero
-        gain = p <= rest * self.base.cdf_below(0)
-        loss = p > (self.p_zero + rest * self.base.cdf(0)) * (1 + _ROUNDING)
+        rest, (below, up_to, _) = 1 - self.p_zero, self._base_at_zero
         x = np.zeros_like(p)
-        x[gain] = self.base.ppf(np.minimum(p[gain] / rest, 1))
-        x[loss] = self.base.ppf(np.minimum((p[loss] - self.p_zero) / rest, 1))
+        if (gain := p <= rest * below).any():
+            x[gain] = self.base.ppf(np.minimum(p[gain] / rest, 1))
+        if (loss := p > (self.p_zero + rest * up_to) * (1 + _ROUNDING)).any():
+            x[loss] = self.base.ppf(np.minimum((p[loss] - self.p_zero) / rest, 1))
         return x
 
     def _isf(self, q: Array) -> Array:
-        rest = 1 - self.p_zero
-        loss = q < rest * self.base.sf(0) * (1 - _ROUNDING)
-        gain = q >= 1 - rest * self.base.cdf_below(0)
+        rest, (below, _, above) = 1 - self.p_zero, self._base_at_zero
         x = np.zeros_like(q)
-        x[loss] = self.base.isf(q[loss] / rest)
-        x[gain] = self.base.isf(((q[gain] - self.p_zero) / rest).clip(0, 1))
+        if (loss := q < rest * above * (1 - _ROUNDING)).any():
+            x[loss] = self.base.isf(q[loss] / rest)
+        if (gain := q >= 1 - rest * below).any():
+            x[gain] = self.base.isf(((q[gain] - self.p_zero) / rest).clip(0, 1))
         return x
 
     def _shortfall(self, level: float) -> float:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -93,6 +94,11 @@ class TailCaps:
 
     @classmethod
     def for_level(cls, margins: Sequence[Margin], level: float, scenarios: int) -> "TailCaps":
+        return cls._for_level(tuple(margins), level, scenarios)
+
+    @classmethod
+    @lru_cache(maxsize=8)  # A study asks once for each copula.
+    def _for_level(cls, margins: tuple[Margin, ...], level: float, scenarios: int) -> "TailCaps":
         levels = [0.5, max(cap_level(level, scenarios), 0.5), max(1 - _FEWEST_MARKED / scenarios, 0.5)]
         medians, highs, marks = np.array([margin.ppf(levels) for margin in margins], dtype=float).T
         # About the loss with which one risk alone carries the sum past its VaR.

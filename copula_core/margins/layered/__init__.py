@@ -54,6 +54,9 @@ class Layered(Margin):
         flats = np.unique([stretch.offset for stretch in payout.stretches() if stretch.slope == 0])
         self.__dict__["_flats"] = flats[self._mass(flats) > 0]
 
+    def __hash__(self) -> int:
+        return hash((self.family, self.base, self.side, self.layers))
+
     @property
     def has_atoms(self) -> bool:
         return self.base.has_atoms or bool(self._flats.size)

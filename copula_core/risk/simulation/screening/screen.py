@@ -66,7 +66,7 @@ class Screen:
     margins: tuple[Margin, ...]
     copula: Copula
     marks: tuple[float, ...]
-    scenarios: int
+    block_size: int
 
     def find(self, requests: Sequence[TailRequest]) -> list[TailScenarios | None]:
         """The scenarios that each request needs, or None for a block that has to be worked out in full."""
@@ -90,12 +90,12 @@ def screen_for(margins: Sequence[Margin], copula: Copula, caps: TailCaps, block:
     """A screen for blocks like this one, if there can be one."""
     if not block.sobol or block.size < _SMALLEST_BLOCK or not has_ceilings(copula.latent_sampler()):
         return None
-    return Screen(tuple(margins), copula, tuple(caps.marks.tolist()), max(block.size, block.out_of))
+    return Screen(tuple(margins), copula, tuple(caps.marks.tolist()), block.size)
 
 
 @lru_cache(maxsize=8)
 def _ceilings(screen: Screen) -> Ceilings | None:
-    model = LossModel(screen.margins, screen.copula, screen.scenarios)
+    model = LossModel(screen.margins, screen.copula, screen.block_size)
     try:
         return Ceilings(screen.margins, model, np.array(screen.marks))
     except InputError:  # a loss beyond the floats, which need not be among the scenarios
