@@ -4,10 +4,13 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtr
 from scipy.stats import qmc
 
 from copula_core.copulas.base import Copula, Corner
+from copula_core.copulas.latent.sampler import LatentSampler
 from copula_core.copulas.vine.recursion import VineTransforms
+from copula_core.copulas.vine.sampler import VineSampler
 from copula_core.copulas.vine.stand_ins import StandIns
 from copula_core.copulas.vine.trees import Edge, read_edges, risk_count
 from copula_core.errors import InputError
@@ -19,6 +22,45 @@ from copula_core.types import Array, Spec
 _CDF_POINTS = 2**15
 _EXTREME_POINTS = 2**13
 _PAIR_POINTS = 2**13
+
+
+class _Workings:
+    """What is worked out once for a vine, and shared by its copies."""
+
+    def __init__(self, edges: tuple[Edge, ...]) -> None:
+        self._edges, self._dim = edges, risk_count(edges)
+        self.recursion = VineTransforms(edges)
+
+    @cached_property
+    def sampler(self) -> VineSampler:
+        return VineSampler(self._edges)
+
+    @cached_property
+    def cdf_points(self) -> Array:
+        return ndtr(self.sampler.scores(inside(self._even_levels(_CDF_POINTS))))
+
+    @cached_property
+    def stand_ins(self) -> StandIns:
+        return StandIns(self.sampler.scores(inside(self._even_levels(_PAIR_POINTS))))
+
+    @lru_cache(maxsize=8)  # noqa: B019  (all pairs of a risk share its points)
+    def given_extreme(self, risk: int, end: int, side: float) -> Array:
+        """Even points in which `risk` lies within `side` of `end`. It trades places with 0, which is drawn first."""
+        places = list(range(self._dim))
+        places[0], places[risk] = risk, 0
+        edges = tuple(
+            Edge((places[e.pair[0]], places[e.pair[1]]), frozenset(places[k] for k in e.given), e.copula)
+            for e in self._edges
+        )
+        levels = self._even_levels(_EXTREME_POINTS)
+        levels[:, 0] = np.abs(end - side * levels[:, 0])
+        return ndtr(VineSampler(edges).scores(inside(levels)))[:, places]
+
+    def _even_levels(self, n: int) -> Array:
+        return qmc.Sobol(self._dim, bits=52, rng=0).random(n)
+
+
+_shared_workings = lru_cache(maxsize=8)(_Workings)
 
 
 class Vine(Copula):
@@ -45,7 +87,6 @@ class Vine(Copula):
             raise InputError(f"Vine copula: unknown key {next(iter(unknown))!r}. It takes edges.")
         super().__init__(risks)
         self._first_tree = {frozenset(edge.pair): edge for edge in self.edges if not edge.given}
-        self._recursion = VineTransforms(self.edges)
 
     @classmethod
     def supports_dim(cls, dim: int) -> bool:
@@ -69,7 +110,7 @@ class Vine(Copula):
     @property
     def order(self) -> tuple[int, ...]:
         """The order of the Rosenblatt transform: 0, 1, 2, … if the trees allow it, and always from 0."""
-        return self._recursion.order
+        return self._workings.recursion.order
 
     @property
     def obstacle_to_exact_sum(self) -> str | None:
@@ -102,16 +143,9 @@ class Vine(Copula):
         parameters = sum(len(edge.copula.values) for edge in self.edges)
         return [count(self.edges[-1].tree, "tree"), count(parameters, "parameter")]
 
-    def _even_points(self, n: int) -> Array:
-        return self.inverse_rosenblatt(inside(qmc.Sobol(self.dim, bits=52, rng=0).random(n)))
-
     @cached_property
-    def _cdf_points(self) -> Array:
-        return self._even_points(_CDF_POINTS)
-
-    @cached_property
-    def _stand_ins(self) -> StandIns:
-        return StandIns(self._even_points(_PAIR_POINTS))
+    def _workings(self) -> _Workings:
+        return _shared_workings(self.edges)
 
     def _cdf(self, u: Array) -> Array:
         if self.dim == 2:
@@ -122,21 +156,27 @@ class Vine(Copula):
             if edge := self._first_tree.get(frozenset(risks.tolist())):
                 result[row] = edge.copula.cdf(point[list(edge.pair)])[0]
             else:
-                result[row] = (self._cdf_points <= point).all(axis=1).mean()
+                result[row] = (self._workings.cdf_points <= point).all(axis=1).mean()
         return result
 
     def _logpdf(self, u: Array) -> Array:
-        return self._recursion.logpdf(u)
+        return self._workings.recursion.logpdf(u)
 
     def _rosenblatt(self, u: Array) -> Array:
-        return self._recursion.rosenblatt(u)
+        return self._workings.recursion.rosenblatt(u)
 
     def _inverse_rosenblatt(self, levels: Array) -> Array:
-        return self._recursion.inverse_rosenblatt(levels)
+        return inside(ndtr(self._workings.sampler.scores(levels, exact=True)))
+
+    def _sample(self, n: int, rng: np.random.Generator) -> Array:
+        return ndtr(self._workings.sampler.scores(inside(rng.random((self.dim, n)).T)))
+
+    def _own_latent_sampler(self) -> LatentSampler:
+        return self._workings.sampler.latent_sampler()
 
     def _pair(self, i: int, j: int) -> Copula:
         edge = self._first_tree.get(frozenset((i, j)))
-        return edge.starting_at(i) if edge else self._stand_ins.pair(i, j)
+        return edge.starting_at(i) if edge else self._workings.stand_ins.pair(i, j)
 
     def _corner_square(self, i: int, j: int, corner: Corner, side: float) -> float:
         if frozenset((i, j)) in self._first_tree:
@@ -144,21 +184,8 @@ class Vine(Copula):
         if i > j:
             return self._corner_square(j, i, (corner[1], corner[0]), side)
         # A stand-in would miss the tail, so the vine itself is drawn with risk i in its corner.
-        other = self._given_extreme(i, corner[0], side)[:, j]
+        other = self._workings.given_extreme(i, corner[0], side)[:, j]
         return side * float(np.mean(other > 1 - side if corner[1] else other < side))
-
-    @lru_cache(maxsize=4)  # noqa: B019  (all pairs of a risk share its points)
-    def _given_extreme(self, risk: int, end: int, side: float) -> Array:
-        """Even points in which `risk` lies within `side` of `end`. It trades places with 0, which is drawn first."""
-        places = list(range(self.dim))
-        places[0], places[risk] = risk, 0
-        edges = [
-            edge.to_spec() | {key: [places[each] for each in getattr(edge, key)] for key in ("pair", "given")}
-            for edge in self.edges
-        ]
-        levels = qmc.Sobol(self.dim, bits=52, rng=0).random(_EXTREME_POINTS)
-        levels[:, 0] = np.abs(end - side * levels[:, 0])
-        return Vine(edges).inverse_rosenblatt(inside(levels))[:, places]
 
     def _conditional_cdf(self, u: Array, v: Array) -> Array:
         return self._pair(0, 1)._conditional_cdf(u, v)

@@ -1,4 +1,4 @@
-"""The density and the Rosenblatt transforms of a vine, edge by edge."""
+"""The density and the Rosenblatt transform of a vine, edge by edge."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -16,9 +16,6 @@ _NOTHING: frozenset[int] = frozenset()
 # Conditional probabilities stay this far from 0 and 1, where the next edge could not tell them apart.
 _MARGIN = 2.0**-53
 _BLOCK_VALUES = 4_000_000
-# Up to here pyvinecopulib inverts these families, eight times faster than a root search.
-_LIBRARY_THETA = {"gumbel": 30.0, "joe": 30.0}
-_LEVEL_TOLERANCE = 1e-9
 
 
 def library() -> Any:
@@ -32,22 +29,6 @@ def _conditional(copula: Copula, given: Array, value: Array) -> Array:
     if copula.family == "independence":
         return value
     return np.clip(copula._conditional_cdf(given, value), _MARGIN, 1 - _MARGIN)
-
-
-def _quantile(copula: Copula, given: Array, level: Array) -> Array:
-    if copula.family == "independence":
-        return level
-    points = np.array([given, level]).T
-    if copula.family in _LIBRARY_THETA and copula.values["theta"] <= _LIBRARY_THETA[copula.family]:
-        family = getattr(library().BicopFamily, copula.family)
-        value = library().Bicop(family, copula.rotation, np.array([[copula.values["theta"]]])).hinv1(points)
-        # Its iteration now and then stops short, so those rows are solved again.
-        missed = ~(np.abs(_conditional(copula, given, value) - level) <= _LEVEL_TOLERANCE)
-        if missed.any():
-            value[missed] = copula._inverse_rosenblatt(points[missed])[:, 1]
-    else:
-        value = copula._inverse_rosenblatt(points)[:, 1]
-    return np.clip(value, _MARGIN, 1 - _MARGIN)
 
 
 class VineTransforms:
@@ -73,20 +54,6 @@ class VineTransforms:
         for rows in self._blocks(len(u)):
             levels[rows] = self._forward(u[rows])[1]
         return levels
-
-    def inverse_rosenblatt(self, levels: Array) -> Array:
-        u = np.empty_like(levels)
-        for rows in self._blocks(len(u)):
-            known: Conditionals = {}
-            for risk, chain in self._steps:
-                value = levels[rows, risk]
-                for edge in reversed(chain):
-                    other = edge.other(risk)
-                    known[risk, edge.given | {other}] = value
-                    value = _quantile(edge.starting_at(other), known[other, edge.given], value)
-                u[rows, risk] = known[risk, _NOTHING] = value
-                self._condition_others(known, risk, chain)
-        return u
 
     def _blocks(self, rows: int) -> Iterator[slice]:
         return (slice(start, start + self._block_rows) for start in range(0, rows, self._block_rows))

@@ -4,7 +4,7 @@ import math
 from functools import cached_property
 
 import numpy as np
-from scipy.special import betaln
+from scipy.special import betaln, ndtr
 from scipy.stats import kendalltau
 
 from copula_core.copulas.base import Copula
@@ -13,7 +13,8 @@ from copula_core.copulas.gaussian import Gaussian
 from copula_core.copulas.gumbel import Gumbel
 from copula_core.copulas.rotation import rotate
 from copula_core.copulas.student_t import StudentT
-from copula_core.numerics.student import t_quantile
+from copula_core.copulas.vine.links.elliptical import student_curves
+from copula_core.numerics.unit_interval import inside
 from copula_core.types import Array
 
 _DFS = (2, 3, 4, 5, 6, 8, 11, 15, 22, 35)
@@ -21,10 +22,10 @@ _LARGEST_TAU = 0.9999
 
 
 class StandIns:
-    """Among the Gaussian, t, Clayton and Gumbel copulas with a pair's tau, the likeliest on `points`."""
+    """Among the Gaussian, t, Clayton and Gumbel copulas with a pair's tau, the likeliest at the normal `scores`."""
 
-    def __init__(self, points: Array) -> None:
-        self._points = points
+    def __init__(self, scores: Array) -> None:
+        self._scores, self._points = scores, inside(ndtr(scores))
         self._found: dict[tuple[int, int], Copula] = {}
 
     def pair(self, i: int, j: int) -> Copula:
@@ -53,7 +54,7 @@ class StandIns:
     @cached_property
     def _t_scores(self) -> dict[int, Array]:
         # Shared by all pairs, because the quantiles are most of the cost of a t density.
-        return {df: t_quantile(df, self._points).T for df in _DFS}
+        return {df: np.array([student_curves(df)[0](risk, True) for risk in self._scores.T]) for df in _DFS}
 
     def _t_loglik(self, i: int, j: int, rho: float, df: int) -> float:
         x, y = self._t_scores[df][[i, j]]
