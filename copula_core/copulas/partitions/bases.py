@@ -10,6 +10,7 @@ partition, I ≥ i given U = u has the probability that a variable T_i is at mos
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
@@ -17,7 +18,11 @@ import numpy as np
 from scipy import special
 
 from copula_core.copulas.partitions import beta_rejection
+from copula_core.numerics.gamma_quantiles import gamma_log_quantiles
+from copula_core.numerics.unit_interval import LARGEST
 from copula_core.types import Array
+
+Term = Callable[[Any, Array], Array]
 
 # Quadrature in u leaves out a probability of e^−30, about 1e-13.
 _QUADRATURE_DEPTH = 30
@@ -92,6 +97,13 @@ class Basis(Partition):
     def sample_many(self, i: Any, rng: np.random.Generator) -> Array:
         """Like `sample`, for a flat array of indices that may be long enough to repay a table."""
         return self.sample(i, rng)
+
+    def terms(self) -> tuple[Term, ...]:
+        """Functions `term(i, v)` of independent uniforms, whose sum is the log-odds of U given I = i.
+
+        Each rises with i and with v. The first matters most to the upper tail.
+        """
+        return ()
 
     @abstractmethod
     def tail(self, i: Any) -> Array:
@@ -178,6 +190,9 @@ class Checkerboard(_Finite):
     def sample(self, i: Any, rng: np.random.Generator) -> Array:
         return (i + rng.random(np.shape(i))) / self.m
 
+    def terms(self) -> tuple[Term, ...]:
+        return (lambda i, v: np.log((i + v) / (self.m - 1 - i + (1 - v))),)
+
     def chance_from(self, i: Any, u: Any, *, complement: bool = False) -> Array:
         return ((self.index(u) >= i) != complement).astype(float)
 
@@ -228,6 +243,11 @@ class Bernstein(_Finite):
         if self.block > 1:
             i = self.block * i + rng.integers(self.block, size=len(i))
         return beta_rejection.sample(self.order, i, rng)
+
+    def terms(self) -> tuple[Term, ...]:
+        if self.block > 1:
+            return ()
+        return lambda i, v: _log_denominator(self.m - i, v), _log_numerator
 
     def chance_from(self, i: Any, u: Any, *, complement: bool = False) -> Array:
         return _beta_cdf(self.block * i, self.block * (self.m - i), u, complement)
@@ -289,6 +309,9 @@ class NegativeBinomial(Basis):
     def sample(self, i: Any, rng: np.random.Generator) -> Array:
         return np.asarray(rng.beta(np.asarray(i) + 1.0, self.beta + 1))
 
+    def terms(self) -> tuple[Term, ...]:
+        return lambda _, v: _log_denominator(self.beta + 1, v), _log_numerator
+
     def tail(self, i: Any) -> Array:
         return self.beta / (self.beta + i)
 
@@ -347,6 +370,9 @@ class Poisson(Basis):
     def sample(self, i: Any, rng: np.random.Generator) -> Array:
         return -np.expm1(-np.asarray(rng.standard_gamma(np.asarray(i) + 1.0)) / (self.gamma + 1))
 
+    def terms(self) -> tuple[Term, ...]:
+        return (lambda i, v: np.log(np.expm1(np.exp(_log_numerator(i, v)) / (self.gamma + 1))),)
+
     def tail(self, i: Any) -> Array:
         return np.exp(-self.decay * i)
 
@@ -371,6 +397,15 @@ class Poisson(Basis):
         end = _QUADRATURE_DEPTH
         roots = np.linspace(0, math.sqrt(end), math.ceil(math.sqrt(end * (self.gamma + 1))) + 1)
         return -np.expm1(-np.union1d(roots**2, np.arange(end)))
+
+
+def _log_numerator(i: Any, v: Array) -> Array:
+    """The odds of a Beta(a, b) variable are a Gamma(a) variable over an independent Gamma(b) one."""
+    return gamma_log_quantiles(i + 1.0, v)
+
+
+def _log_denominator(b: Any, v: Array) -> Array:
+    return -gamma_log_quantiles(b, np.minimum(1 - v, LARGEST))
 
 
 def _beta_cdf(a: Any, b: Any, u: Any, complement: bool) -> Array:

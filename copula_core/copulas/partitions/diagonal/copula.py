@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 
 from copula_core.copulas.base import Copula
+from copula_core.copulas.latent.sampler import LatentSampler
 from copula_core.copulas.partitions.diagonal.series import DiagonalSeries
 from copula_core.copulas.partitions.family import PartitionFamily
+from copula_core.copulas.partitions.inversion import DIAGONAL, component_sampler, inversion_sampler
 from copula_core.copulas.partitions.table.checks import checked_table, margin_mismatch
 from copula_core.copulas.partitions.table.copula import by_index, contract, log_contract
 from copula_core.errors import InputError
@@ -141,16 +143,23 @@ class DiagonalCopula(PartitionFamily):
         return u
 
     def _sample(self, n: int, rng: np.random.Generator) -> Array:
-        shared = self._basis.index(rng.random(n))
+        return self._given_z(rng.random((1, n)), rng).T
+
+    def _own_latent_sampler(self) -> LatentSampler:
+        inverted = inversion_sampler(DIAGONAL, [self._basis] * self.dim) if self.table is None else None
+        return inverted or component_sampler(1, self.dim, self._given_z)
+
+    def _given_z(self, z: Array, rng: np.random.Generator) -> Array:
+        shared = self._basis.index(z[0])
         indices = [shared] * self.dim
         if self.table is not None:
             rows = np.flatnonzero(shared < len(self.table))
             cells = rng.choice(self.table.size, len(rows), p=self.table.ravel() / self.table.sum())
             indices = [shared, shared.copy()]
             indices[0][rows], indices[1][rows] = np.unravel_index(cells, self.table.shape)
-        u = np.empty((n, self.dim), order="F")
+        u = np.empty((self.dim, len(shared)))
         for k, i in enumerate(indices):
-            u[:, k] = self._basis.sample(i, rng)
+            u[k] = self._basis.sample(i, rng)
         return u
 
     def _kendall_tau(self) -> float:

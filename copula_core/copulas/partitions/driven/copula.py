@@ -11,6 +11,7 @@ from scipy.special import betainc
 
 from copula_core.copulas.base import Copula
 from copula_core.copulas.checks import evaluate, random_generator, whole_number
+from copula_core.copulas.latent.sampler import LatentSampler
 from copula_core.copulas.partitions import bases
 from copula_core.copulas.partitions.driven.components import (
     TooManyComponentsError,
@@ -184,6 +185,13 @@ class DrivenCopula(Copula):
 
     def _sample(self, n: int, rng: np.random.Generator) -> Array:
         return self._sampler.sample(n, rng)
+
+    def _own_latent_sampler(self) -> LatentSampler:
+        return self._latent_sampler
+
+    @cached_property
+    def _latent_sampler(self) -> LatentSampler:
+        return self._sampler.latent_sampler()
 
     @cached_property
     def _sampler(self) -> DrivenSampler:

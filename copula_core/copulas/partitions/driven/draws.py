@@ -9,8 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from copula_core.copulas.latent.sampler import LatentSampler
 from copula_core.copulas.partitions.bases import Basis
+from copula_core.copulas.partitions.driven.driver import Observations
 from copula_core.copulas.partitions.driven.ranks import Ranks
+from copula_core.copulas.partitions.inversion import component_sampler, inversion_sampler
 from copula_core.numerics.unit_interval import LARGEST
 from copula_core.types import Array
 
@@ -27,12 +30,27 @@ class DrivenSampler:
         self._fixed = [self._fixed_indices(k) for k in range(ranks.dim)]
 
     def sample(self, n: int, rng: np.random.Generator) -> Array:
-        u = np.empty((self._ranks.dim, n))
         rows = rng.integers(self._ranks.n, size=n)
-        within = rng.random(n) if self._shared else None
+        return self._around(rows, rng.random(n) if self._shared else None, rng).T
+
+    def latent_sampler(self) -> LatentSampler:
+        observations = Observations(self._ranks)
+        settled = all(indices is not None for indices in self._fixed)
+
+        def sample(u: Array, rng: np.random.Generator) -> Array:
+            places, within = observations.picked(u)
+            return self._around(observations.order[places], within if self._shared else None, rng)
+
+        driver = observations.driver(shared=self._shared, settled=settled)
+        return inversion_sampler(driver, self._bases) or component_sampler(2, self._ranks.dim, sample)
+
+    def _around(self, rows: Any, within: Array | None, rng: np.random.Generator) -> Array:
+        """A draw around each of these observations, with a row per coordinate."""
+        n = len(rows)
+        u = np.empty((self._ranks.dim, n))
         if u.size >= _FEWEST_FOR_THREADS and n > _DRAWS_IN_A_THREAD:
             self._fill_in_threads(u, rows, within, rng)
-            return u.T
+            return u
         # Pieces that fit the cache, yet hold enough draws to be worth a call.
         together = max(1, _DRAWS_AT_ONCE // max(n, 1))
         for basis, alike in itertools.groupby(range(len(u)), self._bases.__getitem__):
@@ -43,7 +61,7 @@ class DrivenSampler:
                 w = None if within is None else within[part]
                 indices = np.concatenate([self._indices(k, rows[part], w, rng) for k in group])
                 u[group[0] : group[-1] + 1, part] = basis.sample_many(indices, rng).reshape(len(group), -1)
-        return u.T
+        return u
 
     def _fill_in_threads(self, u: Array, rows: Any, within: Array | None, rng: np.random.Generator) -> None:
         seeds = np.random.SeedSequence(rng.integers(2**63, size=2).tolist()).spawn(len(u))

@@ -9,8 +9,10 @@ from scipy.special import logsumexp
 
 from copula_core.copulas import checks
 from copula_core.copulas.base import Copula
+from copula_core.copulas.latent.sampler import LatentSampler
 from copula_core.copulas.partitions.bases import Partition
 from copula_core.copulas.partitions.family import PartitionFamily
+from copula_core.copulas.partitions.inversion import component_sampler
 from copula_core.copulas.partitions.table.checks import checked_table, margin_mismatch
 from copula_core.errors import InputError
 from copula_core.types import Array, Spec
@@ -176,8 +178,16 @@ class TableCopula(PartitionFamily):
         return np.column_stack([u[:, 0], *(self._last_given_rest(u[:, : k + 1]) for k in range(1, self.dim))])
 
     def _sample(self, n: int, rng: np.random.Generator) -> Array:
-        cells = np.unravel_index(rng.choice(self.table.size, n, p=self.table.ravel()), self.table.shape)
-        return np.array([basis.sample(i, rng) for basis, i in zip(self._bases, cells, strict=True)]).T
+        return self._in_cells(rng.random((1, n)), rng).T
+
+    def _own_latent_sampler(self) -> LatentSampler:
+        return component_sampler(1, self.dim, self._in_cells)
+
+    def _in_cells(self, uniforms: Array, rng: np.random.Generator) -> Array:
+        """A draw from the cell that each uniform picks, with a row per coordinate."""
+        ends = self.table.cumsum()
+        cells = np.unravel_index((ends / ends[-1]).searchsorted(uniforms[0], "right"), self.table.shape)
+        return np.array([basis.sample(i, rng) for basis, i in zip(self._bases, cells, strict=True)])
 
     def _kendall_tau(self) -> float:
         first, second = (2 * self._precedence(axis) - 1 for axis in (0, 1))
