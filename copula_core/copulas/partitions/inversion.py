@@ -85,7 +85,8 @@ def component_sampler(
     """Sobol points choose the component alone. `sample(uniforms, rng)` gives the coordinates, a row per risk."""
 
     def draw(u: Array, rng: np.random.Generator, _: Array) -> Array:
-        coordinates = sample(u, rng)
+        with np.errstate(all="ignore"):
+            coordinates = sample(u, rng)
         return np.clip(coordinates, SMALLEST, LARGEST, out=coordinates)
 
     return LatentSampler(inputs, own_rows(dim, UNIFORM), draw)
