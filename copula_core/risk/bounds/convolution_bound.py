@@ -32,7 +32,7 @@ def outer_bound(profiles: Sequence[QuantileProfile]) -> float:
 
 def _one_risk_bound(profiles: Sequence[QuantileProfile]) -> float:
     """A second bound: in the scenario where one risk is at its lowest, the others are at most at their highest."""
-    ends = np.array([profile([0.0, 1.0]) for profile in profiles])
+    ends = np.array([profile.ends for profile in profiles])
     lowest = int(np.argmax(ends[:, 0] - ends[:, 1]))
     return float(ends[lowest, 1] + np.delete(ends[:, 0], lowest).sum())
 
@@ -68,48 +68,63 @@ class _ShareSearch:
         areas = np.diff(_NODES) * (self._values[:, 1:] + self._values[:, :-1]) / 2
         # Summed from the right, where the values are small, so that a heavy tail swamps nothing.
         self._beyond = np.pad(np.cumsum(areas[:, ::-1], axis=1)[:, ::-1], ((0, 0), (0, 1)))
+        self._slopes = np.pad(-np.diff(self._values) / np.diff(_NODES), ((0, 0), (1, 0)))
         self._risks = np.arange(len(profiles))
 
     def best_shares(self) -> Array:
         """Scan the remaining width w on the log-odds scale, and refine around the best."""
-        found = {float(logit): self._best_for_width(expit(logit)) for logit in range(-14, 17, 2)}
+        found = self._best_for_widths(np.arange(-14.0, 17, 2))
         for step in 0.5 ** np.arange(7):
             centre = min(found, key=lambda logit: found[logit][0])
-            found |= {logit: self._best_for_width(expit(logit)) for logit in (centre - step, centre + step)}
+            found |= self._best_for_widths(np.array([centre - step, centre + step]))
         return min(found.values(), key=lambda result: result[0])[1]
 
     def _integral_beyond(self, x: Array, risks: NDArray[np.intp] | slice) -> Array:
-        cell = np.clip(np.searchsorted(_NODES, x, side="right") - 1, 0, len(_NODES) - 2)
-        rest = _NODES[cell + 1] - x
-        right = self._values[risks, cell + 1]
-        slope = (self._values[risks, cell] - right) / (_NODES[cell + 1] - _NODES[cell])
-        return self._beyond[risks, cell + 1] + rest * (right + slope * rest / 2)
+        node = _NODES[1:-1].searchsorted(x, side="right") + 1
+        rest = _NODES[node] - x
+        heights = self._values[risks, node] + self._slopes[risks, node] * (rest / 2)
+        return self._beyond[risks, node] + rest * heights
 
-    def _means(self, starts: Array, width: float, risks: NDArray[np.intp] | slice) -> Array:
-        return (self._integral_beyond(starts, risks) - self._integral_beyond(starts + width, risks)) / width
+    def _means(self, starts: Array, widths: Array) -> Array:
+        """The last axis of `starts` runs over the risks."""
+        first, last = self._integral_beyond(np.array([starts, starts + widths]), self._risks)
+        return (first - last) / widths
 
-    def _best_for_width(self, width: float) -> tuple[float, Array]:
-        """The lowest bound, and its shares, among three candidates whose shares sum to about 1 − `width`."""
-        spare = 1 - width
-        starts = _NODES[: max(1, np.searchsorted(_NODES, spare))]
-        means = self._means(starts, width, slice(None))
-        # Bisect on a Lagrange multiplier: each risk minimises mean + multiplier × share, until the shares fit.
-        nothing = shares = np.full(len(self._risks), _NODES[0])
-        scale = float((means[:, 0] - means[:, -1]).max())
-        low, high = -30.0, 30.0
-        for _ in range(14):
-            middle = (low + high) / 2
-            taken = starts[np.argmin(means + scale * np.exp(middle) * starts, axis=1)]
-            if taken.sum() <= spare:
-                high, shares = middle, taken
-            else:
-                low = middle
-        candidates = [shares, self._topped_up(shares, width), self._topped_up(nothing, width)]
-        bounds = [float(self._means(each, 1 - each.sum(), self._risks).sum()) for each in candidates]
-        return min(bounds), candidates[int(np.argmin(bounds))]
+    def _best_for_widths(self, logits: Array) -> dict[float, tuple[float, Array]]:
+        """For each width, the lowest bound and its shares, among three candidates that sum to about 1 − width."""
+        widths = expit(logits)[:, None]
+        shares = self._balanced(widths)
+        topped_up = self._topped_up(np.array([shares, np.full_like(shares, _NODES[0])]), widths)
+        candidates = np.array([shares, *topped_up])
+        bounds = self._means(candidates, 1 - candidates.sum(axis=2, keepdims=True)).sum(axis=2)
+        return {
+            float(logits[k]): (float(bounds[best, k]), candidates[best, k])
+            for k, best in enumerate(bounds.argmin(axis=0))
+        }
 
-    def _topped_up(self, shares: Array, width: float) -> Array:
-        """`shares`, with the rest of 1 − `width` given to the risk that gains most. This suits concave profiles."""
-        left = max(1 - width - shares.sum(), 0.0)
-        gains = self._means(shares, width, self._risks) - self._means(shares + left, width, self._risks)
-        return shares + left * (self._risks == np.argmax(gains))
+    def _balanced(self, widths: Array) -> Array:
+        """Bisect on a Lagrange multiplier: each risk minimises mean + multiplier × share, until the shares fit."""
+        spare = 1 - widths
+        counts = _NODES.searchsorted(spare[:, 0]).clip(min=1)
+        means, scales = np.full((len(widths), len(self._risks), counts.max()), np.inf), np.empty_like(widths)
+        for k, (width, count) in enumerate(zip(widths[:, 0], counts, strict=True)):
+            ends = self._integral_beyond(_NODES[:count] + width, slice(None))
+            means[k, :, :count] = (self._beyond[:, :count] - ends) / width
+            scales[k] = (means[k, :, 0] - means[k, :, count - 1]).max()
+        fitting, excessive = np.zeros(means.shape[:2], np.intp), np.full(means.shape[:2], counts.max() - 1)
+        log_multipliers = np.zeros_like(widths)
+        for step in 15 * 0.5 ** np.arange(14):
+            # A share falls as the multiplier rises, so it lies between those that the bisection has found.
+            between = slice(fitting.min(), max(fitting.max(), excessive.max()) + 1)
+            prices = (scales * np.exp(log_multipliers) * _NODES[between])[:, None]
+            taken = between.start + (means[:, :, between] + prices).argmin(axis=2)
+            fits = _NODES[taken].sum(axis=1, keepdims=True) <= spare
+            fitting, excessive = np.where(fits, taken, fitting), np.where(fits, excessive, taken)
+            log_multipliers += np.where(fits, -step, step)
+        return _NODES[fitting]
+
+    def _topped_up(self, shares: Array, widths: Array) -> Array:
+        """`shares`, with the rest of 1 − width given to the risk that gains most. This suits concave profiles."""
+        left = np.maximum(1 - widths - shares.sum(axis=-1, keepdims=True), 0.0)
+        before, after = self._means(np.array([shares, shares + left]), widths)
+        return shares + left * (self._risks == (before - after).argmax(axis=-1, keepdims=True))

@@ -6,6 +6,7 @@ sum can have. The best VaR is the same problem for the negated quantiles below t
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +16,7 @@ from copula_core.margins import Margin
 from copula_core.types import Array
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class QuantileProfile:
     """The quantiles of one risk that matter for a bound, as a decreasing function of a share s in [0, 1].
 
@@ -41,9 +42,16 @@ class QuantileProfile:
             )
         return values
 
+    @cached_property
+    def ends(self) -> Array:
+        """Its highest and its lowest value."""
+        return self([0.0, 1.0])
+
 
 def profiles_of(margins: Sequence[Margin], level: float, *, worst: bool) -> list[QuantileProfile]:
-    return [QuantileProfile(margin, level, worst) for margin in margins]
+    """Equal margins share one profile, and so whatever is computed of it."""
+    shared = cache(QuantileProfile)
+    return [shared(margin, level, worst) for margin in margins]
 
 
 def two_risk_optimum(first: QuantileProfile, second: QuantileProfile) -> tuple[float, float]:

@@ -1,13 +1,17 @@
 """The rearrangement algorithm of Puccetti and Rüschendorf, on grids that double."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from copula_core.risk.bounds.profiles import QuantileProfile
 from copula_core.types import Array, Progress
 
 _FIRST_ROWS = 256
+# Most brackets need this many, and one call for them all costs less than three.
+_FIRST_QUANTILES = 1024
 _MOST_SWEEPS = 12
 # Into how many units the range of the sums is divided. It is irrational, so that no round value falls on a half.
 _UNITS = np.exp(18)
@@ -27,8 +31,9 @@ class Rearrangement:
     def __init__(self, profiles: Sequence[QuantileProfile], outer: float) -> None:
         self._profiles, self._outer = profiles, outer
         self._rng = np.random.default_rng(0)
-        self._floor = sum(float(profile(1.0)) for profile in profiles)
-        self._tables = {p: self._excess(p, np.arange(1, _FIRST_ROWS + 1) / _FIRST_ROWS) for p in profiles}
+        self._floor = sum(float(profile.ends[1]) for profile in profiles)
+        shares = np.arange(1, _FIRST_QUANTILES + 1) / _FIRST_QUANTILES
+        self._tables = {profile: self._excess(profile, shares) for profile in dict.fromkeys(profiles)}
         self.rows = np.array([self._rng.permutation(_FIRST_ROWS) for _ in profiles], dtype=np.int32)
         self.least = self._floor
 
@@ -46,14 +51,15 @@ class Rearrangement:
 
     def _excess(self, profile: QuantileProfile, shares: Array) -> Array:
         # Capping at the outer bound cannot change the least sum, and keeps huge values from swamping the rest.
-        return np.minimum(profile(shares) - profile(1.0), max(self._outer - self._floor, 0.0))
+        return np.minimum(profile(shares) - profile.ends[1], max(self._outer - self._floor, 0.0))
 
     def _double(self, tick: Callable[[], None]) -> None:
         """Split each scenario in two, which keeps what the coarser grid achieved."""
         size = self.rows.shape[1]
         between = (np.arange(size) + 0.5) / size
         for profile, table in self._tables.items():
-            self._tables[profile] = np.column_stack([self._excess(profile, between), table]).ravel()
+            if len(table) == size:
+                self._tables[profile] = np.column_stack([self._excess(profile, between), table]).ravel()
             tick()
         rows = np.empty((len(self.rows), 2 * size), dtype=np.int32)
         for finer, coarser in zip(rows, self.rows, strict=True):
@@ -65,24 +71,28 @@ class Rearrangement:
         """Order each risk against the sum of the others, in sweeps, until a sweep gains little."""
         # Sums of whole numbers are exact, so that rounding cannot break the ties between equal margins.
         unit = (self._outer - self._floor) / _UNITS if self._outer > self._floor else 1.0
-        whole = {profile: np.rint(table / unit) for profile, table in self._tables.items()}
-        sums = self._sums(whole)
+        size = self.rows.shape[1]
+        tables = {p: table[len(table) // size - 1 :: len(table) // size] for p, table in self._tables.items()}
+        # Their last bits are left for the position, so a plain sort, the quickest on any processor, is a stable one.
+        whole = {profile: np.rint(table / unit).astype(np.int64) * size for profile, table in tables.items()}
+        sums, positions = self._sums(whole), np.arange(size)
         for _ in range(_MOST_SWEEPS):
-            before = self._floor + unit * float(sums.min())
+            before = self._floor + unit * float(sums.min() // size)
             for risk, profile in enumerate(self._profiles):
                 rows = self.rows[risk].astype(np.intp)
-                others = sums[rows] - whole[profile]
-                order = np.argsort(others, kind="stable")
-                self.rows[risk] = rows = rows[order]
-                sums[rows] = others[order] + whole[profile]
+                others = sums.take(rows, mode="wrap") - whole[profile] + positions
+                others.sort()
+                order = others & (size - 1)
+                self.rows[risk] = rows = rows.take(order, mode="wrap")
+                sums[rows] = others - order + whole[profile]
             tick()
-            least = self._floor + unit * float(sums.min())
+            least = self._floor + unit * float(sums.min() // size)
             if is_close(least) or least - before <= 0.03 * (self._outer - least):
                 break
-        self.least = self._floor + float(self._sums(self._tables).min())
+        self.least = self._floor + float(self._sums(tables).min())
 
-    def _sums(self, tables: dict[QuantileProfile, Array]) -> Array:
-        sums = np.zeros(self.rows.shape[1])
+    def _sums(self, tables: dict[QuantileProfile, NDArray[Any]]) -> NDArray[Any]:
+        sums = np.zeros_like(tables[self._profiles[0]])
         for rows, profile in zip(self.rows, self._profiles, strict=True):
-            sums[rows] += tables[profile]
+            np.add.at(sums, rows.astype(np.intp), tables[profile])
         return sums
