@@ -17,8 +17,12 @@ _SEARCHED_LEVELS = 2**16
 
 def gauss_rule(edges: Array) -> tuple[Array, Array]:
     """Nodes and weights, with a last axis of three for each interval between `edges`."""
-    half = np.diff(edges)[..., None] / 2
-    return edges[..., :-1, None] + half * (1 + _NODES), half * _WEIGHTS
+    starts = edges[..., :-1]
+    half = (edges[..., 1:] - starts) / 2
+    nodes, weights = np.empty((2, *half.shape, 3))
+    for k in range(3):  # Broadcasting over so short an axis is several times as slow.
+        nodes[..., k], weights[..., k] = starts + half * (1 + _NODES[k]), half * _WEIGHTS[k]
+    return nodes, weights
 
 
 class Atoms:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -92,7 +93,7 @@ class Windows:
         distances = np.abs(x - self._anchor)
         which = np.searchsorted(self._widths[:-1], distances)
         values = np.empty_like(x)
-        for index in np.unique(which):
+        for index in np.bincount(which).nonzero()[0]:
             here, width = which == index, self._widths[index]
             values[here] = self._grids[width](x[here])
             here &= distances > (1 - _OVERLAP) * width
@@ -132,9 +133,9 @@ class Windows:
     def _read_at(self, width: float, count: int) -> Array:
         """Points across the part of a grid that no narrower one covers."""
         if self._is_one_sided:
-            return self._anchor + width * _GROWTH ** -np.linspace(1, 0, count)
+            return self._anchor + width * _rising_to_one(count)
         is_first = width == self._first
-        reach = np.linspace(0, 1, count) if is_first else _GROWTH ** -np.linspace(1, 0, count)
+        reach = np.linspace(0, 1, count) if is_first else _rising_to_one(count)
         return self._anchor + width * np.concatenate([-reach[::-1], reach[1:] if is_first else reach])
 
     def _refined(self, width: float) -> GridCdf:
@@ -146,22 +147,28 @@ class Windows:
             # Two grids that both miss the ripple would agree.
             while points < min(4 * window.period / self._ripple, _MOST_POINTS / 2):
                 points *= 2
-        grid = self._sums.cdf_on(window, points, highest)
+        grids = self._sums.cdfs_on(window, points, highest)
+        grid = next(grids)
         while points < _MOST_POINTS:
             x = self._read_at(width, min(points // 8, 4096))
             points *= 2
-            coarse, grid = grid, self._sums.cdf_on(window, points, highest)
-            values = grid(x)
+            coarse, grid = grid, next(grids)
+            values, further = grid(np.concatenate([x, x + grid.step])).reshape(2, -1)
             reach = np.abs(x - self._anchor) + (0 if self._is_one_sided else self._bulk.spread)
-            slope = np.abs(grid(x + grid.step) - values) / grid.step
+            slope = np.abs(further - values) / grid.step
             tail = np.abs(np.minimum(values, self._mass - values))
             allowed = _TOLERANCE * np.maximum(
-                slope * np.minimum(reach, 10 * tail / slope.clip(1e-300)), tail / 10
+                slope * np.minimum(reach, 10 * tail / np.maximum(slope, 1e-300)), tail / 10
             )
             if (np.abs(values - coarse(x)) <= allowed + 50 * NOISE).all():
                 break
         kept = max(int((self._anchor - width - grid.first) / grid.step) - 4, 0)
         return GridCdf(grid.first + kept * grid.step, grid.step, grid.values[kept:].copy())
+
+
+@lru_cache(maxsize=16)
+def _rising_to_one(count: int) -> Array:
+    return _GROWTH ** -np.linspace(1, 0, count)
 
 
 def _lower_bound(frequency: Frequency, claims: Claims, bulk: Bulk) -> float:
@@ -180,7 +187,7 @@ def _lower_bound(frequency: Frequency, claims: Claims, bulk: Bulk) -> float:
 def _ripple(sums: SeveralClaims) -> float:
     """The size of claims that are so alike that the density of their sum peaks at its multiples; else 0."""
     sizes = sums.claims.upper_quantiles((np.arange(128) + 0.5) / 128)
-    size = abs(float(np.median(sizes)))
+    size = abs(float(sizes[63] + sizes[64]) / 2)
     if not size:
         return 0.0
     likeness = abs(np.exp(2j * np.pi * sizes / size).mean())
