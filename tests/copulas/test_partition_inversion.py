@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -80,3 +82,10 @@ def test_few_scenarios_are_worked_out_and_they_hold_the_tail(name):
     totals = np.sort(np.hstack(list(draw_losses(margins, copula, block))).sum(axis=0))
     assert len(tail.top) < 0.05 * block.size
     np.testing.assert_allclose(tail.top[-300:], totals[-300:], rtol=1e-13)
+
+
+def test_a_copula_that_was_simulated_can_still_be_sent_to_another_process():
+    copula = cc.make_copula(INVERTED["rook driver"])
+    margins = [{"family": "lognormal", "mu": 0, "sigma": 1}] * 3
+    first = cc.aggregate(margins, copula, scenarios=40_000).table
+    assert cc.aggregate(margins, pickle.loads(pickle.dumps(copula)), scenarios=40_000).table.equals(first)

@@ -137,7 +137,7 @@ def _uniform_steps(upper: bool) -> Cells:
     return _rounded_outwards(_outer_edges(upper), _UNIFORM_STEPS, upper)
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=8)
 def _staircases(basis: Basis, upper: bool) -> tuple[Cells, list[Singles]]:
     """For each cell of Z, where its row starts in a table of each term; and those tables."""
     ends = [0.0, LARGEST] if np.isfinite(basis.size) else [0.0]

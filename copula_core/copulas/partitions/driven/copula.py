@@ -187,10 +187,6 @@ class DrivenCopula(Copula):
         return self._sampler.sample(n, rng)
 
     def _own_latent_sampler(self) -> LatentSampler:
-        return self._latent_sampler
-
-    @cached_property
-    def _latent_sampler(self) -> LatentSampler:
         return self._sampler.latent_sampler()
 
     @cached_property

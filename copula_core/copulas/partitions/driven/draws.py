@@ -5,6 +5,7 @@ import math
 import os
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -34,7 +35,7 @@ class DrivenSampler:
         return self._around(rows, rng.random(n) if self._shared else None, rng).T
 
     def latent_sampler(self) -> LatentSampler:
-        observations = Observations(self._ranks)
+        observations = self._observations
         settled = all(indices is not None for indices in self._fixed)
 
         def sample(u: Array, rng: np.random.Generator) -> Array:
@@ -43,6 +44,10 @@ class DrivenSampler:
 
         driver = observations.driver(shared=self._shared, settled=settled)
         return inversion_sampler(driver, self._bases) or component_sampler(2, self._ranks.dim, sample)
+
+    @cached_property
+    def _observations(self) -> Observations:
+        return Observations(self._ranks)
 
     def _around(self, rows: Any, within: Array | None, rng: np.random.Generator) -> Array:
         """A draw around each of these observations, with a row per coordinate."""
