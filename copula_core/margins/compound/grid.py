@@ -11,7 +11,7 @@ from numpy import fft
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import NDArray
 
-from copula_core.margins.compound.claims import Claims
+from copula_core.margins.compound.claims import Atoms, Claims
 from copula_core.margins.compound.discretised import Discretised
 from copula_core.margins.compound.frequency import Frequency
 from copula_core.types import Array
@@ -82,7 +82,7 @@ class SeveralClaims:
     def cdfs_on(self, window: Window, points: int, highest: float) -> Iterator[GridCdf]:
         """The probability of such a sum up to x, as far as `highest`: on `points` per period, twice as many, …"""
         has_atoms = len(self.claims.atoms) and self.most_listed != 1
-        laws = [self.claims, self.claims.atoms] if has_atoms else [self.claims]
+        laws: list[Claims | Atoms] = [self.claims, self.claims.atoms] if has_atoms else [self.claims]
 
         def discretised(points: int) -> list[Discretised]:
             return [
