@@ -1,6 +1,6 @@
 """Marshall and Olkin's construction: φ(uᵢ) = Eᵢ/V, with exponentials Eᵢ and one frailty V."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -56,13 +56,20 @@ class LopsidedGeneratorLatent(ArcsinhLatent, GeneratorLatent):
         return low, high
 
 
-def frailty_sampler(owner: object, generator: ArchimedeanGenerator, dim: int) -> LatentSampler:
-    """Sobol points can drive it, and it has a bound, if the generator gives `log_frailty_terms`."""
+def generator_latent(owner: object, generator: ArchimedeanGenerator) -> GeneratorLatent:
     latent = GeneratorLatent(owner, generator)
     low, high = latent.ends(TAIL_BEYOND_TABLE)
-    if high > _LOPSIDED * abs(low):
-        latent = LopsidedGeneratorLatent(owner, generator)
-    terms = generator.log_frailty_terms()
+    return LopsidedGeneratorLatent(owner, generator) if high > _LOPSIDED * abs(low) else latent
+
+
+def can_bound(terms: Iterable[FrailtyTerm]) -> bool:
+    outermost = np.array([1, CELLS - 1]) / CELLS
+    return all(np.abs(term(outermost)).max() < _LARGEST_TERM for term in terms)
+
+
+def frailty_sampler(owner: object, generator: ArchimedeanGenerator, dim: int) -> LatentSampler:
+    """Sobol points can drive it, and it has a bound, if the generator gives `log_frailty_terms`."""
+    latent, terms = generator_latent(owner, generator), generator.log_frailty_terms()
 
     def draw(u: Array, rng: np.random.Generator, _: Array) -> Array:
         with np.errstate(all="ignore"):
@@ -74,13 +81,11 @@ def frailty_sampler(owner: object, generator: ArchimedeanGenerator, dim: int) ->
         own -= log_frailty
         return own
 
-    outermost = np.array([1, CELLS - 1]) / CELLS
-    can_bound = terms and all(np.abs(term(outermost)).max() < _LARGEST_TERM for term in terms)
-    bound = partial(_bound, terms, latent) if can_bound else None
+    bound = partial(frailty_bound, terms, latent) if terms and can_bound(terms) else None
     return LatentSampler(len(terms) + dim, own_rows(dim, latent), draw, bool(terms), bound=bound)
 
 
-def _bound(terms: Sequence[FrailtyTerm], latent: Latent, upper: bool) -> LatentBound:
+def frailty_bound(terms: Sequence[FrailtyTerm], latent: Latent, upper: bool) -> LatentBound:
     """φ falls as u rises, so an upper bound takes the lowest Eᵢ and the highest V."""
     own = cached_cell_extremes(exponential_log_isf, not upper)
     warp: Callable[..., object] | None = latent.warp  # which works in single precision too

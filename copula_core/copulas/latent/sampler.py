@@ -35,6 +35,7 @@ class LatentSampler:
     may_start_threads : whether `draw` may call BLAS on arrays large enough for that.
     bound : `bound(upper)` builds an upper or a lower bound on the coordinates, which lets a simulation skip
         most scenarios. It writes a row per risk, each on the scale of that risk's own latent.
+    has_loose_bound : whether the bound can be far from the coordinates, so that many more scenarios pass it.
     """
 
     inputs: int
@@ -43,6 +44,7 @@ class LatentSampler:
     uniforms_suffice: bool = True
     may_start_threads: bool = False
     bound: Callable[[bool], LatentBound] | None = None
+    has_loose_bound: bool = False
 
     @property
     def rows(self) -> int:

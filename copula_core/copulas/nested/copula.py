@@ -1,16 +1,17 @@
 """The nested Archimedean copula."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 
 from copula_core.copulas.base import Copula
 from copula_core.copulas.checks import whole_number
+from copula_core.copulas.latent.sampler import LatentSampler
 from copula_core.copulas.nested.derivatives import CdfDerivatives
 from copula_core.copulas.nested.levels import BASES, LEVELS, Level
-from copula_core.copulas.nested.sampling import sample_tree
+from copula_core.copulas.nested.sampling import sample_tree, tree_sampler
 from copula_core.copulas.nested.tree import read_tree
 from copula_core.errors import InputError
 from copula_core.formatting import count, local
@@ -122,6 +123,11 @@ class Nested(Copula):
 
     def _sample(self, n: int, rng: np.random.Generator) -> Array:
         return sample_tree(self._root, n, rng)
+
+    @lru_cache(maxsize=8)  # noqa: B019  (equal copulas share a sampler)
+    def _own_latent_sampler(self) -> LatentSampler:
+        plainest = self._plainest()
+        return tree_sampler(self._root) if plainest is self else plainest.latent_sampler()
 
     def _pair(self, i: int, j: int) -> Copula:
         return self.node_copulas[self._meeting[i, j]]

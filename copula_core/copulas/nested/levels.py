@@ -1,6 +1,7 @@
 """A group of a nested copula, with what its density and its sampler need to know of the family."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
@@ -9,13 +10,13 @@ import numpy as np
 
 from copula_core.copulas.amh import Amh
 from copula_core.copulas.archimedean.base import ArchimedeanGenerator, IndependenceGenerator, ThetaArchimedean
+from copula_core.copulas.archimedean.frailty import GeneratorLatent, generator_latent
 from copula_core.copulas.clayton import Clayton
 from copula_core.copulas.frank import Frank
 from copula_core.copulas.gumbel import Gumbel
 from copula_core.copulas.joe import Joe
 from copula_core.copulas.nested.tree import Node
 from copula_core.numerics.logarithms import log1mexp
-from copula_core.numerics.variates import log_stable
 from copula_core.types import Array
 
 
@@ -23,8 +24,8 @@ from copula_core.types import Array
 class Level(ABC):
     """A node with its generator and that of its parent. Independence stands above the root.
 
-    A family that nests has a subclass in `LEVELS`. That gives `inner_log_frailty` if it sets
-    `passes_frailties`, and `lowered_log_cdf` if not.
+    A family that nests has a subclass in `LEVELS`. Unless it `has_stable_frailties`, that gives `plain_phi` and
+    `plain_depth`, and `lowered_log_cdf` if θ can exceed `largest_plain_theta`.
     """
 
     node: Node
@@ -35,11 +36,14 @@ class Level(ABC):
 
     family: ClassVar[type[ThetaArchimedean]]
 
-    passes_frailties: ClassVar[bool] = False
-    """Whether a group's frailty is quick to draw given its parent's."""
+    has_stable_frailties: ClassVar[bool] = False
+    """Whether a group's frailty is a power of its parent's times a stable variate."""
 
     is_discrete: ClassVar[bool] = False
     """Whether the frailties are whole numbers."""
+
+    largest_plain_theta: ClassVar[float] = 16.0
+    """Up to this θ, φ fits into a float for all u and 1 − u above 1e-19."""
 
     @classmethod
     def of(cls, root: Node) -> "Level":
@@ -49,6 +53,17 @@ class Level(ABC):
             return cls(node, generator, outer_theta, outer, groups)
 
         return build(root, cls.family.independent_theta, IndependenceGenerator())
+
+    def walk(self) -> Iterator["Level"]:
+        """Every level, each before its groups."""
+        yield self
+        for group in self.groups:
+            yield from group.walk()
+
+    @cached_property
+    def latent(self) -> GeneratorLatent:
+        """log φ(u), whose tables are those of the plain copula."""
+        return generator_latent(self.family(theta=self.node.theta), self.generator)
 
     def log_value(self, log_s: Array) -> Array:
         """log ψ(s)."""
@@ -74,13 +89,21 @@ class Level(ABC):
     def log_curvature(self, log_cdf: Array, log_slope: Array) -> Array:
         """The log of the factor that B(j, k) holds j − k times, from the group's cdf and −φ′ there."""
 
-    def inner_log_frailty(self, log_outer: Array, rng: np.random.Generator) -> Array:
-        """A draw of the group's frailty for each of its parent's."""
-        raise NotImplementedError
-
     def lowered_log_cdf(self, log_cdf: Array, fall: Array) -> Array:
         """The group's cdf after it has fallen by `fall` on the family's own scale."""
         raise NotImplementedError
+
+    def plain_phi(self, theta: float, depth: Array) -> Array:
+        """The family's φ, for any θ, at a depth: a function of the cdf that rises as it falls."""
+        raise NotImplementedError
+
+    def plain_depth(self, theta: float, s: Array) -> Array:
+        """The inverse of `plain_phi`."""
+        raise NotImplementedError
+
+    def lowered_depth(self, depth: Array, fall: Array) -> Array:
+        """`lowered_log_cdf` for a depth, which is on the family's own scale unless this is overridden."""
+        return depth + fall
 
 
 class _ClaytonLevel(Level):
@@ -92,28 +115,37 @@ class _ClaytonLevel(Level):
     def lowered_log_cdf(self, log_cdf: Array, fall: Array) -> Array:
         return log_cdf - fall
 
+    def plain_phi(self, theta: float, depth: Array) -> Array:
+        return np.expm1(theta * depth) / theta
+
+    def plain_depth(self, theta: float, s: Array) -> Array:
+        return np.log1p(theta * s) / theta
+
 
 class _GumbelLevel(Level):
     family = Gumbel
-    passes_frailties = True
+    has_stable_frailties = True
 
     def log_curvature(self, log_cdf: Array, log_slope: Array) -> Array:
         return -log_slope - log_cdf - np.log(-log_cdf)
-
-    def inner_log_frailty(self, log_outer: Array, rng: np.random.Generator) -> Array:
-        index = self.outer_theta / self.node.theta
-        return log_outer / index + log_stable(index, len(log_outer), rng) if index < 1 else log_outer
 
 
 class _FrankLevel(Level):
     family = Frank
     is_discrete = True
+    largest_plain_theta = 600.0
 
     def log_curvature(self, log_cdf: Array, log_slope: Array) -> Array:
         return -log_slope
 
     def lowered_log_cdf(self, log_cdf: Array, fall: Array) -> Array:
         return np.log(np.maximum(np.exp(log_cdf) - fall, 0))
+
+    def plain_phi(self, theta: float, depth: Array) -> Array:
+        return -np.log1p(np.maximum(np.expm1(theta * depth) / -np.expm1(theta), -1))
+
+    def plain_depth(self, theta: float, s: Array) -> Array:
+        return np.log1p(np.expm1(-s) * -np.expm1(theta)) / theta
 
 
 class _JoeLevel(Level):
@@ -126,10 +158,15 @@ class _JoeLevel(Level):
     def lowered_log_cdf(self, log_cdf: Array, fall: Array) -> Array:
         return log1mexp(np.fmin(log1mexp(log_cdf) + fall, 0))
 
+    def plain_phi(self, theta: float, depth: Array) -> Array:
+        return -np.log1p(-np.exp(theta * depth))
+
+    def plain_depth(self, theta: float, s: Array) -> Array:
+        return np.log(-np.expm1(-s)) / theta
+
 
 class _AmhLevel(Level):
     family = Amh
-    passes_frailties = True
     is_discrete = True
 
     @property
@@ -143,9 +180,17 @@ class _AmhLevel(Level):
     def log_curvature(self, log_cdf: Array, log_slope: Array) -> Array:
         return -np.exp(self.outer.log_phi(log_cdf))
 
-    def inner_log_frailty(self, log_outer: Array, rng: np.random.Generator) -> Array:
-        frailty = np.exp(log_outer)
-        return np.log(frailty + rng.poisson(rng.standard_gamma(frailty) * self._odds))
+    def plain_phi(self, theta: float, depth: Array) -> Array:
+        return np.log1p((1 - theta) * depth)
+
+    def plain_depth(self, theta: float, s: Array) -> Array:
+        return np.expm1(s) / (1 - theta)
+
+    def lowered_depth(self, depth: Array, fall: Array) -> Array:
+        # The depth is (1 − u)/u. What rises, by odds × fall, is log(1 + odds − odds · exp(−φ)), which has an end.
+        odds, gap = self._odds, 1 - self.node.theta
+        used = (1 + (1 + odds) * gap * depth) * np.expm1(odds * fall) / odds
+        return np.where(used < 1, depth + (depth + 1 / gap) * used / (1 - used), np.inf)
 
 
 LEVELS: dict[str, type[Level]] = {

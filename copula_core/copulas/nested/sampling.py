@@ -1,92 +1,156 @@
-"""Exact samples from a nested copula, in a time that does not depend on its parameters.
+"""A nested copula as a function of uniform points, with the bound that screening needs."""
 
-Gumbel and AMH pass frailties down the tree (McNeil 2008). The inner frailties of Clayton, Frank and Joe are
-tilted stable laws and sums of as many terms as the outer frailty, which can be astronomical. They are
-integrated out instead. The derivative of the cdf in the risks drawn so far is a sum of positive terms, one for
-each choice of the orders j and k in `Level.log_bell`, and every row carries its own choice. Given that, the
-next risk's cdf is a product of simple factors along its path, so it is the largest of one draw from each, and
-the factor that wins says which orders rise.
-"""
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from copula_core.copulas.archimedean.frailty import GeneratorLatent, can_bound, frailty_bound
+from copula_core.copulas.latent.bounds import (
+    Cells,
+    LatentBound,
+    Singles,
+    cached_cell_extremes,
+    cell_extremes,
+)
+from copula_core.copulas.latent.sampler import Axis, LatentSampler, own_rows
+from copula_core.copulas.latent.variables import TAIL_BEYOND_TABLE
 from copula_core.copulas.nested.levels import Level
-from copula_core.numerics.logarithms import log1mexp, log_add
-from copula_core.numerics.variates import log_exponential
+from copula_core.copulas.nested.orders import GroupDraw, log_limits
+from copula_core.numerics.streams import Streams
+from copula_core.numerics.unit_interval import inside
+from copula_core.numerics.variates import exponential_log_isf, stable_log_terms
 from copula_core.types import Array
 
 _BLOCK_ROWS = 8192  # Blocks that fit the processor's cache are about twice as fast.
+_STEPS = 4096
+
+Rows = NDArray[Any]
+
+
+def tree_sampler(root: Level) -> LatentSampler:
+    return (_ByStableTerms(root) if root.has_stable_frailties else _ByOrders(root)).sampler()
 
 
 def sample_tree(root: Level, n: int, rng: np.random.Generator) -> Array:
-    u = np.empty((len(root.node.risks), n))
-    for start in range(0, n, _BLOCK_ROWS):
-        block = u[:, start : start + _BLOCK_ROWS]
-        if root.passes_frailties:
-            _by_frailties(root, np.zeros(block.shape[1]), block, rng)
-        else:
-            _by_orders([_Group(root, np.full(block.shape[1], -np.inf))], block, rng)
+    sampler, u = tree_sampler(root), np.empty((len(root.node.risks), n))
+    for block in _blocks(u):
+        rows = sampler.draw(inside(rng.random((sampler.inputs, block.shape[1]))), rng, block)
+        for risk, axis in enumerate(sampler.axes):
+            block[risk] = axis.latent.levels(rows[axis.row])[0]
     return u.T
 
 
-def _by_frailties(level: Level, log_frailty: Array, u: Array, rng: np.random.Generator) -> None:
-    n, log_frailty = len(log_frailty), level.inner_log_frailty(log_frailty, rng)
-    for risk in level.node.leaves:
-        u[risk] = np.exp(level.generator.log_psi(log_exponential(n, rng) - log_frailty))
-    for group in level.groups:
-        _by_frailties(group, log_frailty, u, rng)
+def _blocks(rows: Array) -> Iterator[Array]:
+    return (rows[:, start : start + _BLOCK_ROWS] for start in range(0, rows.shape[1], _BLOCK_ROWS))
 
 
-class _Group:
-    """A group's state in each row, given the risks drawn so far."""
-
-    def __init__(self, level: Level, log_others: Array) -> None:
-        n = len(log_others)
-        self.level = level
-        self.log_others = log_others  # The parent's sum of φ without this group.
-        self.log_sum, self.log_share = np.full(n, -np.inf), np.full(n, -np.inf)  # φ(cdf): own, parent's.
-        self.log_cdf = np.zeros(n)
-        self.inner, self.outer = np.zeros(n), np.zeros(n)
-
-    def log_candidate(self, rng: np.random.Generator) -> Array:
-        """The value to which the group's own factor lets its cdf fall; 0 where it never intervenes."""
-        fall = rng.standard_exponential(len(self.inner)) / self.level.rate(self.inner, self.outer)
-        return self.level.lowered_log_cdf(self.log_cdf, fall)
+def _axes(root: Level) -> tuple[Axis, ...]:
+    """Each risk has log φ of the smallest group that holds it."""
+    latents = {risk: level.latent for level in root.walk() for risk in level.node.leaves}
+    return tuple(Axis(risk, latents[risk]) for risk in range(len(latents)))
 
 
-def _by_orders(path: list[_Group], u: Array, rng: np.random.Generator) -> None:
-    group = path[-1]
-    for risk in group.level.node.leaves:
-        log_phi = _next_risk(path, rng)
-        u[risk] = np.exp(group.level.generator.log_psi(log_phi))
-        log_sum = log_add(group.log_sum, log_phi)
-        for above in reversed(path):
-            above.log_sum, above.log_cdf = log_sum, above.level.log_value(log_sum)
-            above.log_share = above.level.outer.log_phi(above.log_cdf)
-            if above is not path[0]:
-                log_sum = log_add(above.log_others, above.log_share)
-    for level in group.level.groups:
-        _by_orders([*path, _Group(level, group.log_sum)], u, rng)
+class _ByStableTerms:
+    """Nested Gumbel (McNeil 2008). On the root's scale, a risk's log φ is a weighted sum of its path's terms."""
+
+    def __init__(self, root: Level) -> None:
+        self._root, indices = root, {level: level.outer_theta / level.node.theta for level in root.walk()}
+        self._terms = {
+            level: stable_log_terms(index) if index < 1 else [] for level, index in indices.items()
+        }
+        self._shared = [term for terms in self._terms.values() for term in terms]
+
+    def sampler(self) -> LatentSampler:
+        dim, bound = len(self._root.node.risks), self._bound if can_bound(self._shared) else None
+        return LatentSampler(
+            len(self._shared) + dim, own_rows(dim, self._root.latent), self._draw, bound=bound
+        )
+
+    @np.errstate(all="ignore")
+    def _draw(self, u: Array, *_: object) -> Array:
+        own = u[len(self._shared) :]
+        np.log(np.negative(np.log(own, out=own), out=own), out=own)
+        self._combine(self._root, 0, (term(row) for term, row in zip(self._shared, u, strict=False)), own)
+        return own
+
+    def _bound(self, upper: bool) -> LatentBound:
+        own = cached_cell_extremes(exponential_log_isf, not upper)
+        shared = [cell_extremes(term, upper) for term in self._shared]
+
+        def bound(cells: Cells, out: Singles, _: Singles) -> None:
+            own.take(cells[len(shared) :], out=out, mode="wrap")
+            parts = (term.take(row, mode="wrap") for term, row in zip(shared, cells, strict=False))
+            self._combine(self._root, 0, parts, out)
+
+        return bound
+
+    def _combine(self, level: Level, above: Rows | int, parts: Iterator[Rows], own: Rows) -> None:
+        weight = self._root.node.theta / level.node.theta
+        shared = above + weight * sum(next(parts) for _ in self._terms[level])
+        for risk in level.node.leaves:
+            own[risk] *= weight
+            own[risk] -= shared
+        for group in level.groups:
+            self._combine(group, shared, parts, own)
 
 
-def _next_risk(path: list[_Group], rng: np.random.Generator) -> Array:
-    """log φ(u) of one more risk of the last group. The orders along the path are brought up to date."""
-    n, discrete = len(path[0].inner), path[0].level.is_discrete
-    # Factor 2d joins the group at depth d to its parent, and factor 2d + 1 is the group's own.
-    winner = np.zeros(n, dtype=np.intp)
-    log_rise = log_exponential(n, rng) - (np.log(1 - path[0].outer) if discrete else 0)
-    for depth, group in enumerate(path):
-        carried = group.level.outer.precise_log_psi(log_add(group.log_share, log_rise))
-        own = group.log_candidate(rng)
-        winner[own > carried] = 2 * depth + 1
-        log_total = group.level.generator.log_phi(np.maximum(own, carried))
-        log_rise = log_total + log1mexp(np.fmin(group.log_sum - log_total, 0))
-        if discrete:
-            units = group.inner - (0 if group is path[-1] else path[depth + 1].outer)
-            log_wait = np.log(rng.standard_exponential(n) / units)
-            winner[log_wait < log_rise] = 2 * depth + 2
-            log_rise = np.minimum(log_wait, log_rise)
-    for depth, group in enumerate(path):
-        group.inner += winner <= 2 * depth + 1
-        group.outer += winner <= 2 * depth
-    return log_rise
+class _ByOrders:
+    """A scenario's uniforms are the root's terms, one for each of its groups, one for each risk, and a seed."""
+
+    def __init__(self, root: Level) -> None:
+        is_independent = root.family(theta=root.node.theta)._samples_as_independent()
+        self._root, self._terms = root, [] if is_independent else root.generator.log_frailty_terms()
+        self._first_risk = len(self._terms) + len(root.groups)
+        self.inputs = self._first_risk + len(root.node.risks) + 1
+
+    def sampler(self) -> LatentSampler:
+        bound = self._bound if can_bound(self._terms) else None
+        return LatentSampler(self.inputs, _axes(self._root), self.draw, bound=bound, has_loose_bound=True)
+
+    @np.errstate(all="ignore")
+    def draw(self, u: Array, *_: object) -> Array:
+        for block in _blocks(u):
+            own, streams = block[self._first_risk : -1], Streams(block[-1])
+            parts = (term(row) for term, row in zip(self._terms, block, strict=False))
+            log_frailty = sum(parts, np.zeros(block.shape[1]))
+            for risk in self._root.node.leaves:
+                own[risk] = exponential_log_isf(own[risk]) - log_frailty
+            for level, row in zip(self._root.groups, block[len(self._terms) :], strict=False):
+                GroupDraw(level, log_frailty, streams, own).fill(exponential_log_isf(row))
+        return u[self._first_risk : -1]
+
+    @np.errstate(all="ignore")
+    def _bound(self, upper: bool) -> LatentBound:
+        """The root's own risks are bounded as in a plain copula, and those of its groups from above by their limits."""
+        root, unwarped = self._root, GeneratorLatent(None, self._root.generator)
+        plain, warp = frailty_bound(self._terms, unwarped, upper), root.latent.warp
+        low, high = map(float, unwarped.ends(TAIL_BEYOND_TABLE))
+        scale = _STEPS / (high - low)
+        # A whole step is given away against rounding. The first has no bound.
+        log_shares = low + np.arange(-1, _STEPS - 1) / scale
+        steps = [
+            [(level.node.leaves, _as_bound(level, x, upper)) for level, x in log_limits(group, log_shares)]
+            for group in root.groups
+        ]
+        rows = [*range(self._first_risk), *(self._first_risk + risk for risk in root.node.leaves)]
+
+        def bound(cells: Cells, out: Singles, spare: Singles) -> None:
+            members = spare[: len(rows) - len(self._terms)]
+            plain(cells[rows] if root.node.leaves else cells[: len(rows)], members, out)
+            for risk, row in zip(root.node.leaves, members[len(steps) :], strict=True):
+                out[risk] = warp(row, row) if warp else row
+            for log_share, tables in zip(members, steps, strict=False):
+                step = np.fmax((log_share - low) * scale, 0).clip(max=_STEPS - 1).astype(np.intp)
+                for leaves, table in tables:
+                    out[leaves] = table.take(step)
+
+        return bound
+
+
+def _as_bound(level: Level, log_limit: Array, upper: bool) -> Rows:
+    steps: Rows = np.full(_STEPS, np.nan, np.float32)
+    if upper:
+        steps[1:] = log_limit[1:]
+    return level.latent.warp(steps, steps) if level.latent.warp else steps
