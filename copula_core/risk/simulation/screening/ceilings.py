@@ -66,7 +66,8 @@ class Ceilings:
         self._scales = np.array([[each.scale] for each in stairs], np.float32)
         firsts = np.array([[each.first] for each in stairs])
         self._ends = firsts.astype(np.float32), (firsts + _STEPS - 1).astype(np.float32)
-        self._offsets = np.arange(len(margins))[:, None] * _STEPS - firsts - int(_ROUNDER.view(np.int32))
+        starts = np.arange(len(margins))[:, None] * _STEPS
+        self._offsets = (starts - firsts - int(_ROUNDER.view(np.int32))).astype(np.int32)
         medians, self._unit = _medians_and_spread(tuple(margins))
         self._centre = float(medians.sum())
         self._steps, losses = np.empty((len(margins), _STEPS), np.float32), np.empty(_STEPS)
@@ -105,7 +106,9 @@ class Ceilings:
         places *= self._scales
         places.clip(*self._ends, out=places)
         places += _ROUNDER
-        np.add(places.view(np.int32), self._offsets, out=index)
+        bits = places.view(np.int32)
+        bits += self._offsets
+        np.copyto(index, bits)
         # The bits of NaN lie far outside the steps, which begin and end with an infinite one.
         return self._steps.take(index, out=places, mode="clip")
 
