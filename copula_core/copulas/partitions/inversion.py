@@ -113,8 +113,9 @@ def _bound(driver: Driver, groups: list[tuple[Basis, slice]], upper: bool) -> La
             rows = _rows_of(z, risks)
             rows = starts.take(rows, mode="clip", out=rows if len(z) > 1 else None)
             for number, (table, places) in enumerate(zip(tables, own[:, risks], strict=True)):
-                steps.take(places, mode="wrap", out=places)
-                places += rows
+                if table.ndim == 2:
+                    steps.take(places, mode="wrap", out=places)
+                    places += rows
                 table.take(places, mode="wrap", out=(spare if number else out)[risks])
                 if number:
                     out[risks] += spare[risks]
@@ -147,7 +148,7 @@ def _staircases(basis: Basis, upper: bool) -> tuple[Cells, list[Singles]]:
 
 
 def _tabulated(term: Term, indices: Array, upper: bool) -> Singles:
-    """The last row and column stand for whatever lies beyond the steps."""
-    table = np.full((len(indices) + 1, len(_UNIFORM_STEPS) + 1), np.nan, np.float32)
-    table[:-1, :-1] = term(indices[:, None], _UNIFORM_STEPS) + (_ROUNDING if upper else -_ROUNDING)
-    return table.ravel()
+    """By index and step, with NaN for whatever lies beyond them; or by cell, if the term ignores the index."""
+    values = term(indices[:, None], _UNIFORM_STEPS) + (_ROUNDING if upper else -_ROUNDING)
+    table = np.pad(values.astype(np.float32), (0, 1), constant_values=np.nan)
+    return table if table.ndim == 2 else table[_uniform_steps(upper)]
