@@ -31,7 +31,8 @@ class LatentSampler:
     axes : one for each risk.
     draw : `draw(uniforms, rng, spare)` gives the rows of latent variables, with a column per scenario. It may
         overwrite `uniforms` and `spare`, which has a row per risk, but returns no part of `spare`.
-    uniforms_suffice : whether `draw` leaves `rng` alone, so that Sobol points can drive it.
+    uniforms_suffice : whether the uniforms decide so much that Sobol points should drive it. With a `bound`,
+        they decide everything, and `draw` leaves `rng` alone.
     may_start_threads : whether `draw` may call BLAS on arrays large enough for that.
     bound : `bound(upper)` builds an upper or a lower bound on the coordinates, which lets a simulation skip
         most scenarios. It writes a row per risk, each on the scale of that risk's own latent.
