@@ -8,6 +8,8 @@ from copula_core.copulas.archimedean.base import Archimedean, ArchimedeanGenerat
 from copula_core.copulas.archimedean.outer_generators import outer_power_generator
 from copula_core.copulas.base import Copula
 from copula_core.copulas.frank import Frank
+from copula_core.copulas.latent.mixed import mixed_sampler
+from copula_core.copulas.latent.sampler import LatentSampler
 from copula_core.copulas.rotation import Rotated
 from copula_core.numerics.logarithms import log_add
 from copula_core.numerics.quadrature import tanh_sinh
@@ -121,6 +123,10 @@ class JunkerMayMixture(Copula):
         for part, rows in zip(self._parts(self.dim), (~is_lower, is_lower), strict=True):
             u[rows] = part._sample(int(rows.sum()), rng)
         return u
+
+    def _own_latent_sampler(self) -> LatentSampler | None:
+        weight = self._values["weight"]
+        return mixed_sampler([1 - weight, weight], [part.latent_sampler() for part in self._parts(self.dim)])
 
     def _kendall_tau(self) -> float:
         upper, lower = self._parts(2)

@@ -11,6 +11,8 @@ from copula_core.copulas.base import Axes, Copula, Corner
 from copula_core.copulas.constructions.base import Construction, make_part
 from copula_core.copulas.constructions.corners import corner_tail
 from copula_core.copulas.constructions.partials import log_leading_density, log_partial
+from copula_core.copulas.latent.mixed import mixed_sampler
+from copula_core.copulas.latent.sampler import LatentSampler
 from copula_core.errors import InputError
 from copula_core.formatting import listing, local
 from copula_core.labels import Labels, are_positions, warn_of_labels
@@ -122,6 +124,11 @@ class Mixture(Construction):
             rows = np.flatnonzero(chosen == index)
             u[rows] = part.sample(len(rows), rng)
         return u
+
+    def _own_latent_sampler(self) -> LatentSampler | None:
+        return mixed_sampler(
+            [weight for weight, _ in self._used], [part.latent_sampler() for _, part in self._used]
+        )
 
     def _spearman_rho(self) -> float:
         return self._average(Copula.spearman_rho)

@@ -67,6 +67,19 @@ DRIVEN = [
     {"family": "amh", "theta": -1},
     {"family": "clayton", "theta": -1},
     {"family": "bb8", "theta": 6, "delta": 0.6, "dim": 3},
+    {
+        "family": "mixture",
+        "weights": [0.3, 0.7],
+        "components": [GUMBEL, {"family": "t", "corr": CORR, "df": 3}],
+    },
+    {
+        "family": "junker_may_mixture",
+        "theta": 2,
+        "delta": 2,
+        "survival_delta": 3,
+        "weight": 0.2,
+        "rotation": 90,
+    },
 ]
 SAMPLED = [
     {"family": "bb7", "theta": 2, "delta": 30},

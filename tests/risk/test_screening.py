@@ -43,6 +43,17 @@ COPULAS = [
     *({"family": family, "theta": theta, "dim": 3} for family in ("frank", "joe") for theta in (3, 1e3)),
     {"family": "amh", "theta": 0.9, "dim": 3, "rotation": 180},
     {"family": "bb6", "theta": 2, "delta": 1.5, "dim": 3},
+    {"family": "junker_may_mixture", "theta": 2, "delta": 2, "survival_delta": 3, "weight": 0.2, "dim": 3},
+    {
+        "family": "mixture",
+        "weights": [0.3, 0.3, 0.4],
+        "components": [
+            GAUSS,
+            {"family": "clayton", "theta": 20, "rotation": 180},
+            {"family": "t", "rho": 0.5, "df": 3},
+        ],
+        "rotation": 180,
+    },
 ]
 
 
