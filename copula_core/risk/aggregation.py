@@ -32,6 +32,7 @@ from copula_core.risk.measures import Estimate, TailCaps
 from copula_core.risk.portfolio import checked_portfolio
 from copula_core.risk.simulation.blocks import Block
 from copula_core.risk.simulation.drawing.losses import draw_losses
+from copula_core.risk.simulation.drawing.together import JointDraw
 from copula_core.risk.simulation.pooling.pool import pool_blocks
 from copula_core.risk.simulation.pooling.summaries import Summariser
 from copula_core.risk.simulation.sampling import check_sampling, plan_blocks, uses_sobol
@@ -190,7 +191,9 @@ def _simulated_rows(
     reached = [level for level in drawn_levels if scenarios_needed(level) <= scenarios]
     caps = TailCaps.for_level(margins, max(levels), scenarios)
     draw, screen = partial(draw_losses, margins, copula), screen_for(margins, copula, caps, blocks[0])
-    summariser = Summariser(draw, caps, levels, sketch=bool(reached), screen=screen)
+    summariser = Summariser(
+        draw, caps, levels, sketch=bool(reached), screen=screen, together=JointDraw(margins, copula)
+    )
     pool = pool_blocks(summariser, blocks, executor, progress)
     has_mean = all(margin.tail_index() > 1 for margin in margins)
     table = [

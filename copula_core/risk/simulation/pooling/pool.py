@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special, stats
 
 from copula_core.risk.measures import Estimate, FarScenarios
-from copula_core.risk.simulation.blocks import Block, batches, map_blocks
+from copula_core.risk.simulation.blocks import Block, map_blocks
 from copula_core.risk.simulation.pooling.summaries import Steps, Summariser, Summary
 from copula_core.types import Array, Progress
 
@@ -83,7 +83,7 @@ def pool_blocks(
     summariser: Summariser, blocks: Sequence[Block], executor: Executor | None, progress: Progress
 ) -> Pool:
     """Simulate the blocks. Should a block's window miss the VaR, all are drawn again with wider ones."""
-    tasks = batches(blocks) if summariser.screen else [[block] for block in blocks]
+    tasks = summariser.tasks(blocks)
     while True:
         summaries = list(chain.from_iterable(map_blocks(summariser.summarise_all, tasks, executor, progress)))
         if pool := pool_summaries(summariser, summaries, blocks):

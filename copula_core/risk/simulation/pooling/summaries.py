@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from copula_core.risk.measures import FarScenarios, TailCaps
-from copula_core.risk.simulation.blocks import Block
+from copula_core.risk.simulation.blocks import Block, batches
+from copula_core.risk.simulation.drawing.together import JointDraw
 from copula_core.risk.simulation.pooling.ordering import order_tail
 from copula_core.risk.simulation.screening.screen import Screen, TailRequest, TailScenarios
 from copula_core.types import Array
@@ -82,10 +83,14 @@ class Summariser:
     set_aside: int | None = None
     reach: float = 6.0
     screen: Screen | None = None
+    together: JointDraw | None = None
 
     def __call__(self, block: Block) -> Summary:
+        return self._of_pieces(block, self.draw(block))
+
+    def _of_pieces(self, block: Block, pieces: Iterable[Array]) -> Summary:
         totals, far_pieces, pairs, start = np.empty(block.size), [], [], 0
-        for losses in self.draw(block):
+        for losses in pieces:
             piece = slice(start, start := start + losses.shape[1])
             losses.sum(axis=0, out=totals[piece])
             far_pieces.append(self.caps.far_scenarios(losses, totals[piece]))
@@ -112,10 +117,17 @@ class Summariser:
             None if pair is None else (pair.mean(axis=1), np.cov(pair, bias=True)),
         )
 
+    def tasks(self, blocks: Sequence[Block]) -> list[Sequence[Block]]:
+        """The blocks, in the shares that `summarise_all` takes."""
+        if self.screen:
+            return batches(blocks)
+        return self.together.groups(blocks) if self.together else [[block] for block in blocks]
+
     def summarise_all(self, blocks: Sequence[Block]) -> list[Summary]:
         """With a screen, only the scenarios that may reach a window, and those of the sketch, are worked out."""
         if self.screen is None:
-            return list(map(self, blocks))
+            drawn = self.together(blocks) if self.together else map(self.draw, blocks)
+            return list(map(self._of_pieces, blocks, drawn))
         runs = [_runs(block.size, block.index) if self.sketch else None for block in blocks]
         requests = [
             TailRequest(block, self._tail(block), np.empty(0, int) if each is None else each.middles)
