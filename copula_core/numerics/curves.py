@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from copula_core.numerics.arcsinh import arcsinh
 from copula_core.numerics.interpolation import CubicTable, EvenCells
 from copula_core.types import Array
 
@@ -15,17 +16,7 @@ Warp = tuple[Callable[[Array, Array], Array], Function]
 _CELLS = (512, 2048, 8192)
 _SHARE_WORTH_REFINING = 0.02
 
-
-def _arcsinh(x: Array, out: Array) -> Array:
-    # Without AVX-512, NumPy's own takes twice as long.
-    np.multiply(x, x, out=out)
-    out += 1
-    np.sqrt(out, out=out)
-    out += np.abs(x)
-    return np.copysign(np.log(out, out=out), x, out=out)
-
-
-ARCSINH: Warp = _arcsinh, np.sinh
+ARCSINH: Warp = arcsinh, np.sinh
 
 
 def log_warp(unit: float) -> Warp:

@@ -5,9 +5,13 @@ import pytest
 from scipy.special import log_ndtr, ndtr
 
 from copula_core import aggregate, make_copula, make_margin
+from copula_core.copulas import COPULA_FAMILIES
 from copula_core.copulas.vine.links.choice import link_of
 from copula_core.copulas.vine.sampler import VineSampler
 from copula_core.copulas.vine.trees import PAIR_FAMILIES
+from copula_core.risk.simulation.drawing.losses import draw_losses
+from copula_core.risk.simulation.drawing.together import JointDraw
+from copula_core.risk.simulation.sampling import plan_blocks
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -141,3 +145,15 @@ def test_copies_share_their_stand_ins():
         "edges": [{"pair": [k, 2], "copula": {"family": "joe", "theta": 2}} for k in (0, 1)],
     }
     assert make_copula(spec).pair(0, 1) is make_copula(spec).pair(0, 1)
+
+
+@pytest.mark.parametrize("scenarios", [1000, 40_000])
+def test_blocks_drawn_together_have_their_own_losses(scenarios):
+    margins = [make_margin({"family": "lognormal", "mu": 0, "sigma": 1})] * 3
+    vine = make_copula(COPULA_FAMILIES["vine"].example_specs(3)[0])
+    draw, blocks = JointDraw(margins, vine), plan_blocks(scenarios, 1, True)
+    groups = draw.groups(blocks)
+    assert len(groups) == 2
+    together = [np.hstack(list(pieces)) for group in groups for pieces in draw(group)]
+    for block, losses in zip(blocks, together, strict=True):
+        np.testing.assert_allclose(losses, np.hstack(list(draw_losses(margins, vine, block))), rtol=1e-12)

@@ -16,7 +16,7 @@ from copula_core.types import Array
 # F(risk | given), as (risk, given).
 Conditional = tuple[int, frozenset[int]]
 
-_ROWS_AT_ONCE = 2**14
+_ROWS_AT_ONCE = 2**15
 # A vine's tables cost about as much as this many rows without them.
 _FEWEST_FOR_TABLES = 2048
 

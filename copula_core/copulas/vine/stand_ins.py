@@ -52,13 +52,17 @@ class StandIns:
         return candidates[int(np.argmax(logliks))]
 
     @cached_property
-    def _t_scores(self) -> dict[int, Array]:
-        # Shared by all pairs, because the quantiles are most of the cost of a t density.
-        return {df: np.array([student_curves(df)[0](risk, True) for risk in self._scores.T]) for df in _DFS}
+    def _t_margins(self) -> dict[int, tuple[Array, Array]]:
+        """For each df, every risk's t scores over √df, and its own part of the log-likelihood."""
+        margins = {}
+        for df in _DFS:
+            x = np.array([student_curves(df)[0](risk, True) for risk in self._scores.T]) / math.sqrt(df)
+            margins[df] = x, (df + 1) / 2 * np.log(1 + x * x).sum(axis=1)
+        return margins
 
     def _t_loglik(self, i: int, j: int, rho: float, df: int) -> float:
-        x, y = self._t_scores[df][[i, j]]
-        form = (x * x - 2 * rho * x * y + y * y) / (1 - rho**2)
+        scores, own = self._t_margins[df]
+        x, y = scores[i], scores[j]
+        joint = np.log(1 + x * x + (y - rho * x) ** 2 / (1 - rho**2)).sum()
         constant = math.log(df / (2 * math.pi)) + 2 * betaln(df / 2, 0.5) - math.log1p(-(rho**2)) / 2
-        margins = (df + 1) / 2 * np.log((1 + x * x / df) * (1 + y * y / df))
-        return float((constant - (df + 2) / 2 * np.log1p(form / df) + margins).sum())
+        return float(len(x) * constant - (df + 2) / 2 * joint + own[i] + own[j])

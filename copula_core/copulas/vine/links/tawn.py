@@ -5,6 +5,7 @@ rise. Bisection on their stored values finds t to a few digits, and Newton's met
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from copula_core.copulas.vine.links.link import EXPONENTIAL, SCORE_OF_EXPONENTIA
 from copula_core.numerics.logarithms import log1pexp
 from copula_core.numerics.newton import Rows, rising_roots
 from copula_core.types import Array
+
+_Slopes = Callable[[], tuple[Array, Array]]
 
 _HALVINGS = 12
 # The nodes are evenly spaced out to about this t, and reach to this logarithm of ψ₂y / ψ₁x.
@@ -31,7 +34,8 @@ class TawnLink:
         x, target = EXPONENTIAL(u, tabulated), EXPONENTIAL(level, tabulated)
 
         def excess(t: Array, rows: Rows) -> tuple[Array, Array]:
-            a, b, a_slope, b_slope = self._terms(t, self._first, self._second)
+            a, b, slopes = self._terms(t, self._first, self._second)
+            a_slope, b_slope = slopes()
             return x[rows] * a + b - target[rows], x[rows] * a_slope + b_slope
 
         t = rising_roots(excess, *self._bracket(x, target), _LAST_STEP[tabulated])
@@ -42,19 +46,19 @@ class TawnLink:
         a, b = self._terms(-t, self._second, self._first)[:2]
         return v, SCORE_OF_EXPONENTIAL(y * a + b, tabulated)
 
-    def _terms(self, t: Array, first: float, second: float) -> tuple[Array, Array, Array, Array]:
-        """a, b and their slopes."""
-        theta = self._theta
-        log_norm = log1pexp(t)
-        norm_slope = np.exp(t - log_norm) / theta
-        log_norm /= theta
+    def _terms(self, t: Array, first: float, second: float) -> tuple[Array, Array, _Slopes]:
+        """a, b, and a function that gives their slopes."""
+        theta, log_norm = self._theta, log1pexp(t) / self._theta
         shared = first * np.expm1(log_norm)
-        own = (1 - second) * first / second * np.exp(t / theta)
-        a_slope = own / theta + (shared + first) * norm_slope
-        if first == 1:
-            return own + shared, (theta - 1) * log_norm, a_slope, (theta - 1) * norm_slope
-        drop = first * np.expm1((1 - theta) * log_norm)
-        return own + shared, -np.log1p(drop), a_slope, (theta - 1) * norm_slope * (first + drop) / (1 + drop)
+        own = (1 - second) * first / second * np.exp(t / theta) if second < 1 else 0.0
+        drop = first * np.expm1((1 - theta) * log_norm) if first < 1 else 0.0
+
+        def slopes() -> tuple[Array, Array]:
+            norm_slope = np.exp(t - theta * log_norm) / theta
+            a_slope = own / theta + (shared + first) * norm_slope
+            return a_slope, (theta - 1) * (first + drop) / (1 + drop) * norm_slope
+
+        return own + shared, -np.log1p(drop) if first < 1 else (theta - 1) * log_norm, slopes
 
     def _bracket(self, x: Array, target: Array) -> tuple[Array, Array, Array]:
         """A start for t, and the nodes on either side."""
