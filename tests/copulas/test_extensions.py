@@ -5,10 +5,10 @@ import itertools
 import mpmath as mp
 import numpy as np
 import pytest
+import pyvinecopulib
 from scipy import stats
 
 import copula_core as cc
-from copula_core.copulas.vine.recursion import library
 from tests.copulas.test_contract import KS_LIMIT, ROWS, distance_from_uniform, interior
 
 
@@ -69,7 +69,9 @@ def test_every_rotation_agrees_with_pyvinecopulib(case, rotation):
     ours, u = cc.make_copula(spec_of(*case) | {"rotation": rotation}), interior(20, 2)
     if family == "tawn" and rotation in (90, 270):
         values[:2] = values[1], values[0]
-    theirs = library().Bicop(getattr(library().BicopFamily, family), rotation, np.array([values], float).T)
+    theirs = pyvinecopulib.Bicop(
+        getattr(pyvinecopulib.BicopFamily, family), rotation, np.array([values], float).T
+    )
     assert ours.pdf(u) == pytest.approx(theirs.pdf(u), rel=1e-9)
     assert ours.conditional_cdf(*u.T) == pytest.approx(theirs.hfunc1(u), abs=1e-10)
     assert ours.pair(1, 0).conditional_cdf(u[:, 1], u[:, 0]) == pytest.approx(theirs.hfunc2(u), abs=1e-10)

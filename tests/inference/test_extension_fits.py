@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
+import pyvinecopulib
 
 import copula_core as cc
-from copula_core.copulas.vine.recursion import library
 from copula_core.inference.selection import candidate_tiers
 
 TRUTHS = [
@@ -31,7 +31,7 @@ def assert_recovers(fit, spec):
 def test_the_fit_reaches_pyvinecopulibs_maximum(spec, rotation):
     u = ranks(spec | {"rotation": rotation})
     fit = cc.fit_copula(u, spec["family"], rotation)
-    theirs = library().Bicop(getattr(library().BicopFamily, spec["family"]), rotation)
+    theirs = pyvinecopulib.Bicop(getattr(pyvinecopulib.BicopFamily, spec["family"]), rotation)
     theirs.fit(np.asfortranarray(u))
     assert fit.loglik > theirs.loglik() - 1e-4
     assert_recovers(fit, spec)

@@ -1,7 +1,6 @@
 """The density and the Rosenblatt transform of a vine, edge by edge."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -16,13 +15,6 @@ _NOTHING: frozenset[int] = frozenset()
 # Conditional probabilities stay this far from 0 and 1, where the next edge could not tell them apart.
 _MARGIN = 2.0**-53
 _BLOCK_VALUES = 4_000_000
-
-
-def library() -> Any:
-    """pyvinecopulib, which takes a second to import because it loads matplotlib."""
-    import pyvinecopulib
-
-    return pyvinecopulib
 
 
 def _conditional(copula: Copula, given: Array, value: Array) -> Array:
