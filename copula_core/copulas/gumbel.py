@@ -1,5 +1,7 @@
 """The Gumbel copula."""
 
+from functools import cached_property
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -17,8 +19,11 @@ class GumbelGenerator(ArchimedeanGenerator):
 
     def __init__(self, theta: float) -> None:
         self.theta = theta
+
+    @cached_property
+    def _polynomials(self) -> PolynomialSequence:
         # |ψ⁽ᵏ⁺¹⁾(s)| = ψ(s) x Pₖ(x)/(θ sᵏ⁺¹) with x = s^(1/θ).
-        self._polynomials = PolynomialSequence(self._factors)
+        return PolynomialSequence(self._factors)
 
     def _factors(self, k: int, j: Array) -> tuple[Array, float]:
         return k - j + (j + 1) * (self.theta - 1) / self.theta, 1 / self.theta

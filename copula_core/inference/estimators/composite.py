@@ -1,7 +1,6 @@
 """Maximum likelihood for copulas that are built from other copulas."""
 
 import math
-from collections.abc import Callable
 from copy import deepcopy
 
 import numpy as np
@@ -20,7 +19,7 @@ from copula_core.inference.likelihood.cells import Cells, copula_terms
 from copula_core.inference.likelihood.sample import MEASURE_NAMES, Sample
 from copula_core.inference.likelihood.thinning import thinned
 from copula_core.inference.results import CopulaFit
-from copula_core.numerics.optimisers.multi_start import climb, highest_peak
+from copula_core.numerics.optimisers.multi_start import MeanLikelihood, climb, highest_peak
 from copula_core.parameters import Parameter
 from copula_core.types import Array, Spec
 
@@ -100,15 +99,18 @@ class _Likelihood:
         names = (p.name for p in self.structure.parameters)
         return self.structure.from_shares(dict(zip(names, point.tolist(), strict=True)))
 
-    def _objective(self, u: Array) -> Callable[[Array], float]:
-        def per_row(point: Array) -> float:
-            try:
-                total = self.total(self._named(point), u)
-            except (InputError, FloatingPointError):  # At the end of its range a part can lose its density.
-                return -math.inf
-            return total / len(u) if math.isfinite(total) else -math.inf
+    def _objective(self, u: Array) -> MeanLikelihood:
+        paired = self.sample.paired if self.sample.uses_intervals else None
+        counts = paired.counts.astype(float) if paired else np.ones(len(u))
 
-        return per_row
+        def terms(point: Array) -> Array:
+            try:
+                values = self._named(point)
+                return self._terms(values, paired.cells) if paired else self.structure.build(values).logpdf(u)
+            except (InputError, FloatingPointError):  # At the end of its range a part can lose its density.
+                return np.full(len(counts), -np.inf)
+
+        return MeanLikelihood(terms, counts, len(u))
 
     def maximise(self) -> dict[str, float]:
         parameters, u = self.structure.parameters, self.sample.u

@@ -18,7 +18,7 @@ from copula_core.inference.likelihood.standard_errors import likelihood_errors
 from copula_core.inference.results import CopulaFit
 from copula_core.numerics.optimisers.coordinate_search import maximise
 from copula_core.numerics.optimisers.parabolas import peak_near
-from copula_core.numerics.optimisers.search_space import Search, search_limits
+from copula_core.numerics.optimisers.search_space import Objective, Search, search_limits
 from copula_core.parameters import Parameter
 from copula_core.types import Array, Spec
 
@@ -63,16 +63,16 @@ def with_values(spec: Spec, parameters: Sequence[Parameter], values: Array) -> S
     return spec | {p.name: float(value) for p, value in zip(parameters, values, strict=True)}
 
 
-def _loglik(build: Callable[[], Copula], u: Array) -> float:
+def _loglik(build: Callable[[], Copula], sample: Sample) -> float:
     try:
-        total = float(build().logpdf(u).sum())
+        total = float(sample.densities.of(build()).sum())
     except InputError:  # At the end of its range a family can lose its density.
         return -math.inf
     return total if math.isfinite(total) else -math.inf
 
 
 def _finite_loglik(copula: Copula, sample: Sample) -> float:
-    terms = copula.logpdf(sample.u)
+    terms = sample.densities.of(copula)
     impossible = np.flatnonzero(~np.isfinite(terms))
     if impossible.size:
         first = f", first row {impossible[0] + 1}" if sample.n == sample.given_rows else ""
@@ -115,14 +115,20 @@ def _first_guess(sample: Sample, spec: Spec, free: list[Parameter]) -> float | N
         return None
 
 
+def most_likely(
+    loglik: Objective, sample: Sample, spec: Spec, free: list[Parameter], search: Search
+) -> Array:
+    """The maximum next to a first guess, if there is one; otherwise what `search` finds."""
+    guess = _first_guess(sample, spec, free) if free else None
+    peak = None if guess is None else peak_near(lambda value: loglik(np.array([value])), free[0], guess)
+    return search(loglik, free) if peak is None else np.array([peak])
+
+
 def _fit_by_likelihood(sample: Sample, spec: Spec, free: list[Parameter], search: Search) -> CopulaFit:
     def loglik(values: Array) -> float:
-        return _loglik(lambda: make_copula(with_values(spec, free, values)), sample.u)
+        return _loglik(lambda: make_copula(with_values(spec, free, values)), sample)
 
-    guess = _first_guess(sample, spec, free)
-    peak = None if guess is None else peak_near(lambda value: loglik(np.array([value])), free[0], guess)
-    values = search(loglik, free) if peak is None else np.array([peak])
-    fitted = with_values(spec, free, values)
+    fitted = with_values(spec, free, most_likely(loglik, sample, spec, free, search))
     copula = make_copula(fitted)
     maximum = _finite_loglik(copula, sample)
     bounds = {p.name: note for p in free if (note := bound_note(p, fitted[p.name]))}
@@ -176,7 +182,7 @@ def errors_by_likelihood(
         return build(with_values(fitted, parameters, centre + shift))
 
     def terms(shift: Array) -> Array:
-        return moved(shift).logpdf(sample.u)
+        return sample.densities.of(moved(shift))
 
     @cache
     def score_slopes() -> Array:
@@ -206,7 +212,7 @@ def _fit_by_inversion(
     def calibrated(values: Array) -> Copula:
         return calibrate_copula(with_values(spec, others, values), **target)
 
-    values = search(lambda trial: _loglik(lambda: calibrated(trial), sample.u), others)
+    values = search(lambda trial: _loglik(lambda: calibrated(trial), sample), others)
     if reason := out_of_reach(sample, with_values(spec, others, values), measure):
         raise InputError(reason)
     copula = calibrated(values)

@@ -9,6 +9,7 @@ from copula_core.errors import InputError
 from copula_core.inference.estimators.generic import (
     FLAT_NOTE,
     bound_note,
+    most_likely,
     parameter_step,
     rules_out_a_corner,
     support_note,
@@ -33,7 +34,9 @@ def fit_by_intervals(sample: Sample, spec: Spec, search: Search = maximise) -> C
     if spec["family"] == "independence":
         return CopulaFit(make_copula(spec), "mle", paired.n, 0.0, 0)
     free = [p for p in COPULA_FAMILIES[spec["family"]].parameters(sample.dim) if p.name not in spec]
-    values = search(lambda trial: paired.total(_terms(sample, with_values(spec, free, trial))), free)
+    values = most_likely(
+        lambda trial: paired.total(_terms(sample, with_values(spec, free, trial))), sample, spec, free, search
+    )
     fitted = with_values(spec, free, values)
     copula, terms = make_copula(fitted), _terms(sample, fitted)
     if not math.isfinite(loglik := paired.total(terms)):

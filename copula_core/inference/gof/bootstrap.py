@@ -15,9 +15,10 @@ from copula_core.formatting import local
 from copula_core.inference.fitting import fit_sample
 from copula_core.inference.gof.grid import grid_sizes
 from copula_core.inference.gof.ranks import Ranks, TiePattern, dominated_counts, draw_ranks, look_up, ranks_of
-from copula_core.inference.gof.refitting import LARGEST_LOG, BatchEstimator
+from copula_core.inference.gof.refitting import BatchEstimator
 from copula_core.inference.gof.results import GofResult
 from copula_core.inference.gof.transformed_cells import Bins, cell_residuals, chi_square_of_cells
+from copula_core.inference.likelihood.densities import LARGEST_LOG
 from copula_core.inference.likelihood.sample import Sample
 from copula_core.inference.results import CopulaFit
 from copula_core.numerics.optimisers.search_space import search_limits

@@ -1,5 +1,7 @@
 """Many samples at once as ranks that have the data's ties, and counts of dominated points."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -45,19 +47,35 @@ def dominated_counts(ranks: Ranks, tops: Ranks) -> Array:
     """For each row of one sample, (columns, rows), how many rows have `ranks` up to its `tops` in every column.
 
     The rows up to each rank of a column are kept as a set of bits, so one operation compares 64 of them.
+    A row's bit is its rank in the first column, whose sets are then the same in every sample.
     """
     n = ranks.shape[1]
-    counts = np.zeros(n)
+    counts, in_order = np.zeros(n), np.empty_like(ranks[1:])
+    in_order[:, ranks[0]] = ranks[1:]
     for start in range(0, n, 64 * _WORDS_AT_ONCE):
-        members = ranks[:, start : start + 64 * _WORDS_AT_ONCE]
-        places = np.arange(members.shape[1])
-        words, bits = places >> 6, np.uint64(1) << (places & 63).astype(np.uint64)
-        common = None
-        for column, top in zip(members, tops, strict=True):
-            sets = np.zeros((n, words[-1] + 1), np.uint64)
-            sets[column, words] = bits
-            below = np.bitwise_or.accumulate(sets, axis=0, out=sets).take(top, axis=0)
-            common = below if common is None else np.bitwise_and(common, below, out=common)
-        assert common is not None
+        end = min(start + 64 * _WORDS_AT_ONCE, n)
+        common = _first_members(end - start).take(tops[0] + (1 - start), axis=0, mode="clip")
+        for members, top in zip(in_order[:, start:end], tops[1:], strict=True):
+            common &= _members_up_to(members, n).take(top, axis=0)
         counts += np.bitwise_count(common).astype(np.float32) @ np.ones(common.shape[1], np.float32)
     return counts
+
+
+def _members_up_to(ranks: Ranks, n: int) -> NDArray[np.uint64]:
+    """For each rank below `n`, the set of the members whose `ranks` are no higher."""
+    words, bits = _words_and_bits(len(ranks))
+    sets = np.zeros((n, words[-1] + 1), np.uint64)
+    sets[ranks, words] = bits
+    return np.bitwise_or.accumulate(sets, axis=0, out=sets)
+
+
+@lru_cache(maxsize=2)
+def _first_members(count: int) -> NDArray[np.uint64]:
+    """The sets of the first 0, 1, …, `count` members."""
+    return _members_up_to(np.arange(1, count + 1), count + 1)
+
+
+@lru_cache(maxsize=2)
+def _words_and_bits(count: int) -> tuple[Ranks, NDArray[np.uint64]]:
+    places = np.arange(count)
+    return places >> 6, np.uint64(1) << (places & 63).astype(np.uint64)

@@ -15,6 +15,7 @@ from copula_core.copulas import COPULA_FAMILIES, Copula, make_copula
 from copula_core.copulas.archimedean.base import Archimedean
 from copula_core.errors import InputError
 from copula_core.inference.gof.ranks import Ranks, TiePattern, look_up
+from copula_core.inference.likelihood.densities import LARGEST_LOG, log_psi_derivative
 from copula_core.inference.results import CopulaFit
 from copula_core.numerics.optimisers.coordinate_search import maximise
 from copula_core.numerics.optimisers.search_space import search_limits
@@ -25,7 +26,6 @@ _STANDARD_ERRORS = 4.5
 _DEGREES = (4, 8, 16)
 _NEXT_COEFFICIENT = 0.02  # In log-likelihood. It keeps an estimate within about 1% of its standard error.
 _NEXT_AT_A_LIMIT = 2e-4  # There the likelihood can bend sharply, and the coefficients fall slowly.
-LARGEST_LOG = 600
 
 
 @dataclass(frozen=True)
@@ -112,7 +112,7 @@ def _total_logpdf(copula: Copula, pattern: TiePattern, ranks: Ranks) -> Array:
             terms = np.log(sums).ravel()
             # Pieces that fit the processor's cache are about twice as fast as the whole.
             for piece in np.array_split(terms, 1 + terms.size // 8192):
-                piece[:] = generator.log_psi(piece, copula.dim)
+                piece[:] = log_psi_derivative(generator, piece, copula.dim)
             return terms.reshape(ranks.shape[1:]).sum(axis=1) + generator.log_phi_slope(log_u).sum()
     points = look_up(pattern.u, ranks).reshape(copula.dim, -1).T
     return copula.logpdf(points).reshape(ranks.shape[1:]).sum(axis=1)

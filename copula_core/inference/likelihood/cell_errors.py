@@ -1,19 +1,16 @@
 """Standard errors and the effective number of parameters of an interval likelihood summed over pairs."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from functools import cache
 from itertools import combinations
 
 import numpy as np
-from scipy.special import expit, logit
 
 from copula_core.inference.likelihood.cells import Cells, Indices, PairedSample
 from copula_core.types import Array
 
 Terms = Callable[[Array], Array]
 """Each cell's log-likelihood, given a shift of the parameters from their estimate."""
-
-_LOGIT_STEP = 1e-3
 
 
 def effective_count(paired: PairedSample, scores: Array) -> float:
@@ -40,22 +37,24 @@ def cell_errors(
     """
     shifts = np.diag(steps)
 
-    def scores_on(cells: Cells) -> Array:
-        terms = terms_on(cells)
+    unmoved = terms_on(paired.cells)
+    remembered = cache(lambda *shift: unmoved(np.array(shift)))
+
+    def scores_of(terms: Terms) -> Array:
         return np.column_stack([terms(shift) - terms(-shift) for shift in shifts]) / (2 * steps)
 
     # A step across the edge of the support gives NaN, which ends as "no standard error".
     with np.errstate(invalid="ignore"):
-        information = _information(paired, terms_on(paired.cells), steps, first_by_pair)
+        information = _information(paired, lambda shift: remembered(*shift), steps, first_by_pair)
         if not np.isfinite(information).all() or np.linalg.eigvalsh(information)[0] <= 0:
             return None
         inverse = np.linalg.inv(information)
         if not paired.ranked and len(paired.columns) == 1:
             return np.sqrt(np.diag(inverse))
-        scores = scores_on(paired.cells)
+        scores = scores_of(lambda shift: remembered(*shift))
         by_row = scores[paired.cell_of]
         if paired.ranked:
-            by_row += _rank_effects(paired, scores, scores_on)
+            by_row += _rank_effects(paired, scores, lambda cells: scores_of(terms_on(cells)))
         influence = by_row.sum(axis=1)
         if first_by_pair:
             influence = np.hstack([by_row[:, :, 0], influence[:, 1:]])
@@ -79,28 +78,20 @@ def _information(paired: PairedSample, terms: Terms, steps: Array, first_by_pair
 
 def _rank_effects(paired: PairedSample, scores: Array, scores_on: Callable[[Cells], Array]) -> Array:
     """How each row moves the mean score of each pair by shifting the ends of the other rows' intervals."""
-    cells = paired.cells
     effects = np.zeros((*paired.cell_of.shape, scores.shape[1]))
-    for side in (0, 1):
-        on_side = np.arange(2) == side
-        # A narrow interval moves as a whole, with its upper end: moving one end alone is lost in rounding.
-        upper = replace(cells, low=_moved(cells.low, on_side & ~cells.wide), high=_moved(cells.high, on_side))
-        lower = replace(cells, low=_moved(cells.low, on_side & cells.wide))
-        for moved, end, own_block in ((upper, cells.high, True), (lower, cells.low, False)):
-            # The rank's r(1 − r) in place of u(1 − u) stays bounded, and an end at 0 or 1 stays put.
-            position = np.clip(end[:, [side]], 1 / (paired.n + 1), paired.n / (paired.n + 1))
-            slopes = (scores_on(moved) - scores) / (_LOGIT_STEP * position * (1 - position))
-            for pair, column in enumerate(paired.columns[:, side]):
-                levels = paired.levels[:, column]
-                effects[:, pair] += _sum_above(levels, slopes[paired.cell_of[:, pair]], own_block)
+    for move in paired.moves:
+        slopes = np.zeros_like(scores)
+        slopes[move.rows] = (scores_on(move.cells) - scores[move.rows]) / move.distances[:, None]
+        levels = paired.levels[:, paired.columns[:, move.side]]
+        effects += _sum_above(levels, slopes[paired.cell_of], move.is_upper)
     return effects / paired.n
 
 
-def _moved(ends: Array, where: Array) -> Array:
-    return np.where(where, expit(logit(ends) + _LOGIT_STEP), ends)
-
-
 def _sum_above(levels: Indices, values: Array, own_block: bool) -> Array:
-    blocks = np.column_stack([np.bincount(levels, column) for column in values.T])
+    """For each row and pair, the sum of the (rows, pairs, parameters) `values` at that pair's higher `levels`."""
+    rows, pairs = levels.shape
+    keys = levels * pairs + np.arange(pairs)
+    sums = [np.bincount(keys.ravel(), values[..., k].ravel(), keys.size) for k in range(values.shape[2])]
+    blocks = np.stack(sums, axis=-1).reshape(rows, pairs, -1)
     from_top = np.cumsum(blocks[::-1], axis=0)[::-1]
-    return (from_top if own_block else from_top - blocks)[levels].astype(np.float64)
+    return (from_top if own_block else from_top - blocks).reshape(keys.size, -1)[keys].astype(np.float64)

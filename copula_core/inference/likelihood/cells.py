@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import logit
+from scipy.special import expit, logit
 
 from copula_core.copulas import Copula
 from copula_core.inference.likelihood.densities import Densities
@@ -24,6 +25,7 @@ _MOST_PAIRS = 300
 _ENOUGH_ROWS = 2000
 
 _NARROW = 0.2  # On the logit scale, where a copula density changes at about the same pace everywhere.
+_LOGIT_STEP = 1e-3
 _CANCELLED = 1e-12  # A difference of probabilities below this has few correct digits.
 
 
@@ -90,6 +92,20 @@ class _Plan:
         self.rectangles = rows, _Corners(u, v, (np.minimum(u, v) == 0) | (np.maximum(u, v) == 1), u * v)
 
 
+class Move(NamedTuple):
+    """The `cells` at these `rows`, after one end of one `side` has moved up by the `distances`."""
+
+    side: int
+    is_upper: bool
+    rows: NDArray[np.bool_]
+    cells: Cells
+    distances: Array
+
+
+def _moved(ends: Array, where: Array) -> Array:
+    return np.where(where, expit(logit(ends) + _LOGIT_STEP), ends)
+
+
 class PairedSample:
     """The distinct cells of the pairs of columns; of a random choice of pairs and rows in a large table.
 
@@ -122,6 +138,25 @@ class PairedSample:
         row, pair = np.divmod(example, count)
         low, high = (ends[row[:, None], self.columns[pair]] for ends in rank_intervals(self.u, censored))
         self.cells = Cells(low, high, pair)
+
+    @cached_property
+    def moves(self) -> list[Move]:
+        """The ways in which a change of the ranks shifts the cells."""
+        cells, moves = self.cells, []
+        for side in (0, 1):
+            on_side = np.arange(2) == side
+            # A narrow interval moves as a whole, with its upper end: moving one end alone is lost in rounding.
+            upper = replace(
+                cells, low=_moved(cells.low, on_side & ~cells.wide), high=_moved(cells.high, on_side)
+            )
+            lower = replace(cells, low=_moved(cells.low, on_side & cells.wide))
+            for moved, end, is_upper in ((upper, cells.high, True), (lower, cells.low, False)):
+                if (rows := ((moved.low != cells.low) | (moved.high != cells.high))[:, side]).any():
+                    # The rank's r(1 − r) in place of u(1 − u) stays bounded, and an end at 0 or 1 stays put.
+                    position = np.clip(end[rows, side], 1 / (self.n + 1), self.n / (self.n + 1))
+                    distances = _LOGIT_STEP * position * (1 - position)
+                    moves.append(Move(side, is_upper, rows, moved.select(rows), distances))
+        return moves
 
     def total(self, terms: Array) -> float:
         """The sum over rows and pairs of a value per cell; −inf unless it is finite."""

@@ -1,5 +1,7 @@
 """The log-densities of many copulas at the same points."""
 
+from functools import cached_property
+
 import numpy as np
 
 from copula_core.copulas import Copula
@@ -36,7 +38,7 @@ class Densities:
             if np.abs(log_phi).max() < LARGEST_LOG:
                 log_s = np.log(np.exp(log_phi).take(places).sum(axis=0))
                 terms = log_psi_derivative(generator, log_s, base.dim) + log_slope.take(places).sum(axis=0)
-                if np.isfinite(terms).all():
+                if (terms < np.inf).all():
                     return terms
         return copula.logpdf(self.u)
 
@@ -44,7 +46,15 @@ class Densities:
         if rotation not in self._logs:
             is_reflected = np.full((self.u.shape[1], 1), rotation in (180, 270))
             is_reflected[0] = rotation in (90, 180)
-            logs = np.where(is_reflected, np.log1p(-self.u.T), np.log(self.u.T))
-            distinct, places = np.unique(logs, return_inverse=True)
-            self._logs[rotation] = distinct, places.reshape(logs.shape)
+            logs, places = self._logs_of_both_ends
+            places = places + is_reflected * (len(logs) // 2)
+            is_used = np.zeros(len(logs), bool)
+            is_used[places] = True
+            self._logs[rotation] = logs[is_used], (np.cumsum(is_used) - 1).take(places)
         return self._logs[rotation]
+
+    @cached_property
+    def _logs_of_both_ends(self) -> tuple[Array, np.ndarray]:
+        """log u for the distinct values and then log(1 − u), and the place of each value among the first."""
+        distinct, places = np.unique(self.u.T, return_inverse=True)
+        return np.concatenate([np.log(distinct), np.log1p(-distinct)]), places.reshape(self.u.T.shape)

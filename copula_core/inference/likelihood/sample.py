@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from copula_core.errors import InputError
 from copula_core.formatting import local
 from copula_core.inference.likelihood.cells import PairedSample
+from copula_core.inference.likelihood.densities import Densities
 from copula_core.inference.likelihood.slopes import DensitySlopes
 from copula_core.inference.likelihood.standard_errors import (
     MeasureErrors,
@@ -127,6 +128,10 @@ class Sample:
     @cached_property
     def rank_effects(self) -> list[RankEffect]:
         return [RankEffect(column) for column in self.u.T]
+
+    @cached_property
+    def densities(self) -> Densities:
+        return Densities(self.u)
 
     @cached_property
     def density_slopes(self) -> DensitySlopes:

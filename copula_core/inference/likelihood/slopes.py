@@ -1,11 +1,15 @@
 """How a copula's log-density changes with each coordinate, which ranking errors feed through."""
 
+from collections.abc import Iterator
+from functools import cached_property
+
 import numpy as np
 from scipy.special import expit, logit
 
 from copula_core.copulas import Copula
 from copula_core.copulas.archimedean.base import Archimedean, ArchimedeanGenerator
 from copula_core.copulas.rotation import Rotated
+from copula_core.inference.likelihood.densities import Densities
 from copula_core.numerics.logarithms import log_sum
 from copula_core.types import Array
 
@@ -30,13 +34,20 @@ class DensitySlopes:
             changes = _archimedean_changes(base.generator, *logs)
             if np.isfinite(changes).all():
                 return changes / self._steps
-        # Column −1 stands for no move.
-        tables = (np.where(np.arange(copula.dim) == k, moved, u) for k in range(-1, copula.dim))
         if u.size * copula.dim <= _MOST_STACKED_VALUES:  # One call shares the set-up of a series.
-            terms = copula.logpdf(np.vstack(list(tables))).reshape(-1, len(u))
+            terms = self._stacked.of(copula).reshape(-1, len(u))
         else:
-            terms = np.array([copula.logpdf(table) for table in tables])
+            terms = np.array([copula.logpdf(table) for table in self._tables()])
         return (terms[1:] - terms[0]).T / self._steps
+
+    def _tables(self) -> Iterator[Array]:
+        """The points, and then the points with each column moved in turn."""
+        columns = np.arange(self._u.shape[1])
+        return (np.where(columns == k, self._moved, self._u) for k in (-1, *columns))
+
+    @cached_property
+    def _stacked(self) -> Densities:
+        return Densities(np.vstack(list(self._tables())))
 
 
 def _archimedean_changes(generator: ArchimedeanGenerator, log_u: Array, log_moved: Array) -> Array:

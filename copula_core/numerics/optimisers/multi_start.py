@@ -4,20 +4,35 @@ The tolerances suit an objective of order 1, such as a mean rather than a sum.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from copula_core.numerics.optimisers.nelder_mead import nelder_mead
 from copula_core.numerics.optimisers.quasi_newton import lbfgs
+from copula_core.numerics.optimisers.scoring import ascend, total
 from copula_core.numerics.optimisers.search_space import Objective, SearchSpace, search_limits
 from copula_core.parameters import Parameter
 from copula_core.types import Array
 
 _TRIALS, _CLIMBS = 24, 3
 _DIFFERENCE = 1e-7
+_GAIN = 1e-7
 # An undefined point counts as this much worse than the start: a finite step lets the line search back off.
 _CLIFF = 10.0
+
+
+@dataclass(frozen=True)
+class MeanLikelihood:
+    """An objective that is the mean of `terms`, each taken `counts` times, over `rows`. A climb uses the terms."""
+
+    terms: Callable[[Array], Array]
+    counts: Array
+    rows: int
+
+    def __call__(self, values: Array) -> float:
+        return total(self.terms(values), self.counts) / self.rows
 
 
 def climb(objective: Objective, parameters: Sequence[Parameter], start: Array) -> Array:
@@ -36,6 +51,16 @@ def climb(objective: Objective, parameters: Sequence[Parameter], start: Array) -
         return -max(objective(values_at(point)), first - _CLIFF)
 
     point = space.point_of(start[free])
+    if isinstance(likelihood := objective, MeanLikelihood):
+        point, _, is_reached = ascend(
+            lambda trial: likelihood.terms(values_at(trial)),
+            point,
+            space.bounds,
+            likelihood.counts,
+            tolerance=_GAIN,
+        )
+        if is_reached:
+            return values_at(point)
     point, converged = lbfgs(
         loss, point, space.bounds, tolerance=1e-12, difference=_DIFFERENCE, most_evaluations=400 * len(point)
     )

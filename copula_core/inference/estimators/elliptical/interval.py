@@ -31,6 +31,7 @@ _STEP = 1e-3
 _LONGEST_MOVE = 0.5
 _NEWTON_STEPS = 40
 _CONVERGED = 1e-4  # The move that is this short is still made, and leaves an error of about its square.
+_CLOSE = 0.02  # Over a move this short, a parabola tells the likelihood well enough to compare two df.
 _DF_TOLERANCE = 5e-3
 
 _SCORES_NOTE = (
@@ -65,7 +66,8 @@ class _Estimator:
     def fit(self) -> CopulaFit:
         sample, paired = self.sample, self.paired
         df = best_df(self._profile, _DF_TOLERANCE) if self.estimates_df else self.spec.get("df", math.inf)
-        self._profile(df)
+        if self.climbs:
+            self._climb(LatentCells(self.layout, df), _CONVERGED)
         entries = np.tanh(self.z) if self.climbs else self.scored
         corr, notes = usable_matrix(entries, sample)
         extreme = self._extreme_count(df)
@@ -87,19 +89,22 @@ class _Estimator:
         return replace(fit, n=paired.n, effective_count=effective, at_bound=fit.at_bound or extreme > 0)
 
     def _profile(self, df: float) -> float:
-        """The likelihood at the best correlations for `df`, which it leaves in `z`."""
+        """The likelihood at the best correlations for `df`, next to which it leaves `z`."""
         latent = LatentCells(self.layout, df)
-        if self.climbs:
-            self.z = self._climb(latent, self.z)
-        return self.paired.total(latent.terms(np.tanh(self.z)))
+        return (
+            self._climb(latent, _CLOSE) if self.climbs else self.paired.total(latent.terms(np.tanh(self.z)))
+        )
 
     def _by_pair(self, latent: LatentCells, z: Array) -> Array:
         return self.paired.by_pair(latent.terms(np.tanh(z)))
 
-    def _climb(self, latent: LatentCells, z: Array) -> Array:
-        """Newton steps in every pair at once. A pair that turns back takes shorter ones from then on."""
+    def _climb(self, latent: LatentCells, tolerance: float) -> float:
+        """Move `z` by Newton steps in every pair at once, and give the likelihood that the last one expects.
+
+        A pair that turns back takes shorter steps from then on.
+        """
         # From further out, a pair could be stranded where the last df left its likelihood flat.
-        z = np.where(np.abs(z) < _LARGEST_Z, z, np.arctanh(self.scored))
+        z = np.where(np.abs(self.z) < _LARGEST_Z, self.z, np.arctanh(self.scored))
         reach, last = np.full(len(z), _LONGEST_MOVE), np.zeros(len(z))
         for _ in range(_NEWTON_STEPS):
             down, here, up = (self._by_pair(latent, z + shift) for shift in (-_STEP, 0, _STEP))
@@ -108,9 +113,11 @@ class _Estimator:
             move = np.clip(np.nan_to_num(slope / np.maximum(curvature, 1e-2)), -reach, reach)
             last = np.clip(z + move, -_LARGEST_Z, _LARGEST_Z) - z
             z = z + last
-            if np.abs(last).max() < _CONVERGED:
+            if np.abs(last).max() < tolerance:
                 break
-        return z
+        self.z = z
+        expected = float((here + last * (slope - curvature * last / 2)).sum())
+        return expected if math.isfinite(expected) else -math.inf
 
     def _extreme_count(self, df: float) -> int:
         """How many pairs are as likely under perfect dependence as at their estimate."""
