@@ -302,6 +302,11 @@ class Copula(ABC):
         return None
 
     @property
+    def has_equal_pairs(self) -> bool:
+        """Whether every two coordinates are known to have the same copula, as in a mixture of exchangeable ones."""
+        return self._is_order_free()
+
+    @property
     def is_doubly_symmetric(self) -> bool:
         """Whether it is a pair that is symmetric about both diagonals of the square."""
         return self.dim == 2 and self.exchangeable and self._is_radially_symmetric()

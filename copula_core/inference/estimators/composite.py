@@ -20,6 +20,7 @@ from copula_core.inference.likelihood.sample import MEASURE_NAMES, Sample
 from copula_core.inference.likelihood.thinning import thinned
 from copula_core.inference.results import CopulaFit
 from copula_core.numerics.optimisers.multi_start import MeanLikelihood, climb, highest_peak
+from copula_core.numerics.optimisers.search_space import Objective
 from copula_core.parameters import Parameter
 from copula_core.types import Array, Spec
 
@@ -99,7 +100,7 @@ class _Likelihood:
         names = (p.name for p in self.structure.parameters)
         return self.structure.from_shares(dict(zip(names, point.tolist(), strict=True)))
 
-    def _objective(self, u: Array) -> MeanLikelihood:
+    def _objective(self, u: Array) -> Objective:
         paired = self.sample.paired if self.sample.uses_intervals else None
         counts = paired.counts.astype(float) if paired else np.ones(len(u))
 
@@ -110,7 +111,9 @@ class _Likelihood:
             except (InputError, FloatingPointError):  # At the end of its range a part can lose its density.
                 return np.full(len(counts), -np.inf)
 
-        return MeanLikelihood(terms, counts, len(u))
+        likelihood = MeanLikelihood(terms, counts, len(u))
+        # Scoring steps pay where an evaluation is as slow as with intervals.
+        return likelihood if paired else lambda point: likelihood(point)
 
     def maximise(self) -> dict[str, float]:
         parameters, u = self.structure.parameters, self.sample.u

@@ -169,7 +169,7 @@ class PairedSample:
 
 def copula_terms(copula: Copula, cells: Cells, columns: Indices) -> Array:
     """The log of each cell's mean density under its pair's copula, which is 0 under independence."""
-    if copula.exchangeable or copula.dim == 2:
+    if copula.dim == 2 or copula.has_equal_pairs:
         return bivariate_terms(copula.pair(0, 1), cells)
     terms = np.empty(len(cells.pair))
     for pair, (i, j) in enumerate(columns):
