@@ -5,8 +5,10 @@ import pytest
 from scipy import special, stats
 
 from copula_core import dependence_matrix, make_copula, pseudo_observations, rank_copulas
+from copula_core.copulas import COPULA_FAMILIES, make_copula
 from copula_core.errors import InputError
 from copula_core.inference.estimators.elliptical.likelihood import LatentQuantiles
+from copula_core.inference.likelihood.densities import Densities
 from copula_core.inference.likelihood.slopes import DensitySlopes
 
 
@@ -58,3 +60,16 @@ def test_chosen_candidates_are_ranked_as_among_all():
     for wrong in ([], ["gumbel"], [("frank", 90)], [("unknown", 0)]):
         with pytest.raises(InputError, match="candidate"):
             rank_copulas(u, candidates=wrong)
+
+
+@pytest.mark.parametrize("family", ["clayton", "gumbel", "frank", "joe", "amh", "bb1", "bb6", "bb7", "bb8"])
+@pytest.mark.parametrize("dim", [2, 3])
+def test_shared_logarithms_give_each_copulas_own_density(family, dim):
+    kind = COPULA_FAMILIES[family]
+    u = np.random.default_rng(1).choice([1e-12, 1e-3, 0.2, 0.5, 0.61, 0.97, 1 - 1e-9], (200, dim))
+    densities = Densities(u)
+    for share in (0, 0.05, 0.5, 1):
+        values = {p.name: np.interp(share, [0, 1], p.typical) for p in kind.parameters(dim)}
+        for rotation in kind.rotations(dim):
+            copula = make_copula({"family": family, "dim": dim, "rotation": rotation} | values)
+            assert densities.of(copula) == pytest.approx(copula.logpdf(u), rel=1e-8, abs=1e-8)

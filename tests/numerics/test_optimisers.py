@@ -8,6 +8,7 @@ from copula_core.numerics.optimisers.coordinate_search import maximise
 from copula_core.numerics.optimisers.multi_start import highest_peak
 from copula_core.numerics.optimisers.newton import newton_minimum
 from copula_core.numerics.optimisers.parabolas import peak_near
+from copula_core.numerics.optimisers.scoring import ascend
 from copula_core.numerics.optimisers.search_space import search_limits
 from copula_core.parameters import Parameter
 
@@ -50,3 +51,21 @@ def test_a_flat_end_does_not_hide_a_minimum_in_its_cell():
     found = minimise_on_grid(lambda x: max(x - 0.1, 0) * (x - 0.7), np.linspace(0, 5, 6), 1e-6)
     assert found == pytest.approx(0.4, abs=1e-5)
     assert minimise_on_grid(lambda x: max(x - 0.1, 0), np.linspace(0, 5, 6), 1e-6) == 0
+
+
+@pytest.mark.parametrize("highest_mean", [5.0, 1.0])
+def test_scoring_finds_the_normal_estimates_of_skewed_data_within_bounds(highest_mean):
+    x = np.random.default_rng(1).exponential(2, 500)
+    bounds = np.array([[-5, highest_mean], [-5, 5]])
+
+    def terms(point):
+        return -point[1] - ((x - point[0]) / np.exp(point[1])) ** 2 / 2
+
+    summit = ascend(terms, np.array([-1.0, 0.0]), bounds, np.ones(500), tolerance=1e-8)
+    mean = min(x.mean(), highest_mean)
+    assert summit.is_reached
+    assert summit.point == pytest.approx([mean, np.log(((x - mean) ** 2).mean()) / 2], abs=1e-4)
+    hopeless = ascend(
+        terms, summit.point - 0.1, bounds, np.ones(500), tolerance=1e-8, floor=summit.value + 500
+    )
+    assert not hopeless.is_reached
