@@ -36,9 +36,7 @@ class ClaytonGenerator(ArchimedeanGenerator):
 
     def log_psi_slope_and_bend(self, log_s: Array) -> tuple[Array, Array]:
         if self.theta < 0:
-            log_base = np.log(np.maximum(-np.expm1(log_s + np.log(-self.theta)), 0))
-            log_bend = np.where(log_base > -np.inf, np.log1p(self.theta) - log_base, 0)
-            return -(1 / self.theta + 1) * log_base, log_bend
+            return super().log_psi_slope_and_bend(log_s)
         log_base = log1pexp(log_s + np.log(self.theta))
         return -(1 / self.theta + 1) * log_base, np.log1p(self.theta) - log_base
 

@@ -5,7 +5,7 @@ import pytest
 from scipy import special, stats
 
 from copula_core import dependence_matrix, make_copula, pseudo_observations, rank_copulas
-from copula_core.copulas import COPULA_FAMILIES, make_copula
+from copula_core.copulas import COPULA_FAMILIES
 from copula_core.errors import InputError
 from copula_core.inference.estimators.elliptical.likelihood import LatentQuantiles
 from copula_core.inference.likelihood.densities import Densities

@@ -7,6 +7,7 @@ import numpy as np
 from copula_core.copulas import Copula
 from copula_core.copulas.archimedean.base import ArchimedeanGenerator, ThetaArchimedean
 from copula_core.copulas.archimedean.two_parameter import TwoParameterArchimedean
+from copula_core.copulas.clayton import Clayton
 from copula_core.copulas.rotation import Rotated
 from copula_core.types import Array
 
@@ -28,17 +29,19 @@ class Densities:
     def of(self, copula: Copula) -> Array:
         """``copula.logpdf(u)``."""
         base = copula.base if isinstance(copula, Rotated) else copula
-        if not (
-            isinstance(base, ThetaArchimedean | TwoParameterArchimedean) and base.has_density and len(self.u)
+        # Along the edge of a negative Clayton copula's support, the generator loses digits.
+        has_edge = isinstance(base, Clayton) and base.theta < 0
+        if has_edge or not (
+            isinstance(base, ThetaArchimedean | TwoParameterArchimedean) and base.has_density
         ):
             return copula.logpdf(self.u)
         generator, (log_u, places) = base.generator, self._distinct_logs(copula.rotation)
         with np.errstate(all="ignore"):
             log_phi, log_slope = generator.log_phi_and_slope(log_u)
-            if np.abs(log_phi).max() < LARGEST_LOG:
+            if np.abs(log_phi).max(initial=0) < LARGEST_LOG:
                 log_s = np.log(np.exp(log_phi).take(places).sum(axis=0))
                 terms = log_psi_derivative(generator, log_s, base.dim) + log_slope.take(places).sum(axis=0)
-                if (terms < np.inf).all():
+                if np.isfinite(terms).all():
                     return terms
         return copula.logpdf(self.u)
 
