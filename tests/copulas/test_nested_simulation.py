@@ -8,9 +8,12 @@ import pytest
 import copula_core as cc
 from copula_core.numerics.sobol.points import ScrambledSobol
 from copula_core.numerics.streams import Streams
+from copula_core.risk.simulation.blocks import Block
 from copula_core.risk.simulation.drawing.losses import LossModel
 from copula_core.risk.simulation.screening.ceilings import Ceilings
+from copula_core.risk.simulation.screening.screen import TailRequest, screen_for
 from tests.copulas.test_nested import EXTREME, THETAS, three_levels
+from tests.risk.test_screening import LOGNORMAL, assert_same_figures, made, pools
 
 TREES = [
     *THETAS.items(),
@@ -73,3 +76,13 @@ def test_streams_of_neighbouring_seeds_are_uniform_and_uncorrelated():
     assert np.abs(np.sort(u) - np.linspace(0, 1, SIZE)).max() < 2 / np.sqrt(SIZE)
     correlations = np.corrcoef(np.vstack([u[:, 1:], u[:, :-1]]))
     assert np.abs(correlations - np.eye(8)).max() < 4 / np.sqrt(SIZE)
+
+
+@pytest.mark.parametrize("base", THETAS)
+def test_the_screen_confirms_its_blocks_and_changes_no_figure(base):
+    specs, spec = [LOGNORMAL] * 7, three_levels(base, THETAS[base]).to_spec()
+    margins, copula, caps = made(specs, spec)
+    block = Block(1, 0, SIZE, sobol=True)
+    [tail] = screen_for(margins, copula, caps, block).find([TailRequest(block, 250, np.empty(0, int))])
+    assert len(tail.totals) < SIZE / 4
+    assert_same_figures(*pools(specs, spec, (0.995,), 2**16))

@@ -25,13 +25,12 @@ from copula_core.numerics.sobol.points import ScrambledSobol
 from copula_core.risk.measures import TailCaps
 from copula_core.risk.simulation.blocks import Block
 from copula_core.risk.simulation.drawing.losses import LossModel
+from copula_core.risk.simulation.screening.allowances import Allowances
 from copula_core.risk.simulation.screening.ceilings import Ceilings, has_ceilings
 from copula_core.types import Array
 
 # In smaller blocks, the sketch and the windows need so many of the scenarios that nothing is gained.
 _SMALLEST_BLOCK = 2048
-# How many scenarios are worked out for each that is needed: at first, and should those not do.
-_ALLOWANCES = (1.3, 4)
 _SPARE_SCENARIOS = 16
 _LARGEST_SHARE = 0.4
 _KEYS_PER_UNIT = 3072
@@ -71,17 +70,19 @@ class Screen:
     def find(self, requests: Sequence[TailRequest]) -> list[TailScenarios | None]:
         """The scenarios that each request needs, or None for a block that has to be worked out in full."""
         with _building:
-            ceilings = _ceilings(self)
+            ceilings, allowances = _prepared(self) or (None, None)
         found: dict[Block, TailScenarios] = {}
-        if ceilings is not None:
+        if ceilings and allowances:
+            tries = {each.block: allowances.for_tail(each.tail / each.block.size) for each in requests}
             worthwhile = [
-                each for each in requests if _ALLOWANCES[0] * each.tail < _LARGEST_SHARE * each.block.size
+                each
+                for each in requests
+                if tries[each.block][0] * each.tail < _LARGEST_SHARE * each.block.size
             ]
             ranked = _rank(worthwhile, ceilings) if worthwhile else []
-            for allowance in _ALLOWANCES:
-                candidates = [
-                    each.candidates(allowance) for each in ranked if each.request.block not in found
-                ]
+            for attempt in (0, 1):
+                pending = [each for each in ranked if each.request.block not in found]
+                candidates = [each.candidates(tries[each.request.block][attempt]) for each in pending]
                 found |= _work_out([each for each in candidates if each is not None], ceilings)
         return [found.get(request.block) for request in requests]
 
@@ -94,10 +95,11 @@ def screen_for(margins: Sequence[Margin], copula: Copula, caps: TailCaps, block:
 
 
 @lru_cache(maxsize=8)
-def _ceilings(screen: Screen) -> Ceilings | None:
+def _prepared(screen: Screen) -> tuple[Ceilings, Allowances] | None:
     model = LossModel(screen.margins, screen.copula, screen.block_size)
     try:
-        return Ceilings(screen.margins, model, np.array(screen.marks))
+        ceilings = Ceilings(screen.margins, model, np.array(screen.marks))
+        return ceilings, Allowances(ceilings)
     except InputError:  # a loss beyond the floats, which need not be among the scenarios
         return None
 
