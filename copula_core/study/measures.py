@@ -64,8 +64,8 @@ class OtherMeasures:
             f"The mean is {format_number(self.mean)} and is not taken off. The entropic measure is the certain "
             f"loss that is as bad as the risk, for exponential utility with a risk aversion of "
             f"{local(self.risk_aversion):g} per unit of loss (a risk tolerance of "
-            f"{format_number(1 / self.risk_aversion, 3)}). Intervals show the error of computing, for given "
-            "margins and copulas."
+            f"{format_number(1 / self.risk_aversion, 3)}). Intervals show the error of computing, not that of the "
+            "model itself."
         )
 
     def to_dict(self) -> dict[str, Any]:

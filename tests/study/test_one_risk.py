@@ -107,10 +107,19 @@ def test_the_command_line_and_the_report_speak_of_one_risk(study, tmp_path, caps
     assert "Observed losses" in body
     assert not ON_SEVERAL_RISKS.findall(body)
     assert main(["run", path, "--json"]) == 0
-    assert json.loads(capsys.readouterr().out) == cc.answer_study(study).summary()
+    summary = json.loads(capsys.readouterr().out)
+    assert summary.pop("other_measures")["results"]
+    assert summary == cc.answer_study(study).summary()
 
 
 def test_the_workbook_has_no_sheet_on_dependence(study):
     sheets = pd.read_excel(io.BytesIO(workbook(analyse(study))), sheet_name=None, engine="calamine")
-    assert set(sheets) - {"Notes"} == {"Comparison", "Backtests", "Estimation error", "Margins", "Study"}
+    assert set(sheets) - {"Notes"} == {
+        "Comparison",
+        "Backtests",
+        "Estimation error",
+        "Other measures",
+        "Margins",
+        "Study",
+    }
     assert sheets["Comparison"]["VaR"].tolist() == sheets["Margins"]["VaR"].tolist()
