@@ -99,7 +99,7 @@ def _print(study: cc.Study, answer: Answer, context: Context, arguments: argpars
     fitted = answer.comparison.study
     implied = cc.model_correlations(fitted, context) if len(study.risks) > 1 else None
     sets_measures = study.loading is not None or study.risk_aversion is not None
-    measures = cc.other_measures(fitted, context) if is_asked or sets_measures else None
+    measures = cc.other_measures(fitted, context) if arguments.detail or sets_measures else None
     varied = answer.sensitivity
     if arguments.json:
         summary = answer.summary() | ({"stresses": stress_summary(stresses)} if stresses else {})

@@ -107,9 +107,7 @@ def test_the_command_line_and_the_report_speak_of_one_risk(study, tmp_path, caps
     assert "Observed losses" in body
     assert not ON_SEVERAL_RISKS.findall(body)
     assert main(["run", path, "--json"]) == 0
-    summary = json.loads(capsys.readouterr().out)
-    assert summary.pop("other_measures")["results"]
-    assert summary == cc.answer_study(study).summary()
+    assert json.loads(capsys.readouterr().out) == cc.answer_study(study).summary()
 
 
 def test_the_workbook_has_no_sheet_on_dependence(study):
