@@ -12,7 +12,7 @@ from copula_core.risk.simulation.blocks import Block
 from copula_core.risk.simulation.drawing.losses import LossModel
 from copula_core.risk.simulation.screening.ceilings import Ceilings
 from copula_core.risk.simulation.screening.screen import TailRequest, screen_for
-from tests.copulas.test_nested import EXTREME, THETAS, three_levels
+from tests.copulas.test_nested import EXTREME, THETAS, group, nested, three_levels
 from tests.risk.test_screening import LOGNORMAL, assert_same_figures, made, pools
 
 TREES = [
@@ -25,6 +25,13 @@ TREES = [
 SIZE = 2**15
 
 
+def screened(base, thetas):
+    """AMH has a bound in two levels only."""
+    root, _, inner, other = thetas
+    flat = group(root, 3, group(inner, 0, 5, 2), group(other, 1, 4, 6))
+    return nested(base, flat) if base == "amh" else three_levels(base, thetas)
+
+
 def points_for(sampler):
     return ScrambledSobol(sampler.inputs, SIZE, np.random.default_rng(3))
 
@@ -33,9 +40,11 @@ def latents(sampler, uniforms):
     return sampler.draw(uniforms, np.random.default_rng(4), np.empty((7, uniforms.shape[1])))
 
 
-@pytest.mark.parametrize(("base", "thetas"), TREES)
-def test_sobol_points_give_the_cdf(base, thetas):
-    copula = three_levels(base, thetas)
+@pytest.mark.parametrize(
+    "copula",
+    [three_levels(*tree) for tree in TREES] + [screened(*tree) for tree in TREES if tree[0] == "amh"],
+)
+def test_sobol_points_give_the_cdf(copula):
     sampler = copula.latent_sampler()
     assert sampler.uniforms_suffice
     rows = latents(sampler, points_for(sampler).at(np.arange(SIZE)))
@@ -55,7 +64,7 @@ def test_no_loss_exceeds_its_ceiling(base, thetas):
     for risk in (0, 2, 3, 4):
         margins = [cc.make_margin({"family": "constant", "value": 1})] * 7
         margins[risk] = cc.make_margin({"family": "normal", "mu": 0, "sigma": 1})
-        model = LossModel(margins, three_levels(base, thetas), SIZE)
+        model = LossModel(margins, screened(base, thetas), SIZE)
         ceilings, points = Ceilings(margins, model, np.full(7, np.inf)), points_for(model.sampler)
         heights = ceilings.as_total(ceilings.of([points]).astype(float))[:4096]
         assert (model.losses(points.at(np.arange(4096)), None).sum(axis=0) <= heights).all()
@@ -64,7 +73,7 @@ def test_no_loss_exceeds_its_ceiling(base, thetas):
 
 @pytest.mark.parametrize("base", THETAS)
 def test_a_scenario_is_the_same_whichever_others_are_drawn(base):
-    sampler = three_levels(base, THETAS[base]).latent_sampler()
+    sampler = screened(base, THETAS[base]).latent_sampler()
     points, few = points_for(sampler), np.array([9000, 3, 77])
     among_all = latents(sampler, points.at(np.arange(10_000)))[:, few]
     np.testing.assert_allclose(latents(sampler, points.at(few)), among_all, rtol=1e-12)
@@ -80,7 +89,7 @@ def test_streams_of_neighbouring_seeds_are_uniform_and_uncorrelated():
 
 @pytest.mark.parametrize("base", THETAS)
 def test_the_screen_confirms_its_blocks_and_changes_no_figure(base):
-    specs, spec = [LOGNORMAL] * 7, three_levels(base, THETAS[base]).to_spec()
+    specs, spec = [LOGNORMAL] * 7, screened(base, THETAS[base]).to_spec()
     margins, copula, caps = made(specs, spec)
     block = Block(1, 0, SIZE, sobol=True)
     [tail] = screen_for(margins, copula, caps, block).find([TailRequest(block, 250, np.empty(0, int))])

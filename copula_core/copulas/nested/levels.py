@@ -39,6 +39,9 @@ class Level(ABC):
     has_stable_frailties: ClassVar[bool] = False
     """Whether a group's frailty is a power of its parent's times a stable variate."""
 
+    has_quick_frailties: ClassVar[bool] = False
+    """Whether a group's frailty is quick to draw from random numbers, given its parent's."""
+
     is_discrete: ClassVar[bool] = False
     """Whether the frailties are whole numbers."""
 
@@ -88,6 +91,10 @@ class Level(ABC):
     @abstractmethod
     def log_curvature(self, log_cdf: Array, log_slope: Array) -> Array:
         """The log of the factor that B(j, k) holds j − k times, from the group's cdf and −φ′ there."""
+
+    def inner_log_frailty(self, log_outer: Array, rng: np.random.Generator) -> Array:
+        """A draw of the group's frailty for each of its parent's, if it `has_quick_frailties`."""
+        raise NotImplementedError
 
     def lowered_log_cdf(self, log_cdf: Array, fall: Array) -> Array:
         """The group's cdf after it has fallen by `fall` on the family's own scale."""
@@ -167,6 +174,7 @@ class _JoeLevel(Level):
 
 class _AmhLevel(Level):
     family = Amh
+    has_quick_frailties = True
     is_discrete = True
 
     @property
@@ -179,6 +187,10 @@ class _AmhLevel(Level):
 
     def log_curvature(self, log_cdf: Array, log_slope: Array) -> Array:
         return -np.exp(self.outer.log_phi(log_cdf))
+
+    def inner_log_frailty(self, log_outer: Array, rng: np.random.Generator) -> Array:
+        frailty = np.exp(log_outer)
+        return np.log(frailty + rng.poisson(rng.standard_gamma(frailty) * self._odds))
 
     def plain_phi(self, theta: float, depth: Array) -> Array:
         return np.log1p((1 - theta) * depth)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from copula_core.copulas.archimedean.frailty import GeneratorLatent, can_bound, frailty_bound
+from copula_core.copulas.archimedean.generator import FrailtyTerm
 from copula_core.copulas.latent.bounds import (
     Cells,
     LatentBound,
@@ -30,6 +31,9 @@ Rows = NDArray[Any]
 
 
 def tree_sampler(root: Level) -> LatentSampler:
+    # Below the root's groups, limits are too loose and orders too slow to beat such frailties.
+    if root.has_quick_frailties and any(group.groups for group in root.groups):
+        return _with_random_frailties(root)
     return (_ByStableTerms(root) if root.has_stable_frailties else _ByOrders(root)).sampler()
 
 
@@ -44,6 +48,28 @@ def sample_tree(root: Level, n: int, rng: np.random.Generator) -> Array:
 
 def _blocks(rows: Array) -> Iterator[Array]:
     return (rows[:, start : start + _BLOCK_ROWS] for start in range(0, rows.shape[1], _BLOCK_ROWS))
+
+
+def _with_random_frailties(root: Level) -> LatentSampler:
+    """The points drive the root's frailty and the risks' own exponentials, and `rng` the inner frailties."""
+    terms = root.generator.log_frailty_terms()
+
+    def descend(level: Level, log_frailty: Array, own: Array, rng: np.random.Generator) -> None:
+        for risk in level.node.leaves:
+            own[risk] = exponential_log_isf(own[risk]) - log_frailty
+        for group in level.groups:
+            descend(group, group.inner_log_frailty(log_frailty, rng), own, rng)
+
+    @np.errstate(all="ignore")
+    def draw(u: Array, rng: np.random.Generator, _: Array) -> Array:
+        descend(root, _added(terms, u), u[len(terms) :], rng)
+        return u[len(terms) :]
+
+    return LatentSampler(len(terms) + len(root.node.risks), _axes(root), draw)
+
+
+def _added(terms: list[FrailtyTerm], u: Array) -> Array:
+    return sum((term(row) for term, row in zip(terms, u, strict=False)), np.zeros(u.shape[1]))
 
 
 def _axes(root: Level) -> tuple[Axis, ...]:
@@ -113,8 +139,7 @@ class _ByOrders:
     def draw(self, u: Array, *_: object) -> Array:
         for block in _blocks(u):
             own, streams = block[self._first_risk : -1], Streams(block[-1])
-            parts = (term(row) for term, row in zip(self._terms, block, strict=False))
-            log_frailty = sum(parts, np.zeros(block.shape[1]))
+            log_frailty = _added(self._terms, block)
             for risk in self._root.node.leaves:
                 own[risk] = exponential_log_isf(own[risk]) - log_frailty
             for level, row in zip(self._root.groups, block[len(self._terms) :], strict=False):
