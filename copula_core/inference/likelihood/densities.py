@@ -12,6 +12,8 @@ from copula_core.copulas.rotation import Rotated
 from copula_core.types import Array
 
 LARGEST_LOG = 600
+# This close to where a negative Clayton copula's support ends, the generator loses digits.
+_NEXT_TO_THE_EDGE = 1e-6
 
 
 def log_psi_derivative(generator: ArchimedeanGenerator, log_s: Array, order: int) -> Array:
@@ -29,19 +31,18 @@ class Densities:
     def of(self, copula: Copula) -> Array:
         """``copula.logpdf(u)``."""
         base = copula.base if isinstance(copula, Rotated) else copula
-        # Along the edge of a negative Clayton copula's support, the generator loses digits.
-        has_edge = isinstance(base, Clayton) and base.theta < 0
-        if has_edge or not (
-            isinstance(base, ThetaArchimedean | TwoParameterArchimedean) and base.has_density
-        ):
+        if not (isinstance(base, ThetaArchimedean | TwoParameterArchimedean) and base.has_density):
             return copula.logpdf(self.u)
         generator, (log_u, places) = base.generator, self._distinct_logs(copula.rotation)
         with np.errstate(all="ignore"):
             log_phi, log_slope = generator.log_phi_and_slope(log_u)
             if np.abs(log_phi).max(initial=0) < LARGEST_LOG:
                 log_s = np.log(np.exp(log_phi).take(places).sum(axis=0))
-                terms = log_psi_derivative(generator, log_s, base.dim) + log_slope.take(places).sum(axis=0)
-                if np.isfinite(terms).all():
+                slopes = log_slope.take(places).sum(axis=0)
+                if isinstance(base, Clayton) and base.theta < 0:
+                    if (np.abs(log_s + np.log(-base.theta)) > _NEXT_TO_THE_EDGE).all():
+                        return generator.log_psi(log_s, 2) + slopes
+                elif np.isfinite(terms := log_psi_derivative(generator, log_s, base.dim) + slopes).all():
                     return terms
         return copula.logpdf(self.u)
 
