@@ -37,12 +37,16 @@ class Densities:
         with np.errstate(all="ignore"):
             log_phi, log_slope = generator.log_phi_and_slope(log_u)
             if np.abs(log_phi).max(initial=0) < LARGEST_LOG:
-                log_s = np.log(np.exp(log_phi).take(places).sum(axis=0))
+                sums = np.exp(log_phi).take(places).sum(axis=0)
                 slopes = log_slope.take(places).sum(axis=0)
                 if isinstance(base, Clayton) and base.theta < 0:
-                    if (np.abs(log_s + np.log(-base.theta)) > _NEXT_TO_THE_EDGE).all():
-                        return generator.log_psi(log_s, 2) + slopes
-                elif np.isfinite(terms := log_psi_derivative(generator, log_s, base.dim) + slopes).all():
+                    gap = 1 + base.theta * sums
+                    if (np.abs(gap) > _NEXT_TO_THE_EDGE).all():
+                        terms = np.log1p(base.theta) - (1 / base.theta + 2) * np.log(np.abs(gap)) + slopes
+                        return np.where(gap > 0, terms, -np.inf)
+                elif np.isfinite(
+                    terms := log_psi_derivative(generator, np.log(sums), base.dim) + slopes
+                ).all():
                     return terms
         return copula.logpdf(self.u)
 

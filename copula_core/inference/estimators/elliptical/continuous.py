@@ -29,6 +29,7 @@ _ROWS_PER_COLUMN = 5
 
 DF_LIMITS = (1.0, 200.0)
 _DF_STEP = 1e-3
+_CLEARLY_REGULAR = 1e-3
 
 
 def fit_elliptical(sample: Sample, spec: Spec, method: str) -> CopulaFit:
@@ -61,7 +62,19 @@ class _Estimator:
     def by_likelihood(self) -> CopulaFit | None:
         """None when the maximum lies at a singular matrix."""
         start, _ = usable_matrix(np.sin(np.pi / 2 * self.sample.pairwise("tau")), self.sample)
-        best = self._best_df(lambda df: CorrelationLikelihood(self.quantiles.at(df), start).maximised())
+        matrices: dict[float, Array] = {}
+
+        def likeliest(df: float) -> CorrelationLikelihood:
+            # The best matrix hardly moves with df, so the climb starts from that of the nearest one tried.
+            near = min(matrices, key=lambda other: abs(1 / other - 1 / df), default=None)
+            top = CorrelationLikelihood(
+                self.quantiles.at(df), start if near is None else matrices[near]
+            ).maximised()
+            if np.linalg.eigvalsh(top.corr)[0] > _CLEARLY_REGULAR:
+                matrices[df] = top.corr
+            return top
+
+        best = self._best_df(likeliest)
         if np.linalg.eigvalsh(best.corr)[0] < SINGULAR:
             return None
         errors = self._errors(best, with_correlations=True)
