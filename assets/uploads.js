@@ -9,7 +9,9 @@
     if (!file) return;
     event.preventDefault();
     event.stopPropagation();
-    const megabytes = (bytes) => Math.ceil(bytes / 1e6).toLocaleString("en");
+    // The reader's own limit is in binary megabytes.
+    const unit = limit % 2 ** 20 ? 1e6 : 2 ** 20;
+    const megabytes = (bytes) => Math.ceil(bytes / unit).toLocaleString("en");
     const text = `${file.name} has ${megabytes(file.size)} MB. The limit is ${megabytes(limit)} MB.`;
     const props = { children: text, color: "red", className: "problem" };
     window.dash_clientside.set_props(zone.dataset.messageId, {

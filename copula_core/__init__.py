@@ -12,6 +12,7 @@ from copula_core.copulas import (
 from copula_core.copulas.partitions.approximation import approximate_copula, approximation_error
 from copula_core.copulas.partitions.repair import repair_table
 from copula_core.copulas.user_generator import archimedean_copula
+from copula_core.cost import cost_limit
 from copula_core.errors import InputError
 from copula_core.inference import (
     CopulaFit,
@@ -101,6 +102,7 @@ from copula_core.study import (
 from copula_core.study.answer import Answer, answer_study
 from copula_core.study.answer.doubts import Doubt
 from copula_core.study.calibration import calibrate_models
+from copula_core.study.cost import estimate_cost
 from copula_core.study.formula_review import review_formula
 from copula_core.study.tau_curves import var_against_tau
 from copula_core.tables import Matrix, Table, read_matrix, read_table
@@ -167,8 +169,10 @@ __all__ = [
     "calibrate_copula",
     "calibrate_margin",
     "calibrate_models",
+    "cost_limit",
     "cross_validate_copulas",
     "dependence_matrix",
+    "estimate_cost",
     "estimation_error",
     "exact_cdf",
     "exact_var",

@@ -3,6 +3,8 @@
 MAX_RISKS = 500
 MAX_VINE_RISKS = 100
 MAX_SCENARIOS = 10**8
+# Estimated seconds of one processor core; see `cost`.
+MAX_COST = 7200
 MAX_LEVELS = 12
 MAX_MODELS = 30
 # Copulas built from copulas: the levels of nesting, and the components of one mixture.

@@ -9,6 +9,7 @@ import copula_core as cc
 from copula_core.formatting import number_format
 from copula_core.study import Context, run_fit_tests
 from copula_core.study.answer import Answer
+from copula_core.study.cost import ALL_PARTS
 from copula_core.study.exports.analysis import analyse
 from copula_core.study.exports.scenarios import scenarios_csv
 from copula_core.study.exports.workbook import workbook
@@ -49,12 +50,21 @@ def _check_exports(arguments: argparse.Namespace) -> None:
 def run(arguments: argparse.Namespace) -> None:
     _check_exports(arguments)
     study = cc.load_study(arguments.study)
+    cc.estimate_cost(study, _costly_parts(study, arguments)).check()
     if not arguments.scheduler:
         _run_study(study, Context(), arguments)
         return
     with cc.ClusterExecutor(arguments.scheduler) as cluster:
         cluster.connect()
         _run_study(study, Context(executor=cluster), arguments)
+
+
+def _costly_parts(study: cc.Study, arguments: argparse.Namespace) -> list[str]:
+    applies = {
+        "estimation_error": not arguments.no_interval,
+        "allocation": study.has_groups or arguments.report or arguments.xlsx,
+    }
+    return [part for part in ALL_PARTS if applies.get(part, True)]
 
 
 def _run_study(study: cc.Study, context: Context, arguments: argparse.Namespace) -> None:

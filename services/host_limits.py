@@ -7,6 +7,8 @@ from copula_core.formatting import local
 from copula_core.study import Study
 from services.settings import Settings
 
+ELSEWHERE = "download the study and run it on your own machine"
+
 
 def check_host_limits(study: Study, fields: Collection[str], settings: Settings) -> None:
     """Raise `InputError` if any of the study's `fields` asks for more than the host allows."""
@@ -19,5 +21,5 @@ def check_host_limits(study: Study, fields: Collection[str], settings: Settings)
         if field in fields and asked > allowed:
             raise InputError(
                 f"This server allows at most {local(allowed):,} {unit}, and the study asks for {local(asked):,}. "
-                "Ask for fewer, or download the study and run it on your own machine."
+                f"Ask for fewer, or {ELSEWHERE}."
             )

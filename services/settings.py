@@ -10,11 +10,11 @@ from platformdirs import user_data_path
 
 from copula_core.cluster import check_scheduler
 from copula_core.errors import InputError
-from copula_core.limits import MAX_REPLICATES, MAX_SCENARIOS
+from copula_core.limits import MAX_COST, MAX_FILE_BYTES, MAX_REPLICATES, MAX_SCENARIOS
 
 PREFIX = "COPULA_WORKBENCH_"
 
-# The lowest and highest value of each whole-number setting. SQLite holds no value over 10^9 bytes.
+# The lowest and highest value of each whole-number setting.
 _RANGES = {
     "job_threads": (1, 256),
     "max_queued_jobs": (1, 10_000),
@@ -22,7 +22,8 @@ _RANGES = {
     # No lower than a study's defaults, so that the examples run.
     "max_scenarios": (10**6, MAX_SCENARIOS),
     "max_replicates": (1000, MAX_REPLICATES),
-    "max_upload_bytes": (1, 900_000_000),
+    "max_cost": (30, MAX_COST),
+    "max_upload_bytes": (1, MAX_FILE_BYTES),
     "cache_bytes": (0, 10**13),
     "idle_days": (1, 400),
     "max_saved_studies": (1, 1000),
@@ -54,6 +55,8 @@ class Settings:
         How many jobs may wait in all, and how many one visitor may have waiting or running.
     max_scenarios, max_replicates
         The most that a job may use.
+    max_cost
+        The most processor seconds at which a job may be estimated.
     max_upload_bytes
         The size of the largest file that a visitor may upload.
     cache_bytes
@@ -72,11 +75,12 @@ class Settings:
     max_jobs_per_user: int = 12
     max_scenarios: int = MAX_SCENARIOS
     max_replicates: int = MAX_REPLICATES
-    max_upload_bytes: int = 100_000_000
+    max_upload_bytes: int = MAX_FILE_BYTES
     cache_bytes: int = 500_000_000
     idle_days: int = 30
     max_saved_studies: int = 50
     scheduler: str = ""
+    max_cost: int = MAX_COST
 
     def __post_init__(self) -> None:
         for name, (lowest, highest) in _RANGES.items():

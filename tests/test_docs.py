@@ -151,6 +151,7 @@ def test_the_page_of_limits_matches_the_code():
         "Models": "{MAX_MODELS}",
         "Levels": "{MAX_LEVELS}",
         "Scenarios": "{MAX_SCENARIOS:,}",
+        "Estimated cost": "{MAX_COST:,} s",
         "Stress tests": "{MAX_STRESSES}",
         "Replicates of the estimation error": "{MIN_REPLICATES} to {MAX_REPLICATES:,}",
         "Tests of fit": "{MAX_FIT_TESTS}",

@@ -27,6 +27,9 @@ Axes: TypeAlias = tuple[int, ...]
 Corner: TypeAlias = tuple[int, int]
 """A corner of the unit square, such as (0, 1)."""
 
+# The root searches of one coordinate, in plain draws.
+INVERSION_COST = 10
+
 
 class Copula(ABC):
     """An immutable copula. Build one with `make_copula`.
@@ -277,6 +280,21 @@ class Copula(ABC):
     def latent_sampler(self) -> LatentSampler:
         """How a simulation draws from it: by the family's `_own_latent_sampler`, or else by `sample`."""
         return self._own_latent_sampler() or from_plain_sampler(self.sample, self.dim)
+
+    @property
+    def scenario_cost(self) -> float:
+        """The work for one scenario, where one risk under a plain copula counts 1.
+
+        A family with a sampler of its own counts as plain, and one that is sampled by inversion as dearer.
+        """
+        hooks = ("_sample", "_inverse_rosenblatt")
+        is_inverted = all(getattr(type(self), hook) is getattr(Copula, hook) for hook in hooks)
+        return self.dim * (INVERSION_COST * (self.dim - 1) if is_inverted else 1)
+
+    @property
+    def cost_driver(self) -> str:
+        """What to lower if its scenarios cost too much."""
+        return "the number of risks"
 
     def conditioned(self, condition: Condition) -> ConditionalSampler:
         """A sampler of the rows in which one coordinate lies in an interval."""

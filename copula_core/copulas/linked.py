@@ -139,6 +139,14 @@ class Linked(Copula):
     def _inverse_rosenblatt(self, levels: Array) -> Array:
         return self._spread(self.base.inverse_rosenblatt(levels[:, self._leaders]), levels[:, self._free])
 
+    @property
+    def scenario_cost(self) -> float:
+        return self.base.scenario_cost + self.dim - self.base.dim
+
+    @property
+    def cost_driver(self) -> str:
+        return self.base.cost_driver
+
     def _sample(self, n: int, rng: np.random.Generator) -> Array:
         return self._spread(self.base.sample(n, rng), rng.random((n, len(self._free))))
 

@@ -12,6 +12,7 @@ from copula_core.copulas.constructions.base import MOST_DRAWS, Construction, mak
 from copula_core.copulas.constructions.corners import corner_tail
 from copula_core.copulas.constructions.partials import has_partials, log_partial, subsets
 from copula_core.copulas.gumbel import Gumbel
+from copula_core.formatting import local
 from copula_core.parameters import Parameter
 from copula_core.types import Array, Spec
 
@@ -56,6 +57,15 @@ class PowerOfBase(Construction):
 
         return of_power(axes, k) + ((1 / k - 1) * np.log(u[:, axes]) - math.log(k)).sum(axis=1)
 
+    @property
+    def scenario_cost(self) -> float:
+        # Beyond so many draws, `_sample` inverts, which costs as much as they do.
+        inverted = MOST_DRAWS * 3 ** min(self.dim - 2, 8)
+        draws = min(self._power, inverted) if self.dim == 2 or has_partials(self) else self._power
+        if self.dim == 2:  # The inversion never draws from the base.
+            return min(draws * self.base.scenario_cost, self.base.scenario_cost + 2 * inverted)
+        return draws * self.base.scenario_cost
+
     def _sample(self, n: int, rng: np.random.Generator) -> Array:
         k = self._power
         if k % 1 or (k > MOST_DRAWS * 3 ** min(self.dim - 2, 8) and (self.dim == 2 or has_partials(self))):
@@ -98,6 +108,10 @@ class MaxPower(PowerOfBase):
     @property
     def _power(self) -> float:
         return self._values["k"]
+
+    @property
+    def cost_driver(self) -> str:
+        return f"k, which is {local(int(self._power)):,}"
 
     def _settings(self) -> Spec:
         return {"base": self.base.to_spec(), "k": int(self._power)}

@@ -145,6 +145,14 @@ class Rotated(Copula):
     def _inverse_rosenblatt(self, levels: Array) -> Array:
         return self._reflect(self.base._inverse_rosenblatt(inside(self._reflect(levels))))
 
+    @property
+    def scenario_cost(self) -> float:
+        return self.base.scenario_cost
+
+    @property
+    def cost_driver(self) -> str:
+        return self.base.cost_driver
+
     def _sample(self, n: int, rng: np.random.Generator) -> Array:
         return self._reflect(self.base._sample(n, rng))
 

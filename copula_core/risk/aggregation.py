@@ -31,6 +31,7 @@ from copula_core.risk.levels import (
 from copula_core.risk.measures import Estimate, TailCaps
 from copula_core.risk.portfolio import checked_portfolio
 from copula_core.risk.simulation.blocks import Block
+from copula_core.risk.simulation.cost import check_scenarios_cost
 from copula_core.risk.simulation.drawing.losses import draw_losses
 from copula_core.risk.simulation.drawing.together import JointDraw
 from copula_core.risk.simulation.pooling.pool import pool_blocks
@@ -144,6 +145,7 @@ def aggregate(
             notes.append(Note(NoteKind.NOT_EXACT, text))
     exact = rows is not None
     if rows is None:
+        check_scenarios_cost(dependence, check_scenarios(scenarios, checked_levels))
         sobol = uses_sobol(dependence, sampling)
         if sampling == "sobol" and not sobol:
             text = f"The {dependence.name} copula uses random points: Sobol points do not suit it here."

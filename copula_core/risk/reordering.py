@@ -14,6 +14,7 @@ from copula_core.errors import InputError
 from copula_core.formatting import count, listing, local
 from copula_core.labels import column_labels
 from copula_core.risk.levels import check_seed
+from copula_core.risk.simulation.cost import check_scenarios_cost
 from copula_core.types import Array, Progress, Spec, ignore_progress
 
 _CELLS_AT_ONCE = 2**19
@@ -59,6 +60,7 @@ def reorder(
             f"The copula joins {dependence.dim} risks, but there are {len(parts)} columns. "
             'Give it a matching "dim".'
         )
+    check_scenarios_cost(dependence, len(parts[0]))
     dependence = aligned_copula(dependence, column_labels(columns))
 
     # The result takes the place of the sample, so that only one table is allocated.

@@ -10,6 +10,7 @@ from copula_core.limits import MAX_SCENARIOS
 from copula_core.margins.per_risk import Margins
 from copula_core.risk.levels import check_seed
 from copula_core.risk.portfolio import checked_portfolio
+from copula_core.risk.simulation.cost import check_scenarios_cost
 from copula_core.risk.simulation.drawing.losses import draw_losses
 from copula_core.risk.simulation.sampling import plan_blocks, uses_sobol
 from copula_core.types import Array, Spec
@@ -39,10 +40,11 @@ def simulate_scenarios(
     ((20000, 2), 0.5)
     """
     laws, dependence, _ = checked_portfolio(margins, copula, names)
-    is_whole = isinstance(scenarios, Real) and float(scenarios).is_integer()
+    is_whole = isinstance(scenarios, Real) and scenarios % 1 == 0
     if not is_whole or not 1 <= scenarios <= MAX_SCENARIOS:
         raise InputError(
             f"The number of scenarios must be a whole number from 1 to {local(MAX_SCENARIOS):,}, not {scenarios!r}."
         )
+    check_scenarios_cost(dependence, scenarios)
     blocks = plan_blocks(int(scenarios), check_seed(seed), uses_sobol(dependence, sampling))
     return (losses.T for block in blocks for losses in draw_losses(laws, dependence, block))

@@ -12,6 +12,7 @@ from copula_core.risk.stress.stresses import FIGURES
 from copula_core.serialising import frame_from_json, frame_to_json
 from copula_core.study.capital import covered_models, deducted_means
 from copula_core.study.context import Context
+from copula_core.study.cost import COMPARISON, check_cost
 from copula_core.study.document import Model
 from copula_core.study.files import StudyLike, as_study
 from copula_core.study.risk_groups import RiskGroups, group_members, risk_groups
@@ -84,7 +85,9 @@ def allocate_study(study: StudyLike, context: Context | None = None) -> StudyAll
     1  Catastrophe  283.0
     """
     context = context or Context()
-    return allocation_of(Run(as_study(study), context.step(0, 2), until="sums"), context.step(1, 2))
+    study = as_study(study)
+    check_cost(study, *COMPARISON, "allocation")
+    return allocation_of(Run(study, context.step(0, 2), until="sums"), context.step(1, 2))
 
 
 def allocation_of(run: Run, context: Context) -> StudyAllocation:

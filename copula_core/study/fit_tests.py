@@ -11,6 +11,7 @@ from copula_core.inference import CopulaFit, GofResult, gof_test, pseudo_observa
 from copula_core.inference.gof.refitting import BatchEstimator
 from copula_core.limits import MAX_FIT_TESTS
 from copula_core.study.context import Context
+from copula_core.study.cost import check_cost
 from copula_core.study.document import CopulaChoice, FitTest, Study
 from copula_core.study.files import StudyLike, as_study
 from copula_core.study.reviews.weighing import Weighing
@@ -80,6 +81,7 @@ def run_fit_tests(study: StudyLike, context: Context | None = None) -> list[FitT
     """
     study = as_study(study)
     context = context or Context()
+    check_cost(study, "fit_tests")
     return _outcomes(Run(study, context), list(study.fit_tests), context)
 
 

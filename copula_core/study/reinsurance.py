@@ -20,6 +20,7 @@ from copula_core.notes import Note, NoteKind, merged, notes_from_json, notes_to_
 from copula_core.risk.stress.stresses import FIGURES
 from copula_core.serialising import frame_from_json, frame_to_json
 from copula_core.study.context import Context
+from copula_core.study.cost import COMPARISON, check_cost
 from copula_core.study.files import StudyLike, as_study
 from copula_core.study.notes.terms import side_notes, terms_notes
 from copula_core.study.stages.cover import SIDES, Side
@@ -149,6 +150,7 @@ def reinsure_study(study: StudyLike, context: Context | None = None) -> Reinsura
     checked, context = as_study(study), context or Context()
     if not checked.has_terms:
         raise InputError('No risk has terms. Enter some on the Sum of risks page, or give a risk "terms".')
+    check_cost(checked, *COMPARISON, "reinsurance")
     return reinsurance_of(Run(checked, context.step(0, 2), until="sums"), context.step(1, 2))
 
 

@@ -16,6 +16,7 @@ from copula_core.risk.stress.stresses import FIGURES, StressBench
 from copula_core.serialising import frame_from_json, frame_to_json
 from copula_core.study.capital import covered_models, deducted_means
 from copula_core.study.context import Context
+from copula_core.study.cost import COMPARISON, check_cost
 from copula_core.study.document import Model, Stress, Study
 from copula_core.study.files import StudyLike, as_study
 from copula_core.study.notes.terms import stress_notes
@@ -92,6 +93,7 @@ def run_stresses(study: StudyLike, context: Context | None = None) -> StressResu
     if not study.stresses:
         return StressResults(pd.DataFrame(columns=_COLUMNS))
     context = context or Context()
+    check_cost(study, *COMPARISON, "stresses")
     return stress_results(Run(study, context.step(0, 2), until="sums"), context.step(1, 2))
 
 

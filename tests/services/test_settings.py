@@ -3,12 +3,13 @@ from pathlib import Path
 import pytest
 
 from copula_core.errors import InputError
+from copula_core.limits import MAX_FILE_BYTES
 from services.settings import Settings
 
 
 def test_unset_and_empty_variables_keep_the_defaults():
     assert Settings.from_environment({"COPULA_WORKBENCH_JOB_THREADS": " "}) == Settings()
-    assert Settings().max_upload_bytes == 100_000_000
+    assert Settings().max_upload_bytes == MAX_FILE_BYTES
 
 
 def test_every_setting_has_a_variable(monkeypatch):

@@ -72,6 +72,18 @@ class Construction(Copula):
     def notes(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(note for part in self.parts for note in part.notes))
 
+    @property
+    def scenario_cost(self) -> float:
+        return self.dim + self._dearest_part.scenario_cost
+
+    @property
+    def cost_driver(self) -> str:
+        return self._dearest_part.cost_driver
+
+    @property
+    def _dearest_part(self) -> Copula:
+        return max(self.parts, key=lambda part: part.scenario_cost)
+
     @abstractmethod
     def _log_partial(self, u: Array, axes: Axes) -> Array:
         """The log of the cdf, differentiated once in each of `axes`, in any dimension."""

@@ -23,6 +23,8 @@ from copula_core.types import Array, Positions, Spec
 
 # With more distinct correlations than this, a measure is interpolated between that many exact values.
 MAX_EXACT_PAIRS = 200
+# With so many risks, the product with the matrix costs as much as the rest of a scenario.
+_DOUBLING_DIM = 1000
 
 
 class Correlated(Copula):
@@ -73,6 +75,10 @@ class Correlated(Copula):
         lags = np.abs(np.subtract.outer(np.arange(dim), np.arange(dim)))
         others = {key: value for key, value in specs[0].items() if key != "rho"}
         return [*specs, others | {"corr": ((-0.6) ** lags).tolist()}]
+
+    @property
+    def scenario_cost(self) -> float:
+        return self.dim * (1 + self.dim / _DOUBLING_DIM)
 
     @cached_property
     def corr(self) -> Array:

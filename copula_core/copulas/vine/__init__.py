@@ -22,6 +22,8 @@ from copula_core.types import Array, Spec
 _CDF_POINTS = 2**15
 _EXTREME_POINTS = 2**13
 _PAIR_POINTS = 2**13
+# Inverting one pair copula, in plain draws.
+_EDGE_COST = 5
 
 
 class _Workings:
@@ -167,6 +169,14 @@ class Vine(Copula):
 
     def _inverse_rosenblatt(self, levels: Array) -> Array:
         return inside(ndtr(self._workings.sampler.scores(levels, exact=True)))
+
+    @property
+    def scenario_cost(self) -> float:
+        return self.dim + _EDGE_COST * sum(edge.copula.family != "independence" for edge in self.edges)
+
+    @property
+    def cost_driver(self) -> str:
+        return "the number of the vine's trees"
 
     def _sample(self, n: int, rng: np.random.Generator) -> Array:
         return ndtr(self._workings.sampler.scores(inside(rng.random((self.dim, n)).T)))

@@ -6,10 +6,13 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from copula_core.copulas import COPULA_FAMILIES
 from copula_core.copulas.alignment import aligned_options
 from copula_core.copulas.checks import whole_number
+from copula_core.cost import Cost
 from copula_core.errors import InputError
 from copula_core.formatting import local
+from copula_core.inference.cost import bootstrap_cost
 from copula_core.inference.fitting import check_method
 from copula_core.inference.gof.bootstrap import bootstrap_test
 from copula_core.inference.gof.chi_square import chi_square_test
@@ -79,6 +82,8 @@ def gof_test(
             )
         seed = whole_number(seed, "The seed", 0)
         check_method(method := options.pop("method", "mle"))
+        if isinstance(family, str) and family in COPULA_FAMILIES:  # The fit refuses any other.
+            Cost((bootstrap_cost(family, min(rows, MOST_ROWS), sample.dim, replicates),)).check()
         ranks = thinned(pseudo_observations(sample.u), MOST_ROWS, rank_again=True)
         sample = Sample(
             ranks, "ranks", options.pop("ties", "interval" if has_heavy_ties(ranks) else "average")

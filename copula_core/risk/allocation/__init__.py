@@ -23,6 +23,7 @@ from copula_core.risk.allocation.subtotals import subtotal_tables
 from copula_core.risk.levels import DEFAULT_LEVELS, check_levels, check_scenarios, check_seed
 from copula_core.risk.portfolio import checked_portfolio
 from copula_core.risk.simulation.blocks import split_into_blocks
+from copula_core.risk.simulation.cost import check_scenarios_cost
 from copula_core.risk.simulation.sampling import plan_blocks, uses_sobol
 from copula_core.serialising import frame_from_json, frame_to_json
 from copula_core.types import Progress, Spec, ignore_progress, progress_step
@@ -133,6 +134,7 @@ def allocate_total(
     if is_exact:
         parts = [_with_groups(standalone_parts(laws, level), members) for level in levels]
     else:
+        check_scenarios_cost(dependence, check_scenarios(scenarios, levels))
         blocks = split_into_blocks(check_scenarios(scenarios, levels), check_seed(seed))
         # The parts' intervals need independent scenarios, so they take random points whatever the total took.
         step = progress_step(progress, 0, steps)

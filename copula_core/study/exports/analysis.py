@@ -14,6 +14,7 @@ from copula_core.study.answer import rests_on_data
 from copula_core.study.comparison import Comparison
 from copula_core.study.context import Context
 from copula_core.study.correlations import ModelCorrelations, correlations_of
+from copula_core.study.cost import estimate_cost
 from copula_core.study.document import Study
 from copula_core.study.fit_tests import ListedTests, listed_tests
 from copula_core.study.formula_review import FormulaReview, formula_review
@@ -89,6 +90,7 @@ class Analysis:
 def analyse(study: Study, context: Context | None = None, *, interval: bool = True) -> Analysis:
     """Run everything that applies to the study; the estimation error only with `interval`."""
     context = context or Context()
+    estimate_cost(study).check()
     run = Run(study, context.between(0, 2 / _STEPS), until="estimation_error")
     comparison = run.answer
     fitted = comparison.study

@@ -10,6 +10,7 @@ from copula_core.errors import InputError
 from copula_core.notes import Note, NoteKind, merged, texts
 from copula_core.risk.backtest import Backtest
 from copula_core.study.context import Context
+from copula_core.study.cost import COMPARISON, FITS, check_cost
 from copula_core.study.document import CopulaChoice, Model, Study
 from copula_core.study.horizon.built import BuiltYears
 from copula_core.study.horizon.contest import choose_by_built_years
@@ -62,6 +63,8 @@ Result = TypeVar("Result")
 
 # The stages that report progress, in their order, each with its weight in the progress bar.
 _PROGRESS = {"margins": 2, "evidence": 1, "models": 3, "sums": 5, "bounds": 1, "estimation_error": 4}
+# What a run is sure to compute, by its last stage. The default also serves callers that only look at the data.
+_COSTS = {"models": FITS, "sums": COMPARISON, "estimation_error": (*COMPARISON, "estimation_error")}
 
 
 class Stage(Generic[Result]):
@@ -87,6 +90,7 @@ class Run:
     """
 
     def __init__(self, study: Study, context: Context, until: str = "bounds") -> None:
+        check_cost(study, *_COSTS.get(until, ()))
         self.study = study
         self.settings = SumSettings.of(study)
         self.has_one_risk = len(study.risks) == 1
@@ -339,6 +343,7 @@ class Run:
 
     @Stage
     def answer(self) -> Comparison:
+        check_cost(self.study, *COMPARISON)
         fitted, pick = self.fitted, None if self.has_one_risk else self.study.leading_model
         notes = merged(
             [

@@ -183,6 +183,10 @@ class DrivenCopula(Copula):
         # In place: with a hundred risks, a copy would take a quarter of the time and double the memory.
         return np.clip(u, SMALLEST, LARGEST, out=u)
 
+    @property
+    def scenario_cost(self) -> float:
+        return 3 * self.dim
+
     def _sample(self, n: int, rng: np.random.Generator) -> Array:
         return self._sampler.sample(n, rng)
 
