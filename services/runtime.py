@@ -1,5 +1,6 @@
 """The services of one server process, wired together."""
 
+import atexit
 from collections.abc import Callable
 from contextlib import nullcontext
 from functools import cache
@@ -18,6 +19,7 @@ from services.settings import Settings
 from services.storage.blobs import Blobs
 from services.storage.cache import ResultCache
 from services.storage.database import Database
+from services.storage.folder_lock import lock_for_serving
 from services.storage.retention import OwnedCache, Retention
 from services.storage.saved_studies import SavedStudies
 from services.storage.snapshots import Snapshots
@@ -47,6 +49,8 @@ class Runtime:
         self, owner: str, task: str, payload: dict[str, Any], progress: Callable[[float], None]
     ) -> Any:
         cache = OwnedCache(self.database, self.cache, owner)
+        # This stops the job if its owner's data were deleted before the cache began to watch for that.
+        progress(0.0)
         study = self.snapshots.restore(owner, payload)
         if task in TASKS:
             check_host_limits(study, TASKS[task].fields, self.settings)
@@ -60,15 +64,14 @@ class Runtime:
             context = Context(cache, executor, progress)
             if task == JOIN.name:
                 join = Join.from_dict(payload["join"])
-                result = JOIN.run(join.columns(self.blobs, owner), join.setup, study, context)
-            else:
-                result = TASKS[task].run(study, context)
-        cache.check_owner()
-        return result
+                return JOIN.run(join.columns(self.blobs, owner), join.setup, study, context)
+            return TASKS[task].run(study, context)
 
 
 @cache
 def runtime() -> Runtime:
     # Jobs and blocks of scenarios fill the cores already; BLAS threads would only compete with them.
     threadpool_limits(1)
-    return Runtime(Settings.from_environment())
+    settings = Settings.from_environment()
+    atexit.register(lock_for_serving(settings.data_dir).close)
+    return Runtime(settings)

@@ -1,19 +1,23 @@
 """What a page may do for the person behind the request: read and change their study, and compute on it."""
 
+import secrets
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
 import pandas as pd
+from flask import g, has_request_context
 
 from copula_core.errors import InputError
 from copula_core.formatting import current_number_format
-from copula_core.study import Study, example_study
+from copula_core.study import Context, Study, example_study
 from services.access.identity import current_owner
+from services.jobs.queue import DATA_DELETED
 from services.jobs.runner import JobState
 from services.jobs.tasks import FITTED_STUDY, Result, Task
 from services.joins import Join, JoinFile, JoinTask, read_join_file
 from services.runtime import Runtime, runtime
+from services.storage.retention import OwnedCache
 from services.storage.snapshots import Snapshot, Upload, blobs_of
 from services.storage.workspaces import Conflict, fresh_revision
 from services.tabs import StaleTab, Tab, current_tab
@@ -49,6 +53,12 @@ def recover_workspace(owner: str, services: Runtime) -> None:
         services.workspaces.save(owner, recovered, None, fresh_revision())
 
 
+def page_context() -> Context:
+    """The `Visitor.context` of this request's first view, which is no newer than any study that it has read."""
+    visitor: Visitor = g.get("first_visitor") or Visitor()
+    return visitor.context
+
+
 def _first_snapshot(study: Study) -> Snapshot:
     return {"study": study.to_dict(), "data": None}
 
@@ -63,6 +73,8 @@ class Visitor:
         self._services = services or runtime()
         self._tab = tab or current_tab()
         self._load()
+        if has_request_context():
+            g.setdefault("first_visitor", self)
 
     def _load(self) -> None:
         try:
@@ -81,6 +93,22 @@ class Visitor:
         self.join = Join.from_dict({} if stored is None else stored.document.get("join", {}))
         self.revision = 0 if stored is None else stored.revision
         self._last_writer = None if stored is None else stored.document.get("tab")
+        # Tells this workspace from one that was begun after a deletion.
+        self._workspace_id = secrets.token_hex(8) if stored is None else stored.document.get("id")
+
+    def _is_deleted(self) -> bool:
+        """Whether the owner has deleted their data since this view was read."""
+        if not self.revision:
+            return False
+        stored = self._services.workspaces.load(self._owner)
+        return stored is None or stored.document.get("id") != self._workspace_id
+
+    @property
+    def context(self) -> Context:
+        """For quick work outside a job. What it caches is deleted with the owner's data."""
+        return Context(
+            OwnedCache(self._services.database, self._services.cache, self._owner, self._is_deleted)
+        )
 
     @property
     def is_behind(self) -> bool:
@@ -146,7 +174,10 @@ class Visitor:
         """Save the study under `name`. Returns whether its fits finished in time to be saved with it."""
         self._refuse_if_behind()
         fitted = self.result(FITTED_STUDY, _FIT_SECONDS)
-        self._services.saved_studies.save(self._owner, name, fitted or self.study, self.upload, replacing)
+        with self._services.database.transaction():
+            if self._is_deleted():
+                raise InputError(DATA_DELETED)
+            self._services.saved_studies.save(self._owner, name, fitted or self.study, self.upload, replacing)
         return fitted is not None
 
     def open_saved(self, name: str) -> None:
@@ -171,7 +202,12 @@ class Visitor:
 
     def _save(self, snapshots: list[Snapshot], join: Join) -> bool:
         self._refuse_if_behind()
-        document = {"snapshots": snapshots, "join": join.to_dict(), "tab": self._tab and self._tab.name}
+        document = {
+            "snapshots": snapshots,
+            "join": join.to_dict(),
+            "tab": self._tab and self._tab.name,
+            "id": self._workspace_id,
+        }
         named = blobs_of(snapshots) | join.blobs()
         try:
             with self._services.database.transaction():
@@ -190,7 +226,9 @@ class Visitor:
         """Start the task unless it is cached or under way, and say how far it is."""
         payload = self._snapshots[-1] | ({"join": self.join.to_dict()} if isinstance(task, JoinTask) else {})
         payload |= {"number_format": current_number_format()}
-        return self._services.jobs.request(self._owner, self._key(task), task.name, payload, wait)
+        return self._services.jobs.request(
+            self._owner, self._key(task), task.name, payload, wait, self._is_deleted
+        )
 
     def result(self, task: Task[Result] | JoinTask[Result], wait: float = 0.0) -> Result | None:
         """The result for the study as it stands; never that of an earlier study."""

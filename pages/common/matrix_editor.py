@@ -21,7 +21,7 @@ from copula_core.formatting import count, listing
 from copula_core.notes import texts
 from copula_core.risk.solvency import PRESETS, SOURCE_CAUTION
 from copula_core.serialising import digest
-from copula_core.study import Context, Study
+from copula_core.study import Study
 from copula_core.study.edits.matrix import set_matrix, with_following_models
 from copula_core.study.matrix.following import matrix_obstacle
 from copula_core.study.matrix.repair import given_matrix, repair_notes
@@ -32,7 +32,7 @@ from copula_core.types import Array
 from pages.common import matrix_presets
 from pages.common.editing import change_models, change_study, clicked
 from services.runtime import runtime
-from services.visitor import Visitor
+from services.visitor import Visitor, page_context
 
 # With more risks than this, the matrix is edited as text.
 _LARGEST_GRID = 15
@@ -93,7 +93,7 @@ def _matrix(study: Study) -> Array | None:
     """The study's own as it was given, or else the one that the formula takes from the data."""
     if study.correlation is not None:
         return given_matrix(study)
-    return formula_correlation(study, Context(runtime().cache))[0]
+    return formula_correlation(study, page_context())[0]
 
 
 def _fingerprint(study: Study) -> str:
@@ -157,7 +157,7 @@ def _status(study: Study) -> Any:
     )
     if study.data is not None or study.correlation_kind != "pearson":
         return status  # Fitting margins would take too long here, and the comparison says the same.
-    obstacle = matrix_obstacle(study, Run(study, Context(runtime().cache)).margins.before_terms)
+    obstacle = matrix_obstacle(study, Run(study, page_context()).margins.before_terms)
     return dmc.Stack([problem(obstacle) if obstacle else None, status], gap="xs")
 
 

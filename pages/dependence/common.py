@@ -13,7 +13,7 @@ from components.common.blocks import (
 from components.common.colours import model_colours, spare_colour
 from copula_core.copulas import Copula, make_copula
 from copula_core.inference import CopulaFit
-from copula_core.study import Context, Model, Study
+from copula_core.study import Model, Study
 from copula_core.study.document import CopulaChoice
 from copula_core.study.edits import unused_name
 from copula_core.study.ranking import Entry, ModelRanking
@@ -24,8 +24,7 @@ from copula_core.types import Array
 from pages.common.editing import change_models
 from pages.common.jobs import JobView
 from services.jobs.tasks import DEPENDENCE, RANKING_ROUNDS, SLOW_RANKING
-from services.runtime import runtime
-from services.visitor import Visitor
+from services.visitor import Visitor, page_context
 
 FIRST = "dependence-first"
 SECOND = "dependence-second"
@@ -108,7 +107,7 @@ def chosen_pair(study: Study, first: str | None, second: str | None) -> list[int
 
 def joint_rows(study: Study) -> Array:
     """The rows that copulas are fitted to: the complete ones, or a sample of the built years."""
-    return dependence_rows(study, Context(runtime().cache))
+    return dependence_rows(study, page_context())
 
 
 def compared_models(study: Study, review: DependenceReview | None) -> list[Model]:

@@ -17,7 +17,7 @@ from copula_core.copulas import COPULA_FAMILIES
 from copula_core.errors import InputError
 from copula_core.formatting import format_fixed
 from copula_core.inference import empirical_pickands, fit_copula, has_heavy_ties, pseudo_observations
-from copula_core.study import Context, Model, Study
+from copula_core.study import Model, Study
 from copula_core.study.document import CopulaChoice
 from copula_core.study.stages.run import Run
 from copula_core.types import Array
@@ -32,7 +32,7 @@ from pages.dependence.common import (
     joint_rows,
     toggle_model,
 )
-from services.runtime import runtime
+from services.visitor import page_context
 
 _MODELS = {
     name: Model(name=family.label, fit=CopulaChoice(family=name))
@@ -84,7 +84,7 @@ def _fitted(family: str, ranks: Array, pair: list[int], study: Study) -> Any:
     """The pair's copula: for a study of two risks, the one that the comparison would use."""
     if len(study.risks) > 2 or family == "marshall_olkin":
         return fit_copula(ranks, family, method="tau").copula
-    context = Context(runtime().cache)
+    context = page_context()
     return Run(study, context).observations.fit(CopulaChoice(family=family), context).copula.pair(*pair)
 
 

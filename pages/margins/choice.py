@@ -20,14 +20,14 @@ from components.margins.percentile_fields import percentile_fields, typed_percen
 from components.margins.tables import METHOD_LABELS
 from copula_core.margins import MARGIN_FAMILIES, Margin
 from copula_core.margins.choice import can_be_fitted
-from copula_core.study import Context, MarginChoice, Risk, Study, edits
+from copula_core.study import MarginChoice, Risk, Study, edits
 from copula_core.study.edits.claims import type_observed_law
 from copula_core.study.reviews.fits import MarginReview
 from copula_core.study.stages.losses import Losses
 from copula_core.study.stages.margins import risk_margin
 from pages.common.editing import change_study, clicked
 from pages.margins import typed_count
-from services.runtime import runtime
+from services.visitor import page_context
 
 
 class Id(StrEnum):
@@ -216,5 +216,5 @@ def type_parameters(
 def _margin_of(study: Study, name: str) -> Margin:
     """The law that the form's fields describe: that of one claim, where claims are added up."""
     losses, index = Losses.of(study), study.risk_names.index(name)
-    margin = risk_margin(study.risks[index], losses.observed(index), Context(runtime().cache)).required()
+    margin = risk_margin(study.risks[index], losses.observed(index), page_context()).required()
     return one_claim(margin)

@@ -13,7 +13,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from services.jobs.ordering import YIELDING_SECONDS, JobOrder
+from services.jobs.ordering import SHORT_JOB_SECONDS, YIELDING_SECONDS, JobOrder, Standing
 from services.storage.cache import ResultCache, pack_with_key, unpack_with_key
 from services.storage.database import Database
 from services.storage.encoding import Json, to_text
@@ -28,6 +28,7 @@ _POLL_RECORD_SECONDS = 10.0
 _UNCACHED_RESULT_SECONDS = 3600.0
 _ENDED_REQUEST_SECONDS = 30 * 86400.0
 
+DATA_DELETED = "The data of this calculation have been deleted."
 _CANCELLED = "The calculation was cancelled."
 _LINE_FULL = "The server is busy: its line of calculations is full. Try again in a minute."
 _OWN_LINE_FULL = "You have too many calculations under way. Let one finish, then try again."
@@ -87,7 +88,7 @@ class Claim:
 
 
 class JobQueue:
-    """One queue for all worker processes, of which at most `slots` jobs run at once."""
+    """One queue for all worker processes, with `slots` for jobs to compute in. A paused job counts as running."""
 
     def __init__(
         self,
@@ -97,11 +98,10 @@ class JobQueue:
         silence_seconds: float,
         limits: QueueLimits | None = None,
     ) -> None:
-        self._order = JobOrder(database)
+        self._order = JobOrder(database, slots)
         self._limits = limits or QueueLimits()
         self._database = database
         self._cache = cache
-        self._slots = slots
         self._silence_seconds = silence_seconds
 
     # What owners do.
@@ -113,8 +113,12 @@ class JobQueue:
         task: str,
         payload: dict[str, Json],
         is_low_priority: Callable[[], bool] = bool,
+        is_deleted: Callable[[], bool] = bool,
     ) -> JobState:
-        """The owner's state of the job, which is queued if need be. Most polls write nothing."""
+        """The owner's state of the job, which is queued if need be. Most polls write nothing.
+
+        `is_deleted` says, under the write lock, whether the owner has deleted the data behind `payload`.
+        """
         if state := self._requested_state(owner, key):
             return state
         if state := self._finished_state(key):
@@ -128,6 +132,8 @@ class JobQueue:
             # Look again under the lock: the job may have been queued, or have finished, meanwhile.
             if state := self._requested_state(owner, key) or self._finished_state(key):
                 return state
+            if is_deleted():
+                return JobState("failed", message=DATA_DELETED)
             revived = bool(
                 self._database.query("SELECT 1 FROM requests WHERE owner = ? AND key = ?", (owner, key))
             )
@@ -171,12 +177,12 @@ class JobQueue:
     # What workers do.
 
     def claim(self) -> Claim | None:
-        """Take the first job in line, if there is one and a slot is free."""
-        if self._next_in_line() is None:
+        """Take the first job in line for which there is room, if there is one."""
+        if self._order.job_to_start() is None:
             return None
         with self._database.transaction() as connection:
             self._delete_expired(connection)
-            if (first := self._next_in_line()) is None:
+            if (first := self._order.job_to_start()) is None:
                 return None
             # The job runs with the payload and data of an owner who still waits for it.
             row = connection.execute(
@@ -184,9 +190,10 @@ class JobQueue:
                 (first["owner"], first["key"]),
             ).fetchone()
             token = secrets.token_hex(16)
+            # A job that was interrupted is known to be long.
             connection.execute(
-                """UPDATE jobs SET status = 'running', owner = ?1, claim = ?2, updated_at = ?3, started_at = ?3,
-                       interrupted = 0 WHERE key = ?4""",
+                f"""UPDATE jobs SET status = 'running', owner = ?1, claim = ?2, updated_at = ?3,
+                        started_at = ?3 - interrupted * {SHORT_JOB_SECONDS}, interrupted = 0 WHERE key = ?4""",
                 (row["owner"], token, time.time(), row["key"]),
             )
         return Claim(token, row["key"], row["owner"], row["task"], json.loads(row["payload"]))
@@ -195,6 +202,10 @@ class JobQueue:
         """Whether the claim still holds and somebody waits for its job."""
         sql = f"SELECT 1 FROM jobs WHERE key = ? AND claim = ? AND NOT interrupted AND {_AWAITED}"
         return bool(self._database.query(sql, (claim.key, claim.token)))
+
+    def standing(self, claim: Claim) -> Standing:
+        """Whether the job should compute now, or pause for others."""
+        return self._order.standing(claim.key)
 
     def record_progress(self, claim: Claim, share: float) -> None:
         """Publish the finished share of a running job."""
@@ -209,9 +220,14 @@ class JobQueue:
             )
 
     def finish(self, claim: Claim, result: Json) -> None:
-        """Hand the result to all who wait: through the cache, or in the job's row if the cache declines."""
-        uncached = None if self._cache.put(claim.key, result) else pack_with_key(claim.key, result)
+        """Hand the result to all who wait: through the cache, or in the job's row if the cache declines.
+
+        The result of a lapsed claim is dropped, since its owner may have deleted their data.
+        """
         with self._database.transaction() as connection:
+            if not self._count("jobs WHERE claim = ?", claim.token):
+                return
+            uncached = None if self._cache.put(claim.key, result) else pack_with_key(claim.key, result)
             connection.execute("DELETE FROM jobs WHERE key = ?", (claim.key,))
             connection.execute("DELETE FROM requests WHERE key = ? AND status = 'waiting'", (claim.key,))
             if uncached is not None:
@@ -256,22 +272,12 @@ class JobQueue:
             self._delete_expired(connection)
 
     def make_room(self) -> None:
-        """If every slot is taken, interrupt a job that keeps others waiting unfairly, and send it to the back."""
-        if self._job_to_interrupt() is None:
+        """If long jobs exceed their places while others wait, send one back to the line."""
+        if self._order.job_to_interrupt() is None:
             return
         with self._database.transaction() as connection:
-            if key := self._job_to_interrupt():
+            if key := self._order.job_to_interrupt():
                 connection.execute("UPDATE jobs SET interrupted = 1 WHERE key = ?", (key,))
-                connection.execute(
-                    """UPDATE requests SET turn = (SELECT MAX(turn) + 1 FROM requests WHERE status = 'waiting')
-                       WHERE key = ?""",
-                    (key,),
-                )
-
-    def _job_to_interrupt(self) -> str | None:
-        if self._count("jobs WHERE status = 'running' AND NOT interrupted") < self._slots:
-            return None
-        return self._order.job_to_interrupt()
 
     def _count(self, rows: str, *parameters: str) -> int:
         return int(self._database.query(f"SELECT COUNT(*) FROM {rows}", parameters)[0][0])
@@ -329,11 +335,6 @@ class JobQueue:
                 f"UPDATE requests SET status = 'superseded', payload = NULL WHERE {older}", parameters
             )
             self._delete_expired(connection)
-
-    def _next_in_line(self) -> sqlite3.Row | None:
-        if self._count("jobs WHERE status = 'running'") >= self._slots:
-            return None
-        return next(iter(self._order.queued()), None)
 
     def _orphans(self) -> list[sqlite3.Row]:
         return self._database.query(

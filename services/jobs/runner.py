@@ -10,6 +10,7 @@ from typing import TypeAlias
 
 from copula_core.types import Progress
 from services.faults import report_error
+from services.jobs.pacing import Pacer, Stopped
 from services.jobs.queue import Claim, JobQueue, JobState, QueueLimits
 from services.storage.cache import ResultCache
 from services.storage.database import Database
@@ -20,31 +21,9 @@ __all__ = ["Execute", "JobRunner", "JobState", "QueueLimits"]
 Execute: TypeAlias = Callable[[str, str, dict[str, Json], Progress], Json]
 """Computes a result from the owner, the task's name and its payload, and reports its progress."""
 
-_PROGRESS_SECONDS = 0.2
 _IDLE_SECONDS = 0.5
 _WAIT_STEP_SECONDS = 0.01
 _BEATS_PER_SILENCE = 10
-
-
-class _Stopped(BaseException):
-    """Unwinds a job that nobody waits for. It is no `Exception`, so a task's own handlers let it pass."""
-
-
-class _Reporter:
-    """The `Progress` of one running job."""
-
-    def __init__(self, queue: JobQueue, claim: Claim, closing: threading.Event) -> None:
-        self._queue = queue
-        self._claim = claim
-        self._closing = closing
-        self._next_write = 0.0
-
-    def __call__(self, share: float) -> None:
-        if self._closing.is_set() or not self._queue.is_wanted(self._claim):
-            raise _Stopped
-        if time.monotonic() >= self._next_write:
-            self._next_write = time.monotonic() + _PROGRESS_SECONDS
-            self._queue.record_progress(self._claim, min(1.0, max(0.0, float(share))))
 
 
 class JobRunner:
@@ -53,10 +32,10 @@ class JobRunner:
     Parameters
     ----------
     threads
-        How many jobs run at once, over all runners on this database.
+        How many jobs compute at once, over all runners on this database. Paused ones have threads besides.
     silence_seconds
         A worker without a heartbeat for this long counts as dead, and its job is run again.
-    is_unasked
+    is_low_priority
         Says, from the owner, the task's name and its payload, whether a job should give way to others.
     """
 
@@ -75,17 +54,22 @@ class JobRunner:
         self._is_low_priority = is_low_priority
         self._claim_problem = ""
         self._execute = execute
-        self._thread_count = threads
         self._beat_seconds = silence_seconds / _BEATS_PER_SILENCE
         self._lock = threading.Lock()
         self._started_in_process: int | None = None
         self._threads: list[threading.Thread] = []
-        self._held_claims: set[str] = set()
+        self._job_threads: dict[str, threading.Thread] = {}
         self._work_arrived = threading.Event()
         self._closing = threading.Event()
 
     def request(
-        self, owner: str, key: str, task: str, payload: dict[str, Json], wait: float = 0.0
+        self,
+        owner: str,
+        key: str,
+        task: str,
+        payload: dict[str, Json],
+        wait: float = 0.0,
+        is_deleted: Callable[[], bool] = bool,
     ) -> JobState:
         """Ask for a result. Call it again with the same arguments to poll.
 
@@ -97,11 +81,15 @@ class JobRunner:
             What `execute` receives. Another key for the same task supersedes this owner's older job.
         wait
             Seconds to wait for the job to end before answering that it is queued or running.
+        is_deleted
+            Says whether the owner has deleted their data since `payload` was read. Then nothing is queued.
         """
         deadline = time.monotonic() + wait
         is_low_priority = partial(self._is_low_priority, owner, task, payload)
         try:
-            while (state := self._queue.request(owner, key, task, payload, is_low_priority)).pending:
+            while (
+                state := self._queue.request(owner, key, task, payload, is_low_priority, is_deleted)
+            ).pending:
                 self._start_threads()
                 self._queue.recover()
                 if state.status == "queued":
@@ -129,6 +117,10 @@ class JobRunner:
         self._work_arrived.set()
         for thread in self._threads:
             thread.join()
+        with self._lock:
+            job_threads = list(self._job_threads.values())
+        for thread in job_threads:
+            thread.join()
 
     def _start_threads(self) -> None:
         # Threads do not survive a fork, so they start with the first job that a process sees.
@@ -136,10 +128,10 @@ class JobRunner:
             if self._started_in_process == os.getpid():
                 return
             self._started_in_process = os.getpid()
-            self._held_claims = set()
+            self._job_threads = {}
             self._threads = [
                 threading.Thread(target=self._repeat, args=(step,), name="jobs", daemon=True)
-                for step in [self._heartbeat] + [self._work] * self._thread_count
+                for step in (self._heartbeat, self._dispatch)
             ]
             for thread in self._threads:
                 thread.start()
@@ -156,15 +148,15 @@ class JobRunner:
 
     def _heartbeat(self) -> None:
         with self._lock:
-            tokens = list(self._held_claims)
+            tokens = list(self._job_threads)
         if tokens:
             self._queue.send_heartbeat(tokens)
         self._queue.recover()
-        self._queue.make_room()
         self._closing.wait(self._beat_seconds)
 
-    def _work(self) -> None:
+    def _dispatch(self) -> None:
         try:
+            self._queue.make_room()
             claim = self._queue.claim()
         except sqlite3.Error as error:
             # The line cannot move, and the database cannot tell those who wait.
@@ -177,19 +169,28 @@ class JobRunner:
             if not self._closing.is_set():
                 self._work_arrived.clear()
             return
+        thread = threading.Thread(target=self._work, args=(claim,), name="jobs", daemon=True)
         with self._lock:
-            self._held_claims.add(claim.token)
+            thread.start()
+            self._job_threads[claim.token] = thread
+
+    def _work(self, claim: Claim) -> None:
         try:
             self._run(claim)
+        except Exception as error:
+            # Without a heartbeat, the job is recovered like a dead worker's.
+            report_error("Updating the job queue", error)
         finally:
+            self._database.close()
             with self._lock:
-                self._held_claims.discard(claim.token)
+                del self._job_threads[claim.token]
+            self._work_arrived.set()
 
     def _run(self, claim: Claim) -> None:
-        progress = _Reporter(self._queue, claim, self._closing)
+        progress = Pacer(self._queue, claim, self._closing)
         try:
             self._queue.finish(claim, self._execute(claim.owner, claim.task, claim.payload, progress))
-        except _Stopped:
+        except Stopped:
             self._queue.release(claim)
         except BaseException as error:
             self._queue.fail(claim, report_error(f"The task {claim.task}", error))

@@ -31,7 +31,8 @@ class Database:
         self.path = Path(path)
         self._local = threading.local()
         try:
-            self._create_private_file()
+            # SQLite gives its log files the permissions of this one.
+            create_private_file(self.path)
             with closing(self._connect()) as connection:
                 _switch_to_write_ahead_log(connection)
                 self._migrate(connection)
@@ -84,12 +85,6 @@ class Database:
         connection.execute("PRAGMA secure_delete = ON")
         return connection
 
-    def _create_private_file(self) -> None:
-        # SQLite gives its log files the permissions of this one.
-        self.path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        with suppress(FileExistsError):
-            os.close(os.open(self.path, os.O_CREAT | os.O_EXCL | os.O_WRONLY, 0o600))
-
     def _migrate(self, connection: sqlite3.Connection) -> None:
         with _write_lock(connection):
             (version,) = connection.execute("PRAGMA user_version").fetchone()
@@ -103,6 +98,13 @@ class Database:
                 for statement in statements:
                     connection.execute(statement)
                 connection.execute(f"PRAGMA user_version = {number}")
+
+
+def create_private_file(path: Path) -> None:
+    """Create an empty file and its folder for their owner alone, unless they exist."""
+    path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    with suppress(FileExistsError):
+        os.close(os.open(path, os.O_CREAT | os.O_EXCL | os.O_WRONLY, 0o600))
 
 
 @contextmanager

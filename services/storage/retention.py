@@ -6,9 +6,11 @@ import os
 import sqlite3
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 
 from copula_core.errors import InputError
+from services.jobs.queue import DATA_DELETED
 from services.joins import Join
 from services.storage.blobs import Blobs
 from services.storage.cache import ResultCache
@@ -34,27 +36,32 @@ _IDLE_OWNERS = """
 
 
 class OwnedCache:
-    """The result cache for one owner's job. It records who owns each result, so that it can be deleted."""
+    """The result cache for one owner. It records who owns each result, so that it can be deleted.
 
-    def __init__(self, database: Database, cache: ResultCache, owner: str) -> None:
+    It stores nothing once `is_deleted`. By default that is when all the jobs that run for the owner now are gone.
+    """
+
+    def __init__(
+        self, database: Database, cache: ResultCache, owner: str, is_deleted: Callable[[], bool] | None = None
+    ) -> None:
         self._database, self._cache, self._owner = database, cache, owner
-        self._claims_at_start = self._claims()
+        self._is_deleted = is_deleted or self._watch_jobs()
 
-    def _claims(self) -> set[str]:
-        sql = "SELECT claim FROM jobs WHERE owner = ? AND status = 'running'"
-        return {claim for (claim,) in self._database.query(sql, (self._owner,))}
+    def _watch_jobs(self) -> Callable[[], bool]:
+        def claims() -> set[str]:
+            sql = "SELECT claim FROM jobs WHERE owner = ? AND status = 'running'"
+            return {claim for (claim,) in self._database.query(sql, (self._owner,))}
+
+        at_start = claims()
+        return lambda: at_start.isdisjoint(claims())
 
     def get(self, key: str) -> Json | None:
         return self._cache.get(key)
 
-    def check_owner(self) -> None:
-        """End a job that has outlived the deletion of its owner's data, so that it leaves nothing behind."""
-        if not self._claims() & self._claims_at_start:
-            raise InputError("The data of this calculation have been deleted.")
-
     def put(self, key: str, value: Json) -> bool:
         with self._database.transaction() as connection:
-            self.check_owner()
+            if self._is_deleted():
+                raise InputError(DATA_DELETED)
             connection.execute(
                 "INSERT OR REPLACE INTO result_owners VALUES (?, ?, ?)", (self._owner, key, time.time())
             )

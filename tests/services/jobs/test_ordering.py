@@ -1,8 +1,14 @@
 """Fairness and bounds, with the test in the role of the worker."""
 
+import threading
+import time
+from collections import Counter
+from itertools import count
+
 import pytest
 
-from services.jobs.ordering import SHORT_JOB_SECONDS, YIELDING_SECONDS
+from services.jobs.ordering import ROTATION_SECONDS, SHORT_JOB_SECONDS, YIELDING_SECONDS
+from services.jobs.pacing import Pacer
 from services.jobs.queue import ABANDONED_SECONDS, JobQueue, QueueLimits
 from services.storage.cache import ResultCache
 
@@ -51,37 +57,128 @@ def test_a_stream_of_newcomers_starves_nobody(database):
     assert served[4] == "a?"
 
 
+@pytest.fixture
+def clock(monkeypatch):
+    """Stands still unless the test, or a job that waits on it, moves it."""
+
+    class Clock(threading.Event):
+        now = 1e9
+
+        def wait(self, seconds):
+            self.now += seconds
+
+    clock = Clock()
+    for name in ("time", "monotonic"):
+        monkeypatch.setattr(time, name, lambda: clock.now)
+    return clock
+
+
+def start(queue, key):
+    ask(queue, key)
+    claim = queue.claim()
+    assert claim.key == key
+    return claim
+
+
+def start_long(queue, clock, keys):
+    claims = []
+    for key in keys:
+        claims.append(start(queue, key))
+        clock.wait(SHORT_JOB_SECONDS)
+    return claims
+
+
+def computing(queue, claims):
+    return [claim.key for claim in claims if queue.standing(claim).computes]
+
+
+def test_long_jobs_pause_for_a_fresh_one_until_it_ends_or_is_long_itself(database, clock):
+    queue = make_queue(database, slots=2)
+    long = start_long(queue, clock, ["a1", "b1"])
+    quick = start(queue, "c1")
+    assert computing(queue, [*long, quick]) == ["c1"]
+    queue.finish(quick, 1)
+    assert computing(queue, long) == ["a1", "b1"]
+    long += start_long(queue, clock, ["c2"])
+    assert len(computing(queue, long)) == 2
+    assert computing(queue, [*long, start(queue, "d1")]) == ["d1"]
+    assert all(map(queue.is_wanted, long))
+
+
+def test_unasked_jobs_keep_no_slot_from_one_that_is_asked_for(database, clock):
+    queue = make_queue(database, slots=2)
+    unasked = [start(queue, "a?"), start(queue, "b?")]
+    assert computing(queue, [*unasked, start(queue, "a1")]) == ["a1"]
+
+
+def test_long_jobs_share_the_slots_by_owner(database, clock):
+    queue = make_queue(database, slots=2)
+    long = start_long(queue, clock, ["a1", "a2", "b1", "c1"])
+    turns = Counter()
+    for _ in range(12):
+        turns.update(computing(queue, long))
+        clock.wait(ROTATION_SECONDS)
+    assert turns == {"a1": 4, "a2": 4, "b1": 8, "c1": 8}
+
+
 @pytest.mark.parametrize(
-    ("running", "newcomer", "interrupted"),
+    ("started", "interrupted"),
     [
-        (["a1", "a2"], "c1", ["a2"]),
-        (["a1", "b?"], "c1", ["b?"]),
-        (["a1", "a?"], "a2", ["a?"]),
-        (["a1", "b1"], "c1", []),
-        (["a1", "a2"], "a3", []),
-        (["a1", "a2"], "c?", []),
+        (["a1", "b1", "c1"], "c1"),
+        (["a1", "a2", "c1"], "a2"),
+        (["b?", "a1", "a2"], "b?"),
     ],
 )
-def test_only_an_unasked_or_second_job_makes_room(database, running, newcomer, interrupted):
-    queue = make_queue(database, slots=2)
-    claims = []
-    for key in running:
-        ask(queue, key)
-        claims.append(queue.claim())
-    ask(queue, newcomer)
+def test_a_long_job_without_a_place_starts_again_once_and_then_keeps_one(
+    database, clock, started, interrupted
+):
+    queue = make_queue(database)
+    long = start_long(queue, clock, started)
     queue.make_room()
-    assert all(map(queue.is_wanted, claims))
-    age(database, "jobs", "started_at", SHORT_JOB_SECONDS)
+    assert all(map(queue.is_wanted, long))
+    ask(queue, "d1")
+    assert queue.claim() is None
     queue.make_room()
     queue.make_room()
-    stopped = [claim for claim in claims if not queue.is_wanted(claim)]
-    assert [claim.key for claim in stopped] == interrupted
-    for claim in stopped:
-        queue.release(claim)
-        assert run_next(queue) == newcomer
-        resumed = queue.claim()
-        assert resumed.key == claim.key
-        assert queue.is_wanted(resumed)
+    (stopped,) = [claim for claim in long if not queue.is_wanted(claim)]
+    assert stopped.key == interrupted
+    queue.release(stopped)
+    assert run_next(queue) == "d1"
+    assert queue.claim() is None
+    long.remove(stopped)
+    queue.finish(long[0], 1)
+    again = queue.claim()
+    assert again.key == interrupted
+    clock.wait(YIELDING_SECONDS)
+    for owner in "efg":
+        (newcomer,) = start_long(queue, clock, [owner])
+        queue.make_room()
+        ask(queue, owner + "2")
+        queue.make_room()
+        assert [queue.is_wanted(claim) for claim in (long[1], again, newcomer)] == [True, True, False]
+        queue.release(newcomer)
+        assert run_next(queue) == owner + "2"
+
+
+def test_a_stream_of_quick_jobs_leaves_a_long_one_its_share(database, clock):
+    queue = make_queue(database)
+    (long,) = start_long(queue, clock, ["a1"])
+    numbers = count()
+    quick = [start(queue, "b"), clock.now]
+
+    class Stream(threading.Event):
+        def wait(self, seconds):
+            clock.wait(seconds)
+            if clock.now > quick[1] + 2.5:
+                queue.finish(quick[0], 1)
+                quick[:] = start(queue, f"b{next(numbers)}"), clock.now
+
+    stream, began, work = Stream(), clock.now, 10
+    progress = Pacer(queue, long, stream)
+    for step in range(10 * work):
+        progress(step / (10 * work))
+        stream.wait(0.1)
+    assert work / (clock.now - began) == pytest.approx(1 / 3, abs=0.02)
 
 
 def test_a_full_line_refuses_new_work_until_there_is_room(database):

@@ -1,5 +1,6 @@
 """The runner with real threads and processes."""
 
+import math
 import random
 import subprocess
 import sys
@@ -12,6 +13,8 @@ from pathlib import Path
 import pytest
 
 from copula_core.errors import InputError
+from services.jobs import pacing
+from services.jobs.queue import JobQueue
 from services.jobs.runner import JobRunner, JobState
 from services.storage.cache import ResultCache
 from services.storage.database import Database
@@ -102,6 +105,58 @@ def test_progress_shows_and_a_cancel_on_another_worker_stops_the_job(start_worke
     start_worker(execute).cancel("ann", "k")
     assert stopped.wait(PATIENCE)
     assert ask(runner).status == "cancelled"
+
+
+def test_a_quick_job_passes_long_ones_which_keep_their_work_and_can_be_cancelled(
+    start_worker, database, monkeypatch
+):
+    monkeypatch.setattr(pacing, "TURN_SECONDS", math.inf)
+    starts, may_end, quick_may_end = [], threading.Event(), threading.Event()
+    paused, ended = ({owner: threading.Event() for owner in "ab"} for _ in range(2))
+    standing = JobQueue.standing
+
+    def watched_standing(queue, claim):
+        found = standing(queue, claim)
+        if not found.computes and claim.key in paused:
+            paused[claim.key].set()
+        return found
+
+    def execute(owner, task, payload, progress):
+        starts.append(owner)
+        with database.transaction() as connection:
+            age = 10 * PATIENCE if task == "long" else -10 * PATIENCE
+            connection.execute("UPDATE jobs SET started_at = started_at - ? WHERE key = ?", (age, owner))
+        if task == "quick":
+            return quick_may_end.wait(PATIENCE)
+        try:
+            while not may_end.wait(0.005):
+                progress(0.5)
+        finally:
+            ended[owner].set()
+        return owner
+
+    def beat():
+        return database.query("SELECT updated_at FROM jobs WHERE key = 'a'")[0][0]
+
+    monkeypatch.setattr(JobQueue, "standing", watched_standing)
+    first, second = start_worker(execute), start_worker(execute)
+    for worker, owner in [(first, "a"), (second, "b")]:
+        while worker.request(owner, owner, "long", {}, 0.02).progress < 0.5:
+            pass
+    for event in paused.values():
+        event.clear()
+    first.request("c", "c", "quick", {})
+    assert all(event.wait(PATIENCE) for event in paused.values())
+    last_beat = beat()
+    first.cancel("b", "b")
+    assert ended["b"].wait(PATIENCE)
+    while beat() == last_beat:
+        time.sleep(0.02)
+    may_end.set()
+    quick_may_end.set()
+    assert second.request("c", "c", "quick", {}, PATIENCE).result is True
+    assert second.request("a", "a", "long", {}, PATIENCE).result == "a"
+    assert starts == ["a", "b", "c"]
 
 
 def test_an_input_error_is_shown_until_retry(start_worker):
