@@ -51,6 +51,12 @@ def build_parser() -> argparse.ArgumentParser:
 
     join = commands.add_parser("join", help="reorder the outputs of separate models to follow a copula")
     flags.add_join_arguments(join)
+
+    backup = commands.add_parser("backup", help="copy the dashboard's database, even while it serves")
+    flags.add_backup_arguments(backup)
+
+    restore = commands.add_parser("restore", help="put a backup in place of the dashboard's database")
+    flags.add_restore_arguments(restore)
     return parser
 
 

@@ -108,6 +108,18 @@ def add_join_arguments(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(command=deferred("copula_workbench.joining:join_files"))
 
 
+def add_backup_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="the backup to write")
+    parser.add_argument("--replace", action="store_true", help="overwrite FILE if it exists")
+    parser.set_defaults(command=deferred("copula_workbench.backups:backup"))
+
+
+def add_restore_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="the backup to restore")
+    parser.add_argument("--replace", action="store_true", help="set aside the database that is there")
+    parser.set_defaults(command=deferred("copula_workbench.backups:restore"))
+
+
 def _add_file_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE")
     parser.add_argument(
