@@ -149,7 +149,9 @@ def reinsure_study(study: StudyLike, context: Context | None = None) -> Reinsura
     """
     checked, context = as_study(study), context or Context()
     if not checked.has_terms:
-        raise InputError('No risk has terms. Enter some on the Sum of risks page, or give a risk "terms".')
+        raise InputError(
+            'No risk has terms. Enter some in the last view of the Sum of risks page, or give a risk "terms".'
+        )
     check_cost(checked, *COMPARISON, "reinsurance")
     return reinsurance_of(Run(checked, context.step(0, 2), until="sums"), context.step(1, 2))
 

@@ -57,8 +57,8 @@ def choose_correlation(study: Study, losses: Losses, built: BuiltYears | None) -
     if len(rows) < _FEWEST_ROWS:
         return Correlation(
             None,
-            "The square-root formula needs a correlation matrix. Enter one on the Sum of risks page, "
-            'or give the study a "correlation".',
+            "The square-root formula needs a correlation matrix. Enter one on the Sum of risks page, under "
+            '“How far off is the square-root formula”, or give the study a "correlation".',
         )
     varying = rows.min(axis=0) < rows.max(axis=0)
     constants = "" if varying.all() else " A risk that is constant in these rows counts as uncorrelated."
