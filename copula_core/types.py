@@ -14,7 +14,7 @@ Spec: TypeAlias = dict[str, Any]
 Seed: TypeAlias = int | np.random.Generator | None
 
 Progress: TypeAlias = Callable[[float], None]
-"""Told the finished share, from 0 to 1, between steps of long work. It cancels the work by raising."""
+"""Told the finished share, from 0 to 1, at least every two seconds of long work. It cancels by raising."""
 Positions: TypeAlias = Sequence[int | None]
 """For each new risk, its position among the old ones; None if it is new."""
 

@@ -8,8 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from copula_core.arrays import as_floats
+from copula_core.checkpoints import checkpoint
 from copula_core.errors import InputError
 from copula_core.formatting import local
+from copula_core.numerics.blocks import in_pieces
 from copula_core.parameters import Parameter
 from copula_core.types import Array, Seed
 
@@ -55,11 +57,17 @@ def random_generator(seed: Seed) -> np.random.Generator:
 
 def evaluate(hook: Callable[..., Any], *arguments: Any) -> Any:
     """Call a family's hook. Infinities are normal in logs, but a NaN must never reach the caller."""
+    checkpoint()
     with np.errstate(all="ignore"):
         result = hook(*arguments)
     if np.isnan(result).any():
         raise FloatingPointError(f"{hook.__qualname__} gave an undefined value.")
     return result
+
+
+def evaluate_rows(hook: Callable[[Array], Array], u: Array) -> Array:
+    """`evaluate` for a hook that treats each row by itself."""
+    return in_pieces(lambda rows: evaluate(hook, np.asfortranarray(rows) if len(rows) < len(u) else rows), u)
 
 
 def level(value: object) -> float:

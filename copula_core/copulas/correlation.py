@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from copula_core.arrays import as_floats
+from copula_core.checkpoints import paced
 from copula_core.errors import InputError
 from copula_core.formatting import local
 from copula_core.labels import split_matrix
@@ -69,7 +70,7 @@ def nearest_correlation(matrix: ArrayLike) -> tuple[Array, float]:
     np.fill_diagonal(repaired, 1)
     if np.linalg.eigvalsh(repaired)[0] < -ROUNDING:
         correction = np.zeros_like(array)
-        for _ in range(1000):
+        for _ in paced(range(1000)):
             shifted = repaired - correction
             factor = spectral_factor(shifted)
             repaired = factor @ factor.T

@@ -14,6 +14,7 @@ from functools import cache
 import numpy as np
 from scipy import special
 
+from copula_core.checkpoints import paced
 from copula_core.copulas.partitions import bases
 from copula_core.copulas.partitions.diagonal.copula import MAX_PARAMETER, DiagonalCopula
 from copula_core.copulas.partitions.diagonal.series import DiagonalSeries
@@ -114,7 +115,7 @@ class NegativeBinomial(DiagonalCopula):
         for least, greatest, count in _RULES:
             nodes, weights = _gauss(count)
             chosen = np.flatnonzero((span > least) & (span <= greatest))
-            for rows in np.array_split(chosen, 1 + len(chosen) * count // _CHUNK_VALUES):
+            for rows in paced(np.array_split(chosen, 1 + len(chosen) * count // _CHUNK_VALUES)):
                 sinh = np.sinh(nodes[:, None] * span[rows])
                 half = np.sin(width[rows] / 2 * sinh) ** 2
                 bend = 2 * root[rows] * half

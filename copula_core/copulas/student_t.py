@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import betaln, gammaincinv, gammaln, stdtr
 
+from copula_core.checkpoints import paced
 from copula_core.copulas.base import Corner
 from copula_core.copulas.elliptical.correlated import NormalMixture
 from copula_core.copulas.elliptical.latent import ScaledNormalLatent, scale_mixture_sampler
@@ -105,7 +106,7 @@ class StudentT(NormalMixture):
     def _inverse_rosenblatt(self, levels: Array) -> Array:
         innovations = np.zeros((self.dim, len(levels)))
         squares = np.full(len(levels), self.df)
-        for known, k in enumerate(np.flatnonzero(np.diag(self._triangular))):
+        for known, k in paced(enumerate(np.flatnonzero(np.diag(self._triangular)))):
             df = self.df + known
             score = t_quantile(df, levels[:, k]) * np.sqrt(squares / df)
             innovations[k] = np.clip(score, -1e150, 1e150)

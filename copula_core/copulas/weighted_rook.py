@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.stats import weightedtau
 
+from copula_core.checkpoints import paced
 from copula_core.copulas.base import Copula
 from copula_core.copulas.latent.sampler import LatentSampler, own_rows
 from copula_core.copulas.latent.variables import UNIFORM
@@ -114,7 +115,7 @@ class WeightedRook(Copula):
 
     def _cdf(self, u: Array) -> Array:
         result, step = np.empty(len(u)), max(_BATCH // len(self._widths), 1)
-        for first in range(0, len(u), step):
+        for first in paced(range(0, len(u), step)):
             mass = self._widths
             for column, starts in zip(u[first : first + step].T, self._starts, strict=True):
                 mass = mass * np.clip((column[:, None] - starts) / self._widths, 0, 1)

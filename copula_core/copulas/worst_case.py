@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
 
+from copula_core.checkpoints import paced
 from copula_core.copulas.base import Copula
 from copula_core.errors import InputError
 from copula_core.formatting import format_level
@@ -138,7 +139,7 @@ class WorstCase(Copula):
         if self._opposed:
             result[tail] += np.maximum(u[tail].sum(axis=1) - 1 - self.corner, 0)
             return result
-        for rows in np.array_split(tail, 1 + tail.size * self._ranks.size // 2**21):
+        for rows in paced(np.array_split(tail, 1 + tail.size * self._ranks.size // 2**21)):
             reached = (u[rows, :, None] - self.corner - self._ranks * self._width).min(axis=1)
             result[rows] += reached.clip(0, self._width).sum(axis=1)
         return result

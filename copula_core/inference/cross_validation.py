@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from copula_core import notebook
+from copula_core.checkpoints import interruptible
 from copula_core.copulas import COPULA_FAMILIES, Copula
 from copula_core.copulas.partitions.driven.copula import DRIVERS
 from copula_core.errors import InputError
@@ -93,6 +94,7 @@ class CrossValidation:
         return notebook.summary(title, notebook.table(self.scores, columns), notes=notes)
 
 
+@interruptible
 def cross_validate_copulas(
     u: ArrayLike,
     method: str = "mle",

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.stats import rankdata
 
 from copula_core.arrays import as_floats
+from copula_core.checkpoints import paced
 from copula_core.errors import InputError
 from copula_core.formatting import local
 from copula_core.labels import column_labels, risk_order
@@ -15,6 +15,7 @@ from copula_core.margins import Margin
 from copula_core.margins.incomplete.kaplan_meier import Mask, ascending, survival
 from copula_core.margins.incomplete.sample import as_mask
 from copula_core.margins.per_risk import Margins, named_margins
+from copula_core.numerics.ranks import column_ranks
 from copula_core.types import Array
 
 SMALLEST_GAP = 2.0**-53
@@ -76,10 +77,10 @@ def pseudo_observations(data: ArrayLike, censored: ArrayLike | None = None) -> A
     [[0.25, 0.375], [0.75, 0.375], [0.5, 0.75]]
     """
     table, _ = as_table(data, any_unit=True)
-    u = rankdata(table, axis=0) / (len(table) + 1)
+    u = column_ranks(table) / (len(table) + 1)
     if censored is not None:
         mask = as_mask(censored, np.shape(data)).reshape(table.shape)
-        for k in np.flatnonzero(mask.any(axis=0)):
+        for k in paced(np.flatnonzero(mask.any(axis=0))):
             u[:, k] = _kaplan_meier_positions(table[:, k], mask[:, k])
     return _shaped_like(data, u)
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from numpy.typing import ArrayLike
 
+from copula_core.checkpoints import interruptible
 from copula_core.copulas import COPULA_FAMILIES
 from copula_core.copulas.extension import Extension
 from copula_core.errors import InputError
@@ -22,6 +23,7 @@ from copula_core.numerics.ordering import lowest_first
 from copula_core.types import Progress, Spec, ignore_progress
 
 
+@interruptible
 def rank_copulas(
     u: ArrayLike,
     method: str = "mle",

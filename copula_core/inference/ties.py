@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from copula_core.checkpoints import paced
 from copula_core.inference.observations import as_table, blocks_of
 from copula_core.margins.incomplete.kaplan_meier import Mask, ascending, survival
 from copula_core.types import Array
@@ -47,7 +48,7 @@ def rank_intervals(u: Array, censored: Mask | None = None) -> tuple[Array, Array
     A `censored` value runs from u to 1, and the other blocks of its column are steps of the Kaplan–Meier estimate.
     """
     low, high = u.copy(), u.copy()
-    for k, column in enumerate(u.T):
+    for k, column in paced(enumerate(u.T)):
         if censored is not None and censored[:, k].any():
             low[:, k], high[:, k] = _censored_intervals(column, censored[:, k])
             continue
@@ -71,7 +72,7 @@ def _censored_intervals(column: Array, censored: Mask) -> tuple[Array, Array]:
 def with_heavy_ties(sample: Array, u: Array) -> Array:
     """A copula's sample in which values fall together where a heavy block of the ranks `u` lies."""
     tied = sample.copy()
-    for k, column in enumerate(u.T if len(u) else ()):
+    for k, column in paced(enumerate(u.T if len(u) else ())):
         values, counts = np.unique(column, return_counts=True)
         block = np.searchsorted(np.cumsum(counts) / len(u), sample[:, k])
         tied[:, k] = np.where(_are_heavy(counts)[block], values[block], sample[:, k])

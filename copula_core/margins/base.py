@@ -13,6 +13,7 @@ from scipy import integrate
 from copula_core.arrays import as_floats
 from copula_core.errors import InputError
 from copula_core.formatting import format_compact, local
+from copula_core.numerics.blocks import in_pieces
 from copula_core.parameters import Parameter
 from copula_core.types import Array, Seed, Spec
 
@@ -344,10 +345,10 @@ class Margin(ABC):
         inside = (flat >= low) & (flat <= high) & np.isfinite(flat)
         with np.errstate(all="ignore"):
             if inside.all():
-                result = function(flat)
+                result = in_pieces(function, flat)
             else:
                 result = np.where(np.isnan(flat), np.nan, np.where(flat <= low, below, above))
-                result[inside] = function(flat[inside])
+                result[inside] = in_pieces(function, flat[inside])
         return result.reshape(values.shape)[()]
 
     def _at_probabilities(
@@ -362,11 +363,11 @@ class Margin(ABC):
             raise InputError(f"A probability must lie between 0 and 1, not {local(wrong):.10g}.")
         with np.errstate(all="ignore"):
             if smallest > 0 and largest < 1:
-                result = function(flat)
+                result = in_pieces(function, flat)
             else:
                 inside = (flat > 0) & (flat < 1)
                 result = np.where(flat == 0, float(at_zero), float(at_one))
-                result[inside] = function(flat[inside])
+                result[inside] = in_pieces(function, flat[inside])
         return result.reshape(values.shape)[()]
 
 

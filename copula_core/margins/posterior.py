@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
+from copula_core.checkpoints import paced
 from copula_core.margins.base import Margin
 from copula_core.margins.incomplete.sample import Incomplete
 from copula_core.margins.observations import (
@@ -98,7 +99,7 @@ class MarginDraws:
         x, curves, n = self._x, self._curves, len(self._x)
         nominal = np.concatenate([[0], chance_of_rank(self._knots, n), [1]])
         moved = np.empty((len(curves.form), len(chance)))
-        for row, (size, drawn) in enumerate(zip(curves.size, curves.chances, strict=True)):
+        for row, (size, drawn) in paced(enumerate(zip(curves.size, curves.chances, strict=True))):
             # Within the tail the drawn shape and scale carry the uncertainty, so its knots are skipped.
             kept = np.concatenate([[True], self._knots > size, [True]])
             moved[row] = np.interp(chance, drawn[kept], nominal[kept])

@@ -7,6 +7,7 @@ from typing import Any, Self
 from numpy.typing import ArrayLike
 
 from copula_core import notebook
+from copula_core.checkpoints import interruptible
 from copula_core.errors import InputError
 from copula_core.formatting import count, format_compact, format_share, local
 from copula_core.margins.base import Margin
@@ -83,6 +84,7 @@ class MarginRanking:
         )
 
 
+@interruptible
 def rank_margins(
     x: ArrayLike,
     method: str = "mle",

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from copula_core.checkpoints import paced
 from copula_core.errors import InputError
 from copula_core.formatting import format_compact
 from copula_core.margins.base import Margin, positive, real
@@ -175,7 +176,7 @@ class Recorded(Margin):
         total = float((masses * limits**power)[(limits > low) & (limits <= high)].sum())
         starts = np.maximum(self._edges, low).tolist()
         ends = np.minimum(np.append(self._edges[1:], np.inf), high).tolist()
-        for start, end, factor in zip(starts, ends, self._factors.tolist(), strict=True):
+        for start, end, factor in paced(zip(starts, ends, self._factors.tolist(), strict=True)):
             if start < end and factor:
                 total += factor * self._base_moment(start, end, power)
         return total

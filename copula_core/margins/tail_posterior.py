@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from copula_core.checkpoints import paced
 from copula_core.margins.diagnostics.distances import quadratic_distances
 from copula_core.margins.generalised_log import generalised_log
 from copula_core.margins.incomplete.kaplan_meier import Mask, completed, precision, survival
@@ -156,7 +157,7 @@ class TailPosterior:
         log_prior = _log_prior(_sigma_of_all(untied(self.x[: len(x) - unknown]), unknown), doubt)
         most = len(exact[-count_above_gap(exact) :]) - 1
         self.tails = []
-        for multiple in _TAIL_SIZES:
+        for multiple in paced(_TAIL_SIZES):
             # The values just below a limit that hides many span too little to show a shape, so more are taken.
             threshold = exact[-min(int(multiple * (len(x) ** 0.5 + unknown / 3)), most) - 1]
             size = min(int(np.count_nonzero(self.x > threshold)), len(x) - 1)
@@ -232,7 +233,7 @@ def _weigh(
         share = survival(order >= len(excesses), spare=1)[np.count_nonzero(every <= anchor) - 1]
     middle = anchor * np.exp(_SCALE_STEPS / len(excesses) ** 0.5)
     logs, scales = [], []
-    for form in FORMS:
+    for form in paced(FORMS):
         shapes = form.shapes[:, None]
         scale = middle / form.rise(shapes, start, start * share)
         with np.errstate(all="ignore"):

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from copula_core.checkpoints import holding
 from copula_core.numerics.arcsinh import arcsinh
 from copula_core.numerics.interpolation import CubicTable, EvenCells
 from copula_core.types import Array
@@ -51,7 +52,7 @@ class Curve:
         if not tabulated:
             return self.exact(x)
         if self._table is None:
-            with self._building:
+            with holding(self._building):
                 self._table = self._table or self._tabulate()
         values = np.empty(len(x))
         self._table.fill(x, values, self.exact, self._warp)

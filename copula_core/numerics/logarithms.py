@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from copula_core.checkpoints import paced
 from copula_core.types import Array
 
 LOG_HALF = -np.log(2.0)
@@ -74,7 +75,7 @@ class PolynomialSequence:
     def log_coefficients(self, degree: int) -> Array:
         """The logarithms of the coefficients of that polynomial, from the constant upwards."""
         rows = self._log_coefficients
-        for k in range(len(rows) - 1, degree):
+        for k in paced(range(len(rows) - 1, degree)):
             keep, shift = self._factors(k, np.arange(k + 1.0))
             kept = np.append(rows[k] + np.log(keep), -np.inf)
             shifted = np.append(-np.inf, rows[k] + np.log(shift))

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
+from copula_core.checkpoints import paced
 from copula_core.types import Array
 
 Rows = slice | NDArray[np.intp]
@@ -22,7 +23,7 @@ def rising_roots(
     """
     rows: Rows = slice(None)
     roots = np.empty_like(x)
-    for count in range(_MOST_STEPS):
+    for count in paced(range(_MOST_STEPS)):
         value, slope = excess(x, rows)
         step = value / slope
         following = roots[rows] = x - step

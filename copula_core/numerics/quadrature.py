@@ -8,6 +8,7 @@ from numpy.polynomial.chebyshev import chebvander
 from numpy.typing import NDArray
 from scipy.special import expit
 
+from copula_core.checkpoints import paced
 from copula_core.types import Array
 
 Rows = NDArray[np.intp]
@@ -50,7 +51,7 @@ def integrate_rows(
     left, width = edges[rows, columns], widths[rows, columns]
     most_panels = _MAX_GROWTH * edges.size
     totals, errors = np.zeros(count), np.zeros(count)
-    for rounds_left in reversed(range(_MAX_ROUNDS)):
+    for rounds_left in paced(reversed(range(_MAX_ROUNDS))):
         if not rows.size:
             break
         values = integrand(left[:, None] + width[:, None] * _NODES, rows)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit
 
+from copula_core.checkpoints import paced
 from copula_core.numerics.logarithms import log1pexp
 from copula_core.types import Array
 
@@ -29,7 +30,7 @@ def newton_quantiles(log_terms: LogTerms, levels: Array, start: Array) -> Array:
         # On logit scales both tails keep their precision and the cdf is close to a line.
         x, target = start[rows], np.log(levels[rows]) - np.log1p(-levels[rows])
         low, high = np.full(len(rows), -np.inf), np.full(len(rows), np.inf)
-        for _ in range(_MOST_STEPS):
+        for _ in paced(range(_MOST_STEPS)):
             log_v = -log1pexp(-x)
             log_cdf, log_density = log_terms(log_v, rows)
             log_rest = np.log(-np.expm1(np.minimum(log_cdf, 0)))

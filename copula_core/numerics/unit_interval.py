@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from scipy.optimize.elementwise import find_root
 from scipy.special import expit, logit
 
+from copula_core.checkpoints import with_checkpoint
 from copula_core.types import Array
 
 SMALLEST = float(np.finfo(float).tiny)
@@ -29,7 +30,9 @@ def invert_cdfs(cdf: Callable[[Array, NDArray[np.intp]], Array], levels: Array) 
     targets = logit(inside(levels))
     low, high = logit(SMALLEST), logit(LARGEST)
     tolerances = {"xatol": 1e-14, "xrtol": 1e-14, "fatol": 1e-14}
-    found = find_root(excess, (low, high), args=(np.arange(len(levels)),), tolerances=tolerances)
+    found = find_root(
+        with_checkpoint(excess), (low, high), args=(np.arange(len(levels)),), tolerances=tolerances
+    )
     beyond_the_floats = found.status == -1
     nearest_end = np.where(found.f_bracket[0] > 0, low, high)
     return inside(expit(np.where(beyond_the_floats, nearest_end, found.x)))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from copula_core.checkpoints import interruptible
 from copula_core.copulas import Copula
 from copula_core.copulas.spelling import is_comonotone
 from copula_core.formatting import format_number, listing
@@ -69,6 +70,7 @@ def default_aversion(margins: Sequence[Margin]) -> float:
     return float(f"{1 / (max(2 * sum(spreads), 4 * sum(scales)) or 1):.1e}")
 
 
+@interruptible
 def entropic_measure(
     margins: Sequence[Margin],
     copula: Copula,

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special, stats
 
+from copula_core.checkpoints import interruptible, paced
 from copula_core.copulas import COPULA_FAMILIES, Copula
 from copula_core.margins import Margin
 from copula_core.risk.attainable import StandardisedMargins
@@ -47,6 +48,7 @@ class Implied(NamedTuple):
         return float(self.values @ weights), float(error)
 
 
+@interruptible
 def implied_correlations(
     margins: Sequence[Margin],
     copula: Copula,
@@ -74,7 +76,7 @@ def _integrated(grid: PearsonGrid, pairs: list[Copula], progress: Progress) -> I
     """None if the pairs need too many integrals."""
     specs = [pair.to_spec() for pair in pairs]
     alike: dict[str, list[int]] = defaultdict(list)
-    for place, spec in enumerate(specs):
+    for place, spec in paced(enumerate(specs)):
         alike[digest(spec | {"rho": 0} if _is_elliptical(spec) else spec)].append(place)
     if len(alike) > _MOST_INTEGRALS:
         return None
@@ -87,7 +89,7 @@ def _integrated(grid: PearsonGrid, pairs: list[Copula], progress: Progress) -> I
             of_all[places] = rhos
             found[:, places] = np.array(grid.at_parameters(spec, of_all))[:, places]
         else:
-            for rho in set(rhos):
+            for rho in paced(set(rhos)):
                 same = np.array(places)[rhos == rho]
                 found[:, same] = np.array(grid.correlations(pairs[same[0]]))[:, same]
         progress(step / len(alike))

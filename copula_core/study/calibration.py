@@ -1,5 +1,6 @@
 """Setting all of a study's models to one strength of dependence."""
 
+from copula_core.checkpoints import interruptible
 from copula_core.copulas import COPULA_FAMILIES, Copula, calibrate_copula, checks, make_copula
 from copula_core.copulas.calibration import JOINT_EXCEEDANCE
 from copula_core.copulas.elliptical.correlated import NormalMixture
@@ -29,6 +30,7 @@ TARGETS = {
 }
 
 
+@interruptible
 def calibrate_models(
     study: StudyLike, context: Context | None = None, **target: float
 ) -> tuple[Study, list[str]]:

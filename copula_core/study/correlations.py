@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from copula_core import notebook
+from copula_core.checkpoints import interruptible
 from copula_core.copulas import make_copula
 from copula_core.errors import InputError
 from copula_core.formatting import format_fixed, listing
@@ -75,6 +76,7 @@ def _written(row: dict[Any, Any]) -> str:
     return value + error + f" ({lowest} to {highest})" * (lowest != highest)
 
 
+@interruptible
 def model_correlations(study: StudyLike, context: Context | None = None) -> ModelCorrelations:
     """The Pearson correlation that each model implies for the study's margins.
 

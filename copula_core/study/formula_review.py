@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from copula_core import notebook
+from copula_core.checkpoints import interruptible
 from copula_core.formatting import format_share
 from copula_core.notes import texts
 from copula_core.serialising import frame_from_json, frame_to_json
@@ -62,6 +63,7 @@ class FormulaReview:
 _TABLES = ("formula", "gaps", "checks")
 
 
+@interruptible
 def review_formula(study: StudyLike, context: Context | None = None) -> FormulaReview:
     """The square-root formula at each level, its gap to each model, and a check of each correlation.
 

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from copula_core import notebook
+from copula_core.checkpoints import interruptible
 from copula_core.copulas import make_copula
 from copula_core.errors import InputError
 from copula_core.formatting import format_level, format_share, listing, local, localised
@@ -75,6 +76,7 @@ def _written(chance: float) -> str:
     return localised("< 0.1%") if chance < 0.00095 else format_share(chance, 1 if chance < 0.0995 else 0)
 
 
+@interruptible
 def joint_chances(
     study: StudyLike, context: Context | None = None, *, risks: Sequence[str] | None = None
 ) -> JointChances:

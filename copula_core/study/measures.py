@@ -9,6 +9,7 @@ import pandas as pd
 from scipy import special
 
 from copula_core import notebook
+from copula_core.checkpoints import interruptible
 from copula_core.copulas import make_copula
 from copula_core.copulas.spelling import is_comonotone
 from copula_core.formatting import format_estimate, format_number, listing, local
@@ -99,6 +100,7 @@ def _written(row: dict[Any, Any]) -> str:
     return f"not pinned down ({f'{low} to {high}' if math.isfinite(row['high']) else f'at least {low}'})"
 
 
+@interruptible
 def other_measures(study: StudyLike, context: Context | None = None) -> OtherMeasures:
     """The standard deviation, the mean plus deviations and the entropic measure of the sum under each model.
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from copula_core import notebook
+from copula_core.checkpoints import interruptible
 from copula_core.copulas import COPULA_FAMILIES, Copula, calibrate_copula, make_copula, measure_range
 from copula_core.errors import InputError
 from copula_core.formatting import format_fixed, format_level, format_number
@@ -95,6 +96,7 @@ def family_name(spec: Spec) -> str:
     return f"{copula.name} ({', '.join(fixed)})" if fixed else copula.name
 
 
+@interruptible
 def var_against_tau(
     study: StudyLike,
     context: Context | None = None,

@@ -1,5 +1,6 @@
 """Estimation error: how far VaR could be off because margins and copulas are fitted to limited data."""
 
+from copula_core.checkpoints import interruptible
 from copula_core.study.context import Context
 from copula_core.study.files import StudyLike, as_study
 from copula_core.study.stages.estimation.result import EstimationError
@@ -8,6 +9,7 @@ from copula_core.study.stages.run import Run
 __all__ = ["EstimationError", "estimation_error"]
 
 
+@interruptible
 def estimation_error(study: StudyLike, context: Context | None = None) -> EstimationError:
     """The 95% intervals of each model's VaR and ES, from `study.replicates` draws of margins and copula.
 

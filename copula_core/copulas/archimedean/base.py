@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from copula_core.checkpoints import paced
 from copula_core.copulas.archimedean.frailty import frailty_sampler, through_frailty
 from copula_core.copulas.archimedean.generator import ArchimedeanGenerator, IndependenceGenerator
 from copula_core.copulas.base import Axes, Copula, Corner
@@ -54,7 +55,7 @@ class Archimedean(Copula):
         log_psi = self.generator.log_psi
         log_sums = np.logaddexp.accumulate(self.generator.log_phi(np.log(u)), axis=1)
         levels = u.copy(order="F")
-        for k in range(1, self.dim):
+        for k in paced(range(1, self.dim)):
             levels[:, k] = np.exp(log_psi(log_sums[:, k], k) - log_psi(log_sums[:, k - 1], k))
         return levels
 
@@ -63,7 +64,7 @@ class Archimedean(Copula):
             return super()._inverse_rosenblatt(levels)
         u = levels.copy(order="F")
         log_s = np.full(len(u), -np.inf)
-        for k in range(1, self.dim):
+        for k in paced(range(1, self.dim)):
             log_s = log_add(log_s, self.generator.log_phi(np.log(u[:, k - 1])))
             u[:, k] = self._next_coordinate(log_s, k, levels[:, k])
         return u

@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import gammaln
 
+from copula_core.checkpoints import paced
 from copula_core.copulas.archimedean.base import ArchimedeanGenerator
 from copula_core.copulas.constructions.distortions import Distortion
 from copula_core.copulas.frank import FrankGenerator
@@ -98,7 +99,7 @@ class _CountGenerator(ArchimedeanGenerator):
 def _compose(outer: Array, inner: Array) -> Array:
     """The Taylor coefficients of a composition from those of its parts: in logs, from order 1 upwards."""
     total, power = outer[:1] + inner, inner
-    for j in range(1, len(inner)):
+    for j in paced(range(1, len(inner))):
         # The next power of the inner series starts one order later.
         products = (power[: m + 1] + inner[m::-1] for m in range(len(inner) - j))
         power = np.array([log_sum(np.moveaxis(terms, 0, -1)) for terms in products])
@@ -112,7 +113,7 @@ class _SineGenerator(_CountGenerator):
         log_sine = math.log(math.sin(self.a))
         log_gap = np.log(math.cos(self.a) ** 2 - math.sin(self.a) ** 2 * np.expm1(2 * log_y))
         rows = [np.full_like(log_y, -np.inf), -log_gap / 2]
-        for n in range(order - 1):
+        for n in paced(range(order - 1)):
             latest = math.log(2 * n + 1) + log_sine + log_y + rows[-1]
             rows.append(log_add(latest, 2 * math.log(max(n, 1)) + rows[-2]) - log_gap)
         return np.array([row + j * log_sine for j, row in enumerate(rows)][1:]) - math.log(self.a)
@@ -171,7 +172,7 @@ class _PowerGenerator(ArchimedeanGenerator):
         # of precision per order.
         inner = self.base.log_psi_series(log_s, order)
         rows = [inner[0] / self.a]
-        for n in range(1, order + 1):
+        for n in paced(range(1, order + 1)):
             weights = [math.comb(n, k) * (k / self.a - (n - k)) / n for k in range(1, n + 1)]
             terms = np.array([inner[k] - inner[0] + rows[n - k] for k in range(1, n + 1)])
             peak = terms.max(axis=0)

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from copula_core.checkpoints import checkpoint
 from copula_core.copulas.archimedean.generator import ArchimedeanGenerator, FrailtyTerm
 from copula_core.copulas.conditioning import CELLS_AT_ONCE, Condition, ConditionalSampler
 from copula_core.copulas.latent.bounds import (
@@ -109,6 +110,7 @@ def through_frailty(generator: ArchimedeanGenerator, dim: int, condition: Condit
         highest = generator.log_phi(np.log([condition.low])) if condition.low > 0 else np.inf
         kept, found = [], 0
         while found < n:
+            checkpoint()
             log_frailty = generator.log_frailty(CELLS_AT_ONCE // 8, rng)
             assert log_frailty is not None
             log_s = log_exponential(len(log_frailty), rng) - log_frailty

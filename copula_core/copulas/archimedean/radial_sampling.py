@@ -8,6 +8,7 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 from scipy.special import gammaln, log_expit
 
+from copula_core.checkpoints import paced
 from copula_core.copulas.archimedean.base import ArchimedeanGenerator
 from copula_core.errors import InputError
 from copula_core.numerics.logarithms import log_sum
@@ -28,7 +29,7 @@ class RadialSampler:
         logits = np.linspace(-_LOGIT_REACH, _LOGIT_REACH, 113)
         levels = self._levels(logits)
         unsure = (logits[1:] + logits[:-1]) / 2
-        for _ in range(_REFINEMENTS):
+        for _ in paced(range(_REFINEMENTS)):
             found = self._levels(unsure)
             self._tabulate(logits, levels)
             clear = (found > self._ends[0]) & (found < self._ends[1])

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
+from copula_core.checkpoints import paced
 from copula_core.copulas.archimedean.base import ArchimedeanGenerator
 from copula_core.copulas.archimedean.laplace_inversion import FrailtyTable, tabulate_frailty
 from copula_core.errors import InputError
@@ -91,7 +92,7 @@ class TabulatedGenerator(ArchimedeanGenerator):
                 raise InputError(f"psi must stay above 0, but does not at s = {mp.nstr(s, 4)}.")
             # Constants rounded to floats can leave ψ(0) a little off 1.
             value, ratios = values[0], [mp.log(self.psi(mp.zero) / values[0])]
-            for _ in range(order):
+            for _ in paced(range(order)):
                 values = [(earlier - later) / step for earlier, later in itertools.pairwise(values)]
                 ratios.append(values[0] / value)
             for k, ratio in enumerate(ratios):
@@ -135,7 +136,7 @@ class TabulatedGenerator(ArchimedeanGenerator):
 
     def check_signs(self, order: int) -> None:
         """Refuse a ψ whose derivatives up to `order` do not alternate in sign on the coarse grid."""
-        for log_s in self._nodes:
+        for log_s in paced(self._nodes):
             self._row(log_s, order)
 
     def log_phi(self, log_u: Array) -> Array:

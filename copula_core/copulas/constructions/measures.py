@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from copula_core.checkpoints import checkpoint
 from copula_core.copulas.base import Copula
 from copula_core.numerics.quadrature import tanh_sinh
 from copula_core.types import Array
@@ -45,6 +46,7 @@ def _integral(function: Callable[[Array, Array], Array], breaks: Array) -> float
     left, width = np.tile(_FIRST_EDGES[:-1], len(nodes)), np.tile(np.diff(_FIRST_EDGES), len(nodes))
     total = 0.0
     while len(u):
+        checkpoint()
         v = np.minimum(left[:, None] + width[:, None] * _NODES, 1)
         values = function(np.repeat(u, len(_NODES)), v.ravel()).reshape(-1, *v.shape)
         size = weight * width

@@ -5,6 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
+from copula_core.checkpoints import paced
 from copula_core.copulas.base import Axes, Copula
 from copula_core.errors import InputError
 from copula_core.numerics.unit_interval import inside
@@ -16,7 +17,7 @@ MAX_PARTIAL_DIM = 8
 
 def subsets(axes: Axes) -> Iterator[Axes]:
     for size in range(len(axes) + 1):
-        yield from combinations(axes, size)
+        yield from paced(combinations(axes, size))
 
 
 def has_partials(copula: Copula) -> bool:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
+from copula_core.checkpoints import paced
 from copula_core.copulas import checks
 from copula_core.copulas.base import Copula
 from copula_core.copulas.correlation import principal_factor
@@ -121,7 +122,7 @@ class Elliptical(EllipticalBase):
     def _rosenblatt(self, u: Array) -> Array:
         innovations, levels = self._innovations(self._scores(u)), u.copy(order="F")
         free = np.flatnonzero(np.diag(self._triangular))
-        for known, k in enumerate(free[1:], 1):
+        for known, k in paced(enumerate(free[1:], 1)):
             levels[:, k] = self._next_level(innovations[:, free[:known]], innovations[:, k])
         return self._with_steps(levels, innovations)
 
@@ -129,7 +130,7 @@ class Elliptical(EllipticalBase):
         innovations = np.zeros_like(levels)
         innovations[:, 0] = self._scores(levels[:, 0])
         free = np.flatnonzero(np.diag(self._triangular))
-        for known, k in enumerate(free[1:], 1):
+        for known, k in paced(enumerate(free[1:], 1)):
             earlier = innovations[:, free[:known]]
 
             def conditional(v: Array, rows: Any, earlier: Array = earlier) -> Array:

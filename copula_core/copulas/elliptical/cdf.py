@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from copula_core.checkpoints import paced
 from copula_core.copulas.correlation import triangular_factor
 from copula_core.numerics.unit_interval import inside
 from copula_core.types import Array
@@ -42,7 +43,7 @@ def bivariate_cdf(u: Array, x: Array, rho: float, radial_sf: Callable[[Array], A
         z = np.arctanh(rho) + direction * offsets
         stretch = 1 + np.exp([-2 * z, 2 * z])
         scaled_weights = direction * weights / (2 * np.pi * np.cosh(z))
-        for block in np.array_split(rows, 1 + len(rows) // 64):
+        for block in paced(np.array_split(rows, 1 + len(rows) // 64)):
             result[block] -= radial_sf(squares[block] @ stretch) @ scaled_weights
     return result
 
@@ -62,7 +63,7 @@ def normal_mixture_cdf(x: Array, corr: Array, divisors: Array, levels: Array) ->
     factor = triangular_factor(corr[np.ix_(order, order)])
     normals = np.zeros((len(x), divisors.shape[-1]))
     probability = np.ones(divisors.shape[-1])
-    for k, limits in enumerate((x[:, None] * divisors)[order]):
+    for k, limits in paced(enumerate((x[:, None] * divisors)[order])):
         room = limits - factor[k, :k] @ normals[:k]
         share = ndtr(room / factor[k, k]) if factor[k, k] else room >= 0
         probability *= share

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.interpolate import PPoly
 from scipy.special import betainc, expit, gammaln, log_expit
 
+from copula_core.checkpoints import paced
 from copula_core.errors import InputError
 from copula_core.margins import Margin
 from copula_core.numerics.quadrature import tanh_sinh
@@ -43,7 +44,7 @@ class LengthTable:
         edges = np.linspace(start, end, _FIRST_PANELS + 1)
         lefts, width = edges[:-1], edges[1] - edges[0]
         panels = []
-        for halvings in range(_MOST_HALVINGS + 1):
+        for halvings in paced(range(_MOST_HALVINGS + 1)):
             values = log_odds(self._length((lefts[:, None] + width * _NODES).ravel())).reshape(len(lefts), -1)
             last_terms = np.polynomial.chebyshev.chebfit(2 * _NODES - 1, values.T, _DEGREE)[-2:]
             misses = np.abs(last_terms).max(axis=0) / (1 + np.abs(values).min(axis=1))
@@ -177,7 +178,7 @@ class SphericalLaw:
         nodes, weights = tanh_sinh(9 + int(np.sqrt(self.dim)))
         result = np.empty(len(start))
         step = _NODES_AT_ONCE // (len(nodes) * len(_SHARES_LEFT))
-        for first in range(0, len(start), step):
+        for first in paced(range(0, len(start), step)):
             rows = slice(first, first + step)
             origin = start[rows, None]
             edges = np.arccosh(np.clip(self._edges(origin) / origin, 1, 1e150))

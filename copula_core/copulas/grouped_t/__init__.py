@@ -12,6 +12,7 @@ from scipy.linalg import solve_triangular
 from scipy.optimize import brentq
 from scipy.special import betaln, gammainc, stdtr
 
+from copula_core.checkpoints import paced
 from copula_core.copulas.base import Copula, Corner
 from copula_core.copulas.conditioning import Condition, ConditionalSampler
 from copula_core.copulas.constructions.corners import corner_tail
@@ -190,7 +191,7 @@ class GroupedT(Correlated):
         return stdtr(np.array(self.dfs)[:, None], scores).T
 
     def _divide(self, normals: Array, uniforms: Array) -> Array:
-        for df in set(self.dfs):
+        for df in paced(set(self.dfs)):
             scale = np.exp(StudentLatent(df).log_scale(uniforms))
             for k in np.flatnonzero(np.equal(self.dfs, df)):
                 normals[k] *= scale
@@ -211,7 +212,7 @@ class GroupedT(Correlated):
             return pair_cdf(self._integrals, self.dfs, self._rho, u)
         levels, result = sobol_levels(self.dim + 1), np.empty(len(u))
         divisors = 1 / self._divide(np.ones((self.dim, levels.shape[1])), levels[0])
-        for row, (point, x) in enumerate(zip(u, self._scores(inside(u)), strict=True)):
+        for row, (point, x) in paced(enumerate(zip(u, self._scores(inside(u)), strict=True))):
             active = np.flatnonzero(point < 1)
             if len(active) == 2:
                 result[row] = self.pair(*active).cdf(point[active])[0]
@@ -255,7 +256,7 @@ class GroupedT(Correlated):
         if self._t:
             return self._t._inverse_rosenblatt(levels)
         u, x = levels.copy(order="F"), self._scores(levels)
-        for k, df in enumerate(self.dfs[1:], 1):
+        for k, df in paced(enumerate(self.dfs[1:], 1)):
             # An upper quantile is the lower one of the mirrored row, where chances keep their digits.
             sign = np.where(levels[:, k] > 0.5, -1.0, 1.0)
             cdf = self._conditional(sign[:, None] * x[:, :k])
@@ -292,7 +293,7 @@ class GroupedT(Correlated):
     def _by_pair(self, measure: Callable[[Copula], float]) -> Array:
         once = cache(lambda rho, *dfs: measure(GroupedT(rho=rho, df=dfs)))
         matrix = np.ones((self.dim, self.dim))
-        for i, j in itertools.combinations(range(self.dim), 2):
+        for i, j in paced(itertools.combinations(range(self.dim), 2)):
             matrix[i, j] = matrix[j, i] = once(self.corr[i, j], *sorted((self.dfs[i], self.dfs[j])))
         return matrix
 

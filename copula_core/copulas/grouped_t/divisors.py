@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from copula_core.checkpoints import paced
 from copula_core.types import Array
 
 # The coarsest rule has two nodes per unit of the score, and one more for each such step in a log divisor.
@@ -41,7 +42,7 @@ def rule(least_df: float, depth: float, top: float, level: int) -> Rule:
     first, last = place(np.array([special.ndtri_exp(-depth), top])) / step
     places = step * np.arange(math.floor(first), math.ceil(last) + 1)
     y = np.zeros(len(places))
-    for _ in range(_NEWTON_STEPS):
+    for _ in paced(range(_NEWTON_STEPS)):
         y -= (move := (place(y) - places) / slope(y))
         if np.abs(move).max() < 1e-10:
             break
@@ -69,7 +70,7 @@ def log_divisor(df: float, scores: Array) -> Array:
 def _remote_log_quantile(shape: float, by_power_law: Array) -> Array:
     """Newton's method on the logarithm of Kummer's series for the gamma distribution."""
     logs = by_power_law.copy()
-    for _ in range(_NEWTON_STEPS):
+    for _ in paced(range(_NEWTON_STEPS)):
         series = special.hyp1f1(1, shape + 1, np.exp(logs))
         logs -= (move := series * (logs - by_power_law + (np.log(series) - np.exp(logs)) / shape))
         if np.abs(move).max() < 1e-10:

@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
+from copula_core.checkpoints import paced
 from copula_core.copulas.grouped_t.divisors import LOG_STEP, log_divisor, rule
 from copula_core.numerics.bivariate_normal import bivariate_normal_cdf
 from copula_core.types import Array
@@ -67,7 +68,7 @@ class SharedUniform:
         limits = [-np.abs(each)[:, None] * w / spread for each, w in zip((x, y), divisors, strict=True)]
         slopes = [np.where(each > 0, -loading, loading)[:, None] / spread for each in (x, y)]
         even, odd = halves = np.zeros((2, len(x), len(y)))
-        for factor, weight in zip(factors, special.softmax(-(factors**2) / 2), strict=True):
+        for factor, weight in paced(zip(factors, special.softmax(-(factors**2) / 2), strict=True)):
             # The floor keeps products clear of denormal numbers, which are slow.
             first = special.ndtr(np.maximum(limits[0] + slopes[0] * factor, -20)) * (
                 weight * np.exp(log_weights)
@@ -90,7 +91,7 @@ class SharedUniform:
         divisors, log_weights = _nodes(self._dfs, count, depth, level)
         logs, gaps = np.empty(len(x)), np.empty(len(x))
         size = max(_BLOCK_VALUES // len(log_weights), 1)
-        for rows in (slice(start, start + size) for start in range(0, len(x), size)):
+        for rows in paced(slice(start, start + size) for start in range(0, len(x), size)):
             terms = kernel(x[rows], divisors) + log_weights
             peak = np.maximum(terms.max(axis=1), np.maximum(floors[rows], -1e300))
             terms = np.exp(np.maximum(terms - peak[:, None], -700))

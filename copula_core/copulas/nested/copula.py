@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from copula_core.checkpoints import paced
 from copula_core.copulas.base import Copula
 from copula_core.copulas.checks import whole_number
 from copula_core.copulas.latent.sampler import LatentSampler
@@ -101,13 +102,13 @@ class Nested(Copula):
         levels = u.copy(order="F")
         for block in np.array_split(levels, 1 + u.size // _BLOCK_VALUES):
             at = CdfDerivatives(self._root, np.log(block))
-            for k in range(1, self.dim):
+            for k in paced(range(1, self.dim)):
                 block[:, k] = np.exp(at.log_value(k + 1, k) - at.log_value(k, k))
         return levels
 
     def _inverse_rosenblatt(self, levels: Array) -> Array:
         u = levels.copy(order="F")
-        for k in range(1, self.dim):
+        for k in paced(range(1, self.dim)):
             u[:, k] = self._next_coordinate(np.log(u[:, :k]), levels[:, k])
         return u
 

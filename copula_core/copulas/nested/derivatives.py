@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaln
 
+from copula_core.checkpoints import paced
 from copula_core.copulas.nested.levels import Level
 from copula_core.numerics.logarithms import log_add, log_sum
 from copula_core.types import Array
@@ -49,7 +50,7 @@ class CdfDerivatives:
             level.log_value(log_sum(level.generator.log_phi(members).T)), members.min(axis=0)
         )
         polynomial = parts[0].polynomial if parts else np.zeros((1, len(log_cdf)))
-        for part in parts[1:]:
+        for part in paced(parts[1:]):
             polynomial = (_falling_product if level.is_discrete else _product)(polynomial, part.polynomial)
         if varied := [risk for risk in leaves if risk < order]:
             slopes = level.generator.log_phi_slope(self._log_u[:, varied]).sum(axis=1)
@@ -81,7 +82,7 @@ def _times_frailty(polynomial: Array, times: int, falling: bool) -> Array:
     result = np.vstack([np.full((times, polynomial.shape[1]), -np.inf), polynomial])
     if falling:
         # V (V)ₖ = (V)ₖ₊₁ + k (V)ₖ. The polynomial grows into the empty rows before it.
-        for start in range(times, 0, -1):
+        for start in paced(range(times, 0, -1)):
             kept = result[start:] + np.log(np.arange(size + times - start))[:, None]
             result[start - 1 : -1] = log_add(result[start - 1 : -1], kept)
     return result
@@ -98,7 +99,7 @@ def _to_parent(level: Level, polynomial: Array, log_cdf: Array) -> Array:
     size = len(polynomial)
     powers = np.arange(size)[:, None] * log_curvature
     result = np.full_like(polynomial, -np.inf)
-    for k in range(1, size):
+    for k in paced(range(1, size)):
         terms = polynomial[k:] + level.log_bell[k:size, k, None] + powers[: size - k]
         result[k] = log_sum(terms.T) + k * log_step
     return result

@@ -8,6 +8,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from copula_core.checkpoints import paced
 from copula_core.copulas.amh import Amh
 from copula_core.copulas.archimedean.base import ArchimedeanGenerator, IndependenceGenerator, ThetaArchimedean
 from copula_core.copulas.archimedean.frailty import GeneratorLatent, generator_latent
@@ -60,7 +61,7 @@ class Level(ABC):
     def walk(self) -> Iterator["Level"]:
         """Every level, each before its groups."""
         yield self
-        for group in self.groups:
+        for group in paced(self.groups):
             yield from group.walk()
 
     @cached_property
@@ -82,7 +83,7 @@ class Level(ABC):
         size = len(self.node.risks) + 1
         table = np.full((size, size), -np.inf)
         table[0, 0] = 0
-        for j in range(size - 1):
+        for j in paced(range(size - 1)):
             table[j + 1, 1 : j + 2] = table[j, : j + 1]
             kept = table[j, : j + 1] + np.log(self.rate(j, np.arange(j + 1.0)))
             table[j + 1, : j + 1] = np.logaddexp(table[j + 1, : j + 1], kept)

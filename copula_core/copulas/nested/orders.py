@@ -17,6 +17,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from copula_core.checkpoints import paced
 from copula_core.copulas.nested.levels import Level
 from copula_core.copulas.nested.sums import Sums, sums_for
 from copula_core.numerics.streams import Streams
@@ -94,7 +95,7 @@ class GroupDraw:
         def with_limits(total: Array) -> Array:
             return sums.add(total, sums.times(group.limit, left)) if left else total
 
-        for place, risk in enumerate(group.level.node.leaves):
+        for place, risk in paced(enumerate(group.level.node.leaves)):
             phi, is_open = group.limit, group.first != place
             if is_drawn := place or len(path) > 1 or group.level.groups:
                 phi = sums.add(phi, self._next_rise(path, -np.log(self._rows[risk]), is_open))

@@ -6,6 +6,7 @@ from functools import cache
 
 import numpy as np
 
+from copula_core.checkpoints import paced
 from copula_core.copulas.base import Copula
 from copula_core.copulas.checks import whole_number
 from copula_core.copulas.factory import make_copula
@@ -68,7 +69,7 @@ def approximation_error(copula: Spec | Copula, family: str, orders: Iterable[int
     least = round(_LEAST_PROBES ** (1 / copula.dim))
     cdf_on_grid = cache(lambda cells: _cdf_on_grid(copula, _even(cells)))
     gaps = []
-    for m in checked:
+    for m in paced(checked):
         per_cell = 2 * math.ceil(least / (2 * m))
         exact = cdf_on_grid(per_cell * m)
         partition = _BASES[family](m)

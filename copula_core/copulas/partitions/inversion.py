@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
+from copula_core.checkpoints import paced
 from copula_core.copulas.latent.bounds import Cells, LatentBound, Singles
 from copula_core.copulas.latent.sampler import LatentSampler, own_rows
 from copula_core.copulas.latent.variables import UNIFORM, Latent
@@ -64,7 +65,7 @@ def inversion_sampler(driver: Driver, bases: Sequence[Basis]) -> LatentSampler |
 
     def draw(u: Array, *_: object) -> Array:
         own, step = u[driver.inputs :].reshape(count, dim, -1), _VALUES_AT_ONCE // dim
-        for start in range(0, u.shape[1], step):
+        for start in paced(range(0, u.shape[1], step)):
             part = slice(start, start + step)
             z = driver.draw(u[: driver.inputs, part])
             for basis, risks in groups:

@@ -13,6 +13,7 @@ from scipy.optimize import brentq
 
 from copula_core import notebook
 from copula_core.arrays import as_floats
+from copula_core.checkpoints import paced
 from copula_core.copulas.partitions.splines import splines_for
 from copula_core.errors import InputError
 from copula_core.formatting import format_share, local
@@ -144,7 +145,7 @@ def _nearest(table: Array, wanted: list[Array]) -> Array:
     The solution is the positive part of the table after a shift of each slice.
     """
     shifted: Array = table
-    for _ in range(_NEWTON_STEPS):
+    for _ in paced(range(_NEWTON_STEPS)):
         excess = _excess(np.maximum(shifted, 0), wanted)
         largest = np.abs(excess).max()
         if largest <= _MARGIN_TOLERANCE:
@@ -162,7 +163,7 @@ def _shared_cells(positive: Array) -> Array:
     ends = np.cumsum([0, *positive.shape])
     places = [slice(start, end) for start, end in itertools.pairwise(ends)]
     counts = np.diag(np.concatenate([_sums(positive, axis) for axis in range(positive.ndim)]))
-    for first, second in itertools.combinations(range(positive.ndim), 2):
+    for first, second in paced(itertools.combinations(range(positive.ndim), 2)):
         counts[places[first], places[second]] = _sums(positive, first, second)
     return counts + np.triu(counts, 1).T
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from copula_core.checkpoints import paced
 from copula_core.copulas.base import Copula
 from copula_core.copulas.vine.trees import Edge, sampling_steps
 from copula_core.types import Array
@@ -37,7 +38,7 @@ class VineTransforms:
         for rows in self._blocks(len(u)):
             known = self._forward(u[rows])[0]
             for _, chain in self._steps:
-                for edge in chain:
+                for edge in paced(chain):
                     total[rows] += edge.copula._logpdf(np.array([known[k, edge.given] for k in edge.pair]).T)
         return total
 
@@ -55,7 +56,7 @@ class VineTransforms:
         levels = np.empty_like(u)
         for risk, chain in self._steps:
             value = known[risk, _NOTHING] = u[:, risk]
-            for edge in chain:
+            for edge in paced(chain):
                 other = edge.other(risk)
                 value = _conditional(edge.starting_at(other), known[other, edge.given], value)
                 known[risk, edge.given | {other}] = value
@@ -64,7 +65,7 @@ class VineTransforms:
         return known, levels
 
     def _condition_others(self, known: Conditionals, risk: int, chain: list[Edge]) -> None:
-        for edge in chain:
+        for edge in paced(chain):
             other = edge.other(risk)
             if (key := (other, edge.given | {risk})) in self._needed:
                 known[key] = _conditional(

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from copula_core.checkpoints import paced
 from copula_core.copulas.elliptical.latent import NormalLatent
 from copula_core.copulas.latent.sampler import Axis, LatentSampler
 from copula_core.copulas.vine.links.choice import link_of
@@ -65,7 +66,7 @@ class VineSampler:
         for start in range(0, normals.shape[1], _ROWS_AT_ONCE):
             rows = slice(start, start + _ROWS_AT_ONCE)
             slots = dict(enumerate(normals[:, rows]))
-            for link, given, level, value, reverse, last_read in self._steps:
+            for link, given, level, value, reverse, last_read in paced(self._steps):
                 slots[value], other = link(slots[given], slots[level], reverse is not None, tabulated)
                 if reverse is not None and other is not None:
                     slots[reverse] = other

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import betaln, ndtr
 from scipy.stats import kendalltau
 
+from copula_core.checkpoints import paced
 from copula_core.copulas.base import Copula
 from copula_core.copulas.clayton import Clayton
 from copula_core.copulas.gaussian import Gaussian
@@ -55,7 +56,7 @@ class StandIns:
     def _t_margins(self) -> dict[int, tuple[Array, Array]]:
         """For each df, every risk's t scores over √df, and its own part of the log-likelihood."""
         margins = {}
-        for df in _DFS:
+        for df in paced(_DFS):
             x = np.array([student_curves(df)[0](risk, True) for risk in self._scores.T]) / math.sqrt(df)
             margins[df] = x, (df + 1) / 2 * np.log(1 + x * x).sum(axis=1)
         return margins

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from copula_core.checkpoints import paced
 from copula_core.copulas.base import Copula
 from copula_core.copulas.factory import make_copula
 from copula_core.errors import InputError
@@ -50,7 +51,7 @@ def read_edges(entries: Any, most_risks: int) -> tuple[Edge, ...]:
     if not isinstance(entries, list | tuple) or not entries:
         raise InputError(f"Vine copula: give edges, a list of entries such as {_EXAMPLE}.")
     edges = []
-    for number, entry in enumerate(entries, 1):
+    for number, entry in paced(enumerate(entries, 1)):
         try:
             edges.append(_read_edge(entry, most_risks))
         except InputError as error:

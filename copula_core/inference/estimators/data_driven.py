@@ -6,7 +6,6 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from scipy.stats import rankdata
 
 from copula_core.copulas import COPULA_FAMILIES, Copula, make_copula
 from copula_core.copulas.partitions.driven.components import TooManyComponentsError
@@ -17,6 +16,7 @@ from copula_core.inference.likelihood.held_out import Folds, HeldOut
 from copula_core.inference.likelihood.sample import Sample
 from copula_core.inference.results import CopulaFit
 from copula_core.numerics.ordering import lowest_first
+from copula_core.numerics.ranks import column_ranks
 from copula_core.types import Array, Spec
 
 SMOOTHING_KEYS = {family: kind.smoothing.name for family, kind in DRIVEN.items()}
@@ -34,7 +34,7 @@ def smoothing_steps(rows: int) -> list[int]:
 
 def copula_from_ranks(spec: Spec, u: Array) -> Copula:
     """The copula of `spec` that the ranks of `u` drive. A rotated one still follows the data."""
-    ranks = rankdata(u, axis=0)
+    ranks = column_ranks(u)
     if (columns := _REFLECTED.get(spec.get("rotation", 0))) is not None:
         ranks[:, columns] = len(ranks) + 1 - ranks[:, columns]
     return make_copula(spec | {"ranks": ranks})

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import stats
 from scipy.cluster import hierarchy
 
+from copula_core.checkpoints import checkpoint, paced
 from copula_core.copulas.nested.tree import Node
 from copula_core.inference.likelihood.sample import Sample
 from copula_core.inference.likelihood.thinning import thinned
@@ -51,6 +52,7 @@ def _distinct_nodes(sample: Sample, node_of_pair: np.ndarray, parents: np.ndarra
     # Clustering picks the best of all pairs, so the level is shared among them.
     critical = stats.t.isf(_LEVEL / len(node_of_pair), sample.n - 1)
     while (inner := np.flatnonzero(kept)[1:]).size:
+        checkpoint()
         tau, spread = sums / pairs, influence / pairs
         errors = (spread[:, inner] - spread[:, parents[inner]]).std(axis=0, ddof=1) / np.sqrt(sample.n)
         scores = (tau[inner] - tau[parents[inner]]) / np.maximum(errors, 1e-12)
@@ -72,7 +74,7 @@ def _influence(sample: Sample, node_of_pair: np.ndarray) -> Array:
     first, second = sample.pairs
     weights = 2 / ((len(u) - 1) * np.sqrt(untied[first] * untied[second]))
     influence = []
-    for row in range(len(u)):
+    for row in paced(range(len(u))):
         signs = np.sign(columns - columns[:, [row]])
         influence.append(np.bincount(node_of_pair, (signs @ signs.T)[first, second] * weights))
     return np.array(influence)

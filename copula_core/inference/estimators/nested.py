@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import brentq
 
+from copula_core.checkpoints import checkpoint, paced
 from copula_core.copulas import Copula, make_copula
 from copula_core.copulas.nested.levels import BASES
 from copula_core.copulas.nested.tree import Node, read_tree
@@ -107,6 +108,7 @@ class _Fitter:
         pool = np.arange(len(self.parents))
         thetas = np.array([estimate(self.node_of_pair == node) for node in pool])
         while (broken := np.flatnonzero(thetas < thetas[self.parents])).size:
+            checkpoint()
             lowest = broken[thetas[broken].argmin()]
             merged = pool[self.parents[lowest]]
             pool[pool == pool[lowest]] = merged
@@ -122,7 +124,7 @@ class _Fitter:
 
         def thetas_at(steps: Array) -> Array:
             heights = steps.copy()
-            for node in range(1, len(steps)):
+            for node in paced(range(1, len(steps))):
                 heights[node] += heights[self.parents[node]]
             heights = np.minimum(heights, top)
             thetas = -np.expm1(-heights) if ends_at_one else self.low + np.expm1(heights)
@@ -146,7 +148,7 @@ class _Fitter:
         thetas = self._ordered(self._most_likely_on_pairs)
         node_of_cell = self.node_of_pair[paired.chosen][paired.cells.pair]
         terms, effective = np.zeros(len(node_of_cell)), 0.0
-        for node, theta in enumerate(thetas):
+        for node, theta in paced(enumerate(thetas)):
             scores = np.zeros(len(terms))
             if (rows := node_of_cell == node).any():
                 cells = paired.cells.select(rows)
@@ -174,7 +176,7 @@ class _Fitter:
 
     def _result(self, thetas: Array, method: str, n: int, loglik: float, notes: list[str]) -> CopulaFit:
         bounds = []
-        for index, node in enumerate(self.tree.walk()):
+        for index, node in paced(enumerate(self.tree.walk())):
             names = listing([self.sample.names[risk] for risk in node.risks])
             if thetas[index] >= self.high:
                 if not index or thetas[self.parents[index]] < self.high:

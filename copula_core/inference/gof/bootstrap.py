@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from copula_core.checkpoints import Workers, paced
 from copula_core.copulas import COPULA_FAMILIES, Copula, make_copula
 from copula_core.copulas.archimedean.base import Archimedean
 from copula_core.errors import InputError
@@ -97,7 +98,7 @@ class _Bootstrap:
             fits = [self._refit(ranks[:, k]) for k in range(size)]
         return [
             (statistic(self.test, fit[0], self.pattern, ranks[:, k], self.bins), fit[1])
-            for k, fit in enumerate(fits)
+            for k, fit in paced(enumerate(fits))
             if fit
         ]
 
@@ -147,15 +148,12 @@ def _run(
         partial(bootstrap.batch, index, min(size, replicates - start))
         for index, start in enumerate(range(0, replicates, size))
     ]
-    futures = [executor.submit(batch) for batch in batches] if executor else []
     outcomes = []
-    try:
+    with Workers(executor or Executor()) as workers:
+        futures = [workers.submit(batch) for batch in batches] if executor else []
         for index, batch in enumerate(batches):
-            outcomes += futures[index].result() if futures else batch()
+            outcomes += workers.result(futures[index]) if futures else batch()
             progress((index + 1) / len(batches))
-    finally:
-        for future in futures:
-            future.cancel()
     return outcomes
 
 

@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from copula_core.checkpoints import paced
 from copula_core.copulas import Copula
 from copula_core.types import Array
 
@@ -52,10 +53,10 @@ def dominated_counts(ranks: Ranks, tops: Ranks) -> Array:
     n = ranks.shape[1]
     counts, in_order = np.zeros(n), np.empty_like(ranks[1:])
     in_order[:, ranks[0]] = ranks[1:]
-    for start in range(0, n, 64 * _WORDS_AT_ONCE):
+    for start in paced(range(0, n, 64 * _WORDS_AT_ONCE)):
         end = min(start + 64 * _WORDS_AT_ONCE, n)
         common = _first_members(end - start).take(tops[0] + (1 - start), axis=0, mode="clip")
-        for members, top in zip(in_order[:, start:end], tops[1:], strict=True):
+        for members, top in paced(zip(in_order[:, start:end], tops[1:], strict=True)):
             common &= _members_up_to(members, n).take(top, axis=0)
         counts += np.bitwise_count(common).astype(np.float32) @ np.ones(common.shape[1], np.float32)
     return counts

@@ -11,6 +11,7 @@ from typing import Self
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from copula_core.checkpoints import paced
 from copula_core.copulas import COPULA_FAMILIES, Copula, make_copula
 from copula_core.copulas.archimedean.base import Archimedean
 from copula_core.errors import InputError
@@ -83,7 +84,7 @@ class BatchEstimator:
             escaped = (np.abs(peaks) == 1) & ~np.isin(values, limits)
             estimates[pending[finite][smooth]] = np.where(escaped, np.nan, values)
             pending = pending[finite][~smooth]
-        for sample in np.flatnonzero(np.isnan(estimates)):
+        for sample in paced(np.flatnonzero(np.isnan(estimates))):
             estimates[sample] = self._searched(pattern, ranks[:, [sample]])
         return estimates
 

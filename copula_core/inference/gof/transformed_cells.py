@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from copula_core.checkpoints import paced
 from copula_core.types import Array
 
 Bins = tuple[int, int]
@@ -19,7 +20,7 @@ def cell_residuals(points: Array, bins: Bins) -> Iterator[Array]:
     cells = bins[0] * bins[1]
     expected = len(points) / cells
     earlier, later = (np.minimum((points * size).astype(np.intp), size - 1) for size in bins)
-    for column in range(points.shape[1] - 1):
+    for column in paced(range(points.shape[1] - 1)):
         pairs = points.shape[1] - 1 - column
         places = cells * np.arange(pairs) + bins[1] * earlier[:, [column]] + later[:, column + 1 :]
         counts = np.bincount(places.ravel(), minlength=pairs * cells).reshape(pairs, *bins)

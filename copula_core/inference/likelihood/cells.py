@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit, logit
 
+from copula_core.checkpoints import paced
 from copula_core.copulas import Copula
 from copula_core.inference.likelihood.densities import Densities
 from copula_core.inference.likelihood.thinning import thinned_with_marks
@@ -172,7 +173,7 @@ def copula_terms(copula: Copula, cells: Cells, columns: Indices) -> Array:
     if copula.dim == 2 or copula.has_equal_pairs:
         return bivariate_terms(copula.pair(0, 1), cells)
     terms = np.empty(len(cells.pair))
-    for pair, (i, j) in enumerate(columns):
+    for pair, (i, j) in paced(enumerate(columns)):
         rows = cells.pair == pair
         terms[rows] = bivariate_terms(copula.pair(i, j), cells.select(rows))
     return terms

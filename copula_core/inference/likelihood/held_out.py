@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from copula_core.checkpoints import paced
 from copula_core.copulas import Copula
 from copula_core.formatting import local
 from copula_core.inference.likelihood.cells import Cells, copula_terms
@@ -120,7 +121,7 @@ class Folds:
     def score(self, fit: Callable[[Array], Copula]) -> HeldOut:
         """Cross-validate `fit`, which turns pseudo-observations into a copula."""
         terms, ruled_out = [], 0
-        for fold in self.folds:
+        for fold in paced(self.folds):
             copula = fit(fold.training)
             raw = self._raw_terms(copula, *(fold.intervals if self.uses_intervals else (fold.points,) * 2))
             ruled_out += int(np.isneginf(raw).any(axis=1).sum())

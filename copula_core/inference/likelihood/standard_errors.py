@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from copula_core.checkpoints import paced
 from copula_core.inference.likelihood.thinning import thinned
 from copula_core.types import Array
 
@@ -48,7 +49,7 @@ def likelihood_errors(
     if not ranked:
         return np.sqrt(np.diag(inverse))
     influence = scores.copy()
-    for k, effect in enumerate(ranked):
+    for k, effect in paced(enumerate(ranked)):
         # Dividing by the rank's r(1 − r), not by u(1 − u), stays bounded when u is not a rank.
         influence += effect.of(score_slopes(k) / (effect.ranks * (1 - effect.ranks))[:, None])
     errors = np.sqrt(len(scores)) * (influence @ inverse).std(axis=0, ddof=1)
@@ -69,7 +70,7 @@ def kendall_errors(u: Array, tau: Array) -> MeasureErrors:
     u = thinned(u, _KENDALL_ROWS, rank_again=False)
     columns = np.array([np.unique(column, return_inverse=True)[1] for column in u.T], dtype=np.float32)
     concordance, untied = np.empty((len(u), len(first))), np.empty((len(u), dim))
-    for row in range(len(u)):
+    for row in paced(range(len(u))):
         signs = np.clip(columns - columns[:, [row]], -1, 1)
         products = signs @ signs.T
         concordance[row], untied[row] = products[first, second], products.diagonal()
@@ -92,7 +93,7 @@ def spearman_errors(effects: Sequence[RankEffect]) -> MeasureErrors:
     own = np.column_stack([effect.of(z[:, [k]])[:, 0] for k, effect in enumerate(effects)]) / spread
     squares = z**2 / 2 + own
     errors, total = [], np.zeros(n)
-    for k in range(dim - 1):
+    for k in paced(range(dim - 1)):
         column, later = z[:, [k]], z[:, k + 1 :]
         influence = column * later
         rho = influence.mean(axis=0)

@@ -2,13 +2,13 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.stats import rankdata
 
 from copula_core.errors import InputError
 from copula_core.formatting import localised
 from copula_core.inference.measures.kendall import kendall_matrix
 from copula_core.inference.observations import as_table
 from copula_core.margins.base import as_numbers
+from copula_core.numerics.ranks import column_ranks
 from copula_core.types import Array
 
 
@@ -21,7 +21,7 @@ def _pearson(table: Array) -> Array:
 
 
 def _spearman(table: Array) -> Array:
-    return _pearson(rankdata(table, axis=0))
+    return _pearson(column_ranks(table))
 
 
 _MEASURES = {"kendall": kendall_matrix, "spearman": _spearman, "pearson": _pearson}

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.stats import kendalltau, rankdata
 
+from copula_core.checkpoints import Workers, paced
 from copula_core.types import Array
 
 Whole = NDArray[np.integer]
@@ -28,15 +29,16 @@ def kendall_matrix(table: Array) -> Array:
         return _by_signs(table)
     pairs = list(combinations(range(dim), 2))
     if rows > _MANY_ROWS:
-        taus = [kendalltau(table[:, i], table[:, j]).statistic for i, j in pairs]
+        taus = [kendalltau(table[:, i], table[:, j]).statistic for i, j in paced(pairs)]
     else:
-        columns = [_Column(values) for values in table.T]
+        columns = [_Column(values) for values in paced(table.T)]
         size = _BATCH_VALUES // rows
         batches = [
             [(columns[i], columns[j]) for i, j in pairs[k : k + size]] for k in range(0, len(pairs), size)
         ]
-        with ThreadPoolExecutor(_THREADS) as pool:
-            taus = [tau for batch in (pool.map if len(batches) > 1 else map)(_taus, batches) for tau in batch]
+        with ThreadPoolExecutor(_THREADS) as pool, Workers(pool) as workers:
+            found = workers.map(_taus, batches) if len(batches) > 1 else map(_taus, batches)
+            taus = [tau for batch in found for tau in batch]
     matrix = np.eye(dim)
     first, second = np.triu_indices(dim, 1)
     matrix[first, second] = matrix[second, first] = taus
@@ -47,7 +49,7 @@ def _by_signs(table: Array) -> Array:
     """Tau-b is the cosine between two columns' signs of differences, over all pairs of rows."""
     ranks = rankdata(table, axis=0)
     products = np.zeros((table.shape[1],) * 2)
-    for row in range(1, len(ranks)):
+    for row in paced(range(1, len(ranks))):
         signs = np.sign(ranks[:row] - ranks[row])
         products += signs.T @ signs
     untied = np.diag(products)

@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 from scipy import fft
 
+from copula_core.checkpoints import paced
 from copula_core.margins.compound.claims import Atoms
 from copula_core.margins.compound.frequency import Frequency
 from copula_core.types import Array
@@ -89,7 +90,7 @@ def _enumerated(frequency: Frequency, claim: Atoms, lightest: float) -> tuple[At
     chances, beyond = count.pdf(numbers), count.sf(numbers)
     most = _MOST_CLAIMS if chances.sum() > lightest else 1
     sums, pairs = [Atoms(np.zeros(1), np.ones(1)), claim], 0
-    for number in range(1, most):
+    for number in paced(range(1, most)):
         pairs += len(sums[-1]) * len(claim)
         if pairs > _MOST_PAIRS or beyond[number] < lightest:
             break

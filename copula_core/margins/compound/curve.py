@@ -9,6 +9,7 @@ import numpy as np
 from scipy.optimize import isotonic_regression
 from scipy.special import expit, log_expit
 
+from copula_core.checkpoints import paced
 from copula_core.types import Array
 
 Tails = Callable[[Array], tuple[Array, Array]]
@@ -150,7 +151,7 @@ def knots(
     places = places[np.diff(places, prepend=-np.inf) > 1e-13]
     logits, limit = logits_at(places), -math.log(smallest)
     unsure = np.arange(len(places) - 1)
-    for _ in range(_MOST_ROUNDS):
+    for _ in paced(range(_MOST_ROUNDS)):
         unsure = unsure[(logits[unsure + 1] > -limit) & (logits[unsure] < limit)]
         lower, upper = axis.value(places[unsure]), axis.value(places[unsure + 1])
         unsure = unsure[

@@ -11,6 +11,7 @@ from numpy import fft
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import NDArray
 
+from copula_core.checkpoints import checkpoint
 from copula_core.margins.compound.claims import Atoms, Claims
 from copula_core.margins.compound.discretised import Discretised
 from copula_core.margins.compound.frequency import Frequency
@@ -92,6 +93,7 @@ class SeveralClaims:
         finer = discretised(2 * points)
         yield self._cdf(window, points, highest, *(each.with_double_step() for each in finer))
         while True:
+            checkpoint()
             points *= 2
             yield self._cdf(window, points, highest, *finer)
             finer = discretised(2 * points)

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from copula_core.checkpoints import checkpoint
 from copula_core.margins.compound.claims import Claims
 from copula_core.margins.compound.frequency import Frequency
 from copula_core.margins.compound.grid import GridCdf, SeveralClaims, Window
@@ -150,6 +151,7 @@ class Windows:
         grids = self._sums.cdfs_on(window, points, highest)
         grid = next(grids)
         while points < _MOST_POINTS:
+            checkpoint()
             x = self._read_at(width, min(points // 8, 4096))
             points *= 2
             coarse, grid = grid, next(grids)

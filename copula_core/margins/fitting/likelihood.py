@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from copula_core.checkpoints import paced
 from copula_core.errors import InputError
 from copula_core.margins.base import Margin
 from copula_core.margins.observations import thinned
@@ -41,7 +42,7 @@ def natural_step(margin: Margin, parameter: Parameter) -> float:
 
 def log_likelihood(margin: Margin, x: Array) -> float:
     total = 0.0
-    for block in blocks(x):
+    for block in paced(blocks(x)):
         logpdf = margin.logpdf(block)
         if logpdf.min() == -math.inf:
             return -math.inf

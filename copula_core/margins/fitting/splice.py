@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import optimize, special
 
+from copula_core.checkpoints import paced
 from copula_core.errors import InputError
 from copula_core.formatting import format_compact, local
 from copula_core.margins.base import Margin
@@ -123,7 +124,7 @@ def choose_threshold(x: Array) -> float:
     # In a large sample the tail must still reach well below the 1-in-200 loss.
     fewest = min(most, max(_ENOUGH_EXCESSES, n // 100))
     distances = {}
-    for threshold in np.unique(x[n - 1 - np.rint(np.geomspace(most, fewest, 8)).astype(int)]).tolist():
+    for threshold in paced(np.unique(x[n - 1 - np.rint(np.geomspace(most, fewest, 8)).astype(int)]).tolist()):
         above = x[x > threshold]
         if len(above) >= FEWEST_EXCESSES and not is_constant(above):
             tail = fit_tail(x, threshold)

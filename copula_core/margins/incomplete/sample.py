@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from copula_core.checkpoints import paced
 from copula_core.errors import InputError
 from copula_core.formatting import count, listing, local
 from copula_core.margins.base import Margin, as_numbers
@@ -132,7 +133,7 @@ class Incomplete:
         points, times = claims._points
         if len(points) > _MOST_KINDS_EACH:
             points = _grouped(points, times, _MOST_KINDS_EACH)
-        for point in np.unique(points):
+        for point in paced(np.unique(points)):
             possible = limits > point
             weights = shares[possible] / shares[possible].sum() * times[points == point].sum()
             rows.append(np.column_stack([np.full(len(weights), point), limits[possible], weights]))

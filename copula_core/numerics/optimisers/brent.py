@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import minimize_scalar
 
+from copula_core.checkpoints import with_checkpoint
 from copula_core.types import Array
 
 _PENALTY = 1e15
@@ -25,6 +26,7 @@ def minimise_on_grid(
     The scan keeps a local minimum, a plateau or an undefined region (inf or nan) from misleading the search.
     `tolerance` is absolute. Without one it follows the width of the best cells, which suits an uneven grid.
     """
+    objective = with_checkpoint(objective)
     values = np.array([objective(point) for point in grid])
     values[np.isnan(values)] = np.inf
     best, last = int(np.argmin(values)), len(grid) - 1

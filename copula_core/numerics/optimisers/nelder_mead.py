@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import minimize
 
+from copula_core.checkpoints import with_checkpoint
 from copula_core.types import Array
 
 
@@ -32,5 +33,5 @@ def nelder_mead(
         "fatol": value_tolerance,
         "maxfev": most_evaluations,
     }
-    found = minimize(objective, start, method="Nelder-Mead", bounds=bounds, options=options)
+    found = minimize(with_checkpoint(objective), start, method="Nelder-Mead", bounds=bounds, options=options)
     return found.x, float(found.fun)

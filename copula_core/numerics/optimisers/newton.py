@@ -6,6 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
+from copula_core.checkpoints import with_checkpoint
 from copula_core.types import Array
 
 _NEWTON_STEPS, _HALVINGS = 25, 12
@@ -22,6 +23,7 @@ def newton_minimum(
     None if the objective is not smooth and clearly curved there, or a step leaves the `allowed` region.
     A slower search must then take over.
     """
+    objective = with_checkpoint(objective)
     shifts = _DIFFERENCE * np.eye(len(point))
     value = objective(point)
     for _ in range(_NEWTON_STEPS):

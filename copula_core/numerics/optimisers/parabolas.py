@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from copula_core.checkpoints import paced
 from copula_core.numerics.optimisers.search_space import search_limits
 from copula_core.parameters import Parameter
 
@@ -20,7 +21,7 @@ def peak_near(function: Callable[[float], float], parameter: Parameter, guess: f
     trials = [math.asinh(guess) + shift for shift in (0, -_FIRST_SPREAD, _FIRST_SPREAD)]
     known: dict[float, float] = {}
     for _ in range(_PARABOLAS):
-        for point in trials:
+        for point in paced(trials):
             if point in known or not low < point < high:
                 return None
             known[point] = function(math.sinh(point))

@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 from scipy.optimize import minimize
 
+from copula_core.checkpoints import with_checkpoint
 from copula_core.types import Array
 
 
@@ -28,7 +29,7 @@ def lbfgs(
         "maxiter": most_steps,
         "maxfun": most_evaluations,
     }
-    found = minimize(objective, start, method="L-BFGS-B", bounds=bounds, options=options)
+    found = minimize(with_checkpoint(objective), start, method="L-BFGS-B", bounds=bounds, options=options)
     return found.x, bool(found.success)
 
 
@@ -37,5 +38,5 @@ def slsqp(
 ) -> tuple[Array, bool]:
     """Minimise by sequential quadratic programming, until a step gains less than the absolute `tolerance`."""
     options = {"ftol": tolerance, "eps": 1e-7, "maxiter": 200}
-    found = minimize(objective, start, method="SLSQP", bounds=bounds, options=options)
+    found = minimize(with_checkpoint(objective), start, method="SLSQP", bounds=bounds, options=options)
     return found.x, bool(found.success)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from copula_core.checkpoints import with_checkpoint
 from copula_core.types import Array
 
 _DIFFERENCE = 1e-5
@@ -46,6 +47,7 @@ def ascend(
     floor : a maximum below this is of no interest, so a climb that clearly cannot reach it stops early.
     first : the terms at `start`, if they are known.
     """
+    terms = with_checkpoint(terms)
     point, here = start, terms(start) if first is None else first
     value = total(here, counts)
     path: list[tuple[Array, Array]] = []

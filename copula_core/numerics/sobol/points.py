@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
+from copula_core.checkpoints import paced
 from copula_core.numerics.scratch import borrowed
 from copula_core.numerics.sobol.directions import direction_digits
 from copula_core.types import Array
@@ -29,7 +30,7 @@ def uniform_pieces(dim: int, size: int, piece: int, rng: np.random.Generator, so
     even = min(dim, SOBOL_DIMENSIONS) if sobol else 0
     sequence = ScrambledSobol(even, size, rng, min(piece, _RUN)) if even else None
     with borrowed(dim * min(piece, size)) as memory:
-        for start in range(0, size, piece):
+        for start in paced(range(0, size, piece)):
             n = min(piece, size - start)
             points = memory[: dim * n].reshape(dim, n)
             if sequence:

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from copula_core.checkpoints import paced
 from copula_core.copulas import Copula
 from copula_core.margins import Margin
 from copula_core.risk.measures import FarScenarios, Shares, TailCaps
@@ -112,7 +113,7 @@ class _Sampler:
         totals, centred = losses.sum(axis=0), losses - self.medians[:, None]
         is_capped = (losses > self.tail_caps.caps[:, None]).any(axis=0)
         sums = []
-        for window in windows:
+        for window in paced(windows):
             gap = totals - window.var
             near = (totals >= window.low) & (totals <= window.high)
             counted = is_capped | (gap > window.rounding)

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from copula_core.checkpoints import paced
 from copula_core.copulas import Copula
 from copula_core.copulas.spelling import is_comonotone
 from copula_core.margins import Margin
@@ -106,7 +107,7 @@ def _summarise_together(
     """The block is drawn once for all groups."""
     pieces: list[list[tuple[Array, FarScenarios]]] = [[] for _ in groups]
     for losses in draw_losses(margins, copula, block):
-        for members, summariser, kept in zip(groups, summarisers, pieces, strict=True):
+        for members, summariser, kept in paced(zip(groups, summarisers, pieces, strict=True)):
             own = losses[members]
             totals = own.sum(axis=0)
             kept.append((totals, summariser.caps.far_scenarios(own, totals)))

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from copula_core import notebook
+from copula_core.checkpoints import interruptible
 from copula_core.copulas import Copula
 from copula_core.copulas.alignment import with_labels
 from copula_core.copulas.worst_case import WorstCase, encode_ranks, margins_tag
@@ -59,6 +60,7 @@ class VarBounds:
         return notebook.summary("VaR of the sum over all copulas", *cases, notes=self.notes)
 
 
+@interruptible
 def var_bounds(margins: Margins, level: float, *, progress: Progress = ignore_progress) -> VarBounds:
     """The lowest and the highest VaR of the sum that any copula can give with these margins.
 
@@ -92,6 +94,7 @@ def var_bounds(margins: Margins, level: float, *, progress: Progress = ignore_pr
     return VarBounds(best, worst, notes)
 
 
+@interruptible
 def worst_case_copula(
     margins: Margins,
     level: float,

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from copula_core.checkpoints import paced
 from copula_core.risk.bounds.profiles import QuantileProfile
 from copula_core.types import Array, Progress
 
@@ -62,7 +63,7 @@ class Rearrangement:
                 self._tables[profile] = np.column_stack([self._excess(profile, between), table]).ravel()
             tick()
         rows = np.empty((len(self.rows), 2 * size), dtype=np.int32)
-        for finer, coarser in zip(rows, self.rows, strict=True):
+        for finer, coarser in paced(zip(rows, self.rows, strict=True)):
             finer[::2] = 2 * coarser + self._rng.integers(2, size=size, dtype=np.int32)
             finer[1::2] = finer[::2] ^ 1
         self.rows = rows
@@ -78,7 +79,7 @@ class Rearrangement:
         sums, positions = self._sums(whole), np.arange(size)
         for _ in range(_MOST_SWEEPS):
             before = self._floor + unit * float(sums.min() // size)
-            for risk, profile in enumerate(self._profiles):
+            for risk, profile in paced(enumerate(self._profiles)):
                 rows = self.rows[risk].astype(np.intp)
                 others = sums.take(rows, mode="wrap") - whole[profile] + positions
                 others.sort()

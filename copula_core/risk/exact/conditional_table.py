@@ -6,6 +6,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebpts2, chebvander
 from scipy.special import expit, logit
 
+from copula_core.checkpoints import paced
 from copula_core.types import Array
 
 _DEGREE = 15
@@ -38,7 +39,7 @@ class ConditionalTable:
         panels = np.searchsorted(_EDGES[1:-1], logits)
         places = (logits - _CENTRES[panels]) / _HALVES[panels]
         values = np.empty(len(u))
-        for start in range(0, len(u), _POINTS_AT_ONCE):
+        for start in paced(range(0, len(u), _POINTS_AT_ONCE)):
             part = slice(start, start + _POINTS_AT_ONCE)
             across, up = chebvander(places[:, part].clip(-1, 1), _DEGREE)
             series = self._coefficients[panels[0, part], panels[1, part]]

@@ -11,6 +11,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from copula_core.checkpoints import Workers
 from copula_core.types import Progress
 
 BLOCK_SCENARIOS = 65_536
@@ -58,16 +59,16 @@ def batches(blocks: Sequence[Block]) -> list[Sequence[Block]]:
 def map_blocks(
     work: Callable[[Task], Result], blocks: Sequence[Task], executor: Executor | None, progress: Progress
 ) -> Iterator[Result]:
-    """`work` for each block, in order. Only a few blocks are queued at a time, so cancelling is prompt."""
+    """`work` for each block, in order. Only a few blocks are queued at a time, so few results wait in memory."""
     with ExitStack() as stack:
         if executor is None:
             executor = stack.enter_context(ThreadPoolExecutor(min(len(blocks), os.cpu_count() or 1)))
+        workers = stack.enter_context(Workers(executor))
         queued: deque[Future[Result]] = deque()
-        stack.callback(lambda: [future.cancel() for future in queued])
         for finished in range(len(blocks)):
             # A cluster says how many threads it has; each needs a block in hand and one waiting.
             in_flight = max(_BLOCKS_IN_FLIGHT, 2 * getattr(executor, "threads", 0))
             for block in blocks[finished + len(queued) : finished + in_flight]:
-                queued.append(executor.submit(work, block))
-            yield queued.popleft().result()
+                queued.append(workers.submit(work, block))
+            yield workers.result(queued.popleft())
             progress((finished + 1) / len(blocks))

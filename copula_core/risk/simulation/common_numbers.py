@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse, special
 
+from copula_core.checkpoints import paced
 from copula_core.copulas import Copula
 from copula_core.types import Array
 
@@ -44,7 +45,7 @@ def _locate(u: Array) -> tuple[Any, Array]:
 def look_up(tables: Array, u: Array) -> Array:
     """The losses at the uniforms `u`, which have a row per risk."""
     losses = np.empty(u.shape)
-    for risk, table in enumerate(tables):
+    for risk, table in paced(enumerate(tables)):
         node, share = _locate(u[risk])
         losses[risk] = table[node] + share * np.diff(table)[node]
     return losses
@@ -104,7 +105,7 @@ class CommonNumbers:
         """
         pieces = math.ceil(self.scenarios * copula.dim / _VALUES_AT_ONCE)
         size = self.scenarios // pieces
-        for piece in range(pieces):
+        for piece in paced(range(pieces)):
             rng = _InvertingGenerator(np.random.SFC64([self.seed, piece]))
             order = np.argsort(copula.sample(size, rng).T, axis=1)
             u = np.empty(order.shape)

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from copula_core import notebook
+from copula_core.checkpoints import interruptible
 from copula_core.errors import InputError
 from copula_core.formatting import format_number, format_roughly, listing, local, rounded
 from copula_core.notes import Note, merged
@@ -272,6 +273,7 @@ def level_of(study: Study, level: float | None) -> float:
     return level or max(study.levels)
 
 
+@interruptible
 def answer_study(
     study: StudyLike, context: Context | None = None, *, level: float | None = None, interval: bool = True
 ) -> Answer:

@@ -1,5 +1,6 @@
 """Fitting and running a study: the risk of the sum under each of its models."""
 
+from copula_core.checkpoints import interruptible
 from copula_core.notes import texts
 from copula_core.study.context import Context
 from copula_core.study.document import Study
@@ -11,6 +12,7 @@ from copula_core.study.stages.sums import ModelResult
 __all__ = ["Comparison", "ModelResult", "fit_study", "run_study"]
 
 
+@interruptible
 def fit_study(study: StudyLike, context: Context | None = None) -> tuple[Study, list[str]]:
     """The study with every fit carried out, and notes on those that failed. Stored results are kept.
 
@@ -26,6 +28,7 @@ def fit_study(study: StudyLike, context: Context | None = None) -> tuple[Study, 
     return run.fitted, list(texts(run.models.notes))
 
 
+@interruptible
 def run_study(study: StudyLike, context: Context | None = None) -> Comparison:
     """Fit what is still open, then compare the models with each other, independence and comonotonicity.
 

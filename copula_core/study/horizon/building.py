@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import sparse, special
 
+from copula_core.checkpoints import paced
 from copula_core.copulas.correlation import principal_factor
 from copula_core.study.horizon.event_pool import EventPool
 from copula_core.study.horizon.frequencies import Frequencies
@@ -24,7 +25,7 @@ def build_totals(pool: EventPool, frequencies: Frequencies, periods: int, rng: n
     if frequencies.is_fixed:
         return levels * _fixed_number(large, small, round(frequencies.rates[0]), periods, rng)
     totals = _many_small(small, levels, rng)
-    for risk in np.unique(large.driver):
+    for risk in paced(np.unique(large.driver)):
         own = large.driver == risk
         counts = rng.poisson(large.rates[own].sum() * levels[:, risk])
         totals += _drawn(large.losses[own], large.rates[own], counts, rng)
@@ -33,7 +34,7 @@ def build_totals(pool: EventPool, frequencies: Frequencies, periods: int, rng: n
 
 def _draw_levels(frequencies: Frequencies, periods: int, rng: np.random.Generator) -> Array:
     levels = _normal(frequencies.correlation, periods, rng)
-    for risk, variance in enumerate(frequencies.variances):
+    for risk, variance in paced(enumerate(frequencies.variances)):
         table = (
             variance * special.gammainccinv(1 / variance, special.ndtr(-_SCORES)) if variance else _SCORES**0
         )

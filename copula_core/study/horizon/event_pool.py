@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from copula_core.checkpoints import paced
 from copula_core.study.horizon.events import Events
 from copula_core.types import Array
 
@@ -62,14 +63,14 @@ def event_pool(events: Events, sizes: Sequence[Sizes]) -> EventPool:
     tail_size = np.minimum(claims, np.maximum(_FEWEST_IN_TAIL, np.round(2 * np.sqrt(claims))))
     in_tail = lead < tail_size[leader]
     parts = [(ranks[~in_tail], np.ones((~in_tail).sum()), leader[~in_tail], lead[~in_tail])]
-    for risk in np.unique(leader[in_tail]):
+    for risk in paced(np.unique(leader[in_tail])):
         own = np.flatnonzero(in_tail & (leader == risk))
         slopes = _slopes(ranks, risk, tail_size[risk])
         parts.append(_extended(ranks[own].toarray(), risk, slopes, tail_size[risk]))
     pooled = sparse.vstack([part[0] for part in parts], format="csc")
     weights, leader, lead = (np.concatenate([part[place] for part in parts]) for place in (1, 2, 3))
     per_claim, driver = events.rates / claims.clip(min=1), leader.copy()
-    for risk in np.argsort(claims, kind="stable"):
+    for risk in paced(np.argsort(claims, kind="stable")):
         cells = slice(*pooled.indptr[risk : risk + 2])
         driver[pooled.indices[cells]] = risk
         pooled.data[cells] = sizes[risk](
@@ -83,7 +84,7 @@ def _slopes(ranks: sparse.csr_array, risk: int, tail_size: float) -> Array:
     own = ranks[:, [risk]].toarray().ravel()
     largest = ranks[np.flatnonzero((own > 0) & (own < 2 * tail_size))].toarray()
     slopes = np.zeros(largest.shape[1])
-    for other, column in enumerate(largest.T):
+    for other, column in paced(enumerate(largest.T)):
         if (hit := column > 0).sum() > 2:
             x, y = np.log(largest[hit, risk]), np.log(column[hit])
             slopes[other] = (x - x.mean()) @ y / (((x - x.mean()) ** 2).sum() + _PRIOR_EVENTS)

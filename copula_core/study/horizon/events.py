@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse
 
+from copula_core.checkpoints import paced
 from copula_core.errors import InputError
 from copula_core.formatting import count
 from copula_core.limits import MAX_CELLS
@@ -154,7 +155,7 @@ def _entries_of_rows(data: Dataset, table: Array, counts: np.ndarray) -> Entries
 def listed_entries(claims: Claims, risks: tuple[Risk, ...]) -> Entries:
     """The claims as losses. Those of one event and line are added up, and nil claims are left out."""
     parts = []
-    for index, risk in enumerate(risks):
+    for index, risk in paced(enumerate(risks)):
         if risk.column is None:
             continue
         if risk.column not in claims.lines:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.stats import chi2
 
+from copula_core.checkpoints import paced
 from copula_core.copulas.correlation import nearest_correlation
 from copula_core.errors import InputError
 from copula_core.study.document import Risk
@@ -71,7 +72,7 @@ def fit_frequencies(events: Events, risks: tuple[Risk, ...]) -> Frequencies:
     totals, chance = rows_and_chance(events) if events.per_period else _counts_and_chance(events)
     variances, correlation, p_value = _levels(totals, chance)
     counts: list[Spec] = []
-    for index, risk in enumerate(risks):
+    for index, risk in paced(enumerate(risks)):
         if events.per_period or not events.rates[index]:
             counts.append({"family": "binomial", "n": events.per_period or 1, "p": 1.0})
         else:

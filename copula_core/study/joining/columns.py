@@ -8,6 +8,7 @@ from pathlib import PurePath
 import numpy as np
 import pandas as pd
 
+from copula_core.checkpoints import interruptible
 from copula_core.copulas import Copula, make_copula
 from copula_core.errors import InputError
 from copula_core.formatting import count, format_level, listing, local
@@ -108,6 +109,7 @@ def coordinate_order(taken: Mapping[str, str], risks: Sequence[str]) -> list[str
     return sorted(taken, key=lambda column: risks.index(taken[column]))
 
 
+@interruptible
 def join(
     columns: pd.DataFrame,
     copula: Copula,
@@ -119,6 +121,7 @@ def join(
     return reorder(columns[list(order)], copula, seed, progress=progress)[list(columns)]
 
 
+@interruptible
 def compare_orders(
     columns: pd.DataFrame,
     joined: pd.DataFrame,

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from copula_core.checkpoints import interruptible
 from copula_core.errors import InputError
 from copula_core.numerics.ordering import lowest_first
 from copula_core.study.context import Context
@@ -26,6 +27,7 @@ FIRST_ROUND, LEADER_ROUND, FULL_ROUND, SLOW_ROUND = 1, 2, 3, 4
 _FIRST_FITS = 5
 
 
+@interruptible
 def rank_models(study: StudyLike, context: Context | None = None, rounds: int = FULL_ROUND) -> ModelRanking:
     """Rank parametric, structured, constructed, nested, vine and data-driven copulas, and the study's own.
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from copula_core.checkpoints import interruptible
 from copula_core.copulas import Copula, make_copula
 from copula_core.copulas.worst_case import margins_tag
 from copula_core.errors import InputError
@@ -59,6 +60,7 @@ class BoundsReview:
         return cls(stored["names"], stored["tag"], stored["offset"], levels)
 
 
+@interruptible
 def review_bounds(study: Study, context: Context | None = None) -> BoundsReview:
     """The bounds on VaR and the worst-case copula at each of the study's levels."""
     if len(study.risks) < 2:

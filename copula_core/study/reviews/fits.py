@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from copula_core.checkpoints import interruptible
 from copula_core.errors import InputError
 from copula_core.inference import CopulaRanking, dependence_matrix
 from copula_core.margins import Margin, MarginRanking, make_margin, margin_cautions
@@ -91,6 +92,7 @@ class DependenceReview:
         )
 
 
+@interruptible
 def review_margins(study: Study, context: Context, level: float = 0.995) -> list[MarginReview]:
     """Each risk's margin beside the ranking of all families."""
     run, steps = Run(study, context.step(0, 2), until="margins"), len(study.risks)
@@ -126,6 +128,7 @@ def _matrix(rows: Array, measure: str) -> Array:
     return dependence_matrix(rows, measure) if len(rows) > 2 else np.full((rows.shape[1],) * 2, np.nan)
 
 
+@interruptible
 def review_dependence(study: Study, context: Context) -> DependenceReview:
     return dependence_review(Run(study, context.step(0, 2), until="margins"), context.step(1, 2))
 

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from copula_core.checkpoints import interruptible
 from copula_core.copulas import Copula, make_copula
 from copula_core.copulas.elliptical.correlated import Correlated
 from copula_core.errors import InputError
@@ -28,6 +29,7 @@ CORRELATION_STEP = 0.1
 _PLAIN = ("gaussian", "t")
 
 
+@interruptible
 def vary_assumptions(
     study: StudyLike,
     context: Context | None = None,

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.stats import rankdata
 
+from copula_core.checkpoints import paced
 from copula_core.copulas import Copula, make_copula
 from copula_core.copulas.linked import Linked
 from copula_core.formatting import listing
@@ -35,7 +36,7 @@ class Links:
         orders: dict[str, int] = {}
         coordinates: list[int | None] = []
         opposite = []
-        for risk, column in enumerate(rows.T):
+        for risk, column in paced(enumerate(rows.T)):
             if np.ptp(column) == 0:
                 coordinates.append(None)
             elif (reverse := fingerprint(rankdata(-column))) in orders:

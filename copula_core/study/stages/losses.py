@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from copula_core.checkpoints import paced
 from copula_core.errors import InputError
 from copula_core.margins.incomplete.kaplan_meier import Mask
 from copula_core.study.dataset import Dataset
@@ -44,7 +45,7 @@ class Losses:
     def of(cls, study: Study) -> "Losses":
         table = np.full((0 if study.data is None else len(study.data), len(study.risks)), np.nan, order="F")
         calendar = calendar_of(study)
-        for index, risk in enumerate(study.risks):
+        for index, risk in paced(enumerate(study.risks)):
             if study.data is not None and risk.column is not None:
                 table[:, index] = _column_as_losses(study.data, risk, calendar)
         basis, days = basis_of(study, study.horizon), None if study.data is None else study.data.days
@@ -111,7 +112,7 @@ class Losses:
     def lower_bounds(self) -> Mask | None:
         """The cells of `complete_rows` that limits keep below the loss from the ground up; None if there are none."""
         cells = np.zeros(self.table.shape, dtype=bool)
-        for index in range(len(self.risks)):
+        for index in paced(range(len(self.risks))):
             if (marks := self.marks(index)) is None or marks.bounds is None:
                 continue
             if self.events is None:

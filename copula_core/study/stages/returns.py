@@ -6,6 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
+from copula_core.checkpoints import paced
 from copula_core.study.dataset import Dataset
 from copula_core.study.document import Risk, Study
 from copula_core.tables.dates import Days
@@ -69,7 +70,7 @@ def _calendar(data: Dataset, days: Days, columns: list[str]) -> Calendar:
     rows = time_order(days)
     days = days[rows]
     is_holiday, has_price = np.zeros((2, len(rows)), bool)
-    for column in columns:
+    for column in paced(columns):
         given = ~np.isnan(data.column(column)[rows])
         is_holiday |= _holidays(given, days)
         has_price |= given

@@ -6,7 +6,7 @@ from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
-from scipy.stats import chi2, rankdata
+from scipy.stats import chi2
 
 from copula_core.copulas import Copula, make_copula
 from copula_core.errors import InputError
@@ -17,6 +17,7 @@ from copula_core.inference.joint_tail import CLEAR_EXCESS, joint_tail_excess
 from copula_core.inference.likelihood.held_out import Folds
 from copula_core.inference.likelihood.sample import Sample
 from copula_core.inference.misfit import leaves_a_pattern
+from copula_core.numerics.ranks import column_ranks
 from copula_core.risk.backtest import SIGNIFICANCE
 from copula_core.study.context import Context
 from copula_core.study.document import CopulaChoice, Model
@@ -183,5 +184,5 @@ class Scorer:
 
     def _are_own_ranks(self, ranks: list[list[float]]) -> bool:
         """Whether a typed copula is built from these very rows, as after a fitted one was edited."""
-        own, typed = rankdata(self._observations.sample.u, axis=0), rankdata(ranks, axis=0)
+        own, typed = column_ranks(self._observations.sample.u), column_ranks(ranks)
         return np.array_equal(own[np.lexsort(own.T)], typed[np.lexsort(typed.T)])

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from copula_core.checkpoints import paced
 from copula_core.copulas.base import Copula
 from copula_core.copulas.latent.sampler import LatentSampler
 from copula_core.copulas.partitions.diagonal.series import DiagonalSeries
@@ -138,7 +139,7 @@ class DiagonalCopula(PartitionFamily):
     def _inverse_rosenblatt(self, levels: Array) -> Array:
         u = levels.copy(order="F")
         u[:, 1] = self._conditional_ppf(u[:, 0], levels[:, 1])
-        for k in range(2, self.dim):
+        for k in paced(range(2, self.dim)):
             u[:, k] = self._series.conditional_ppf(u[:, : k + 1])
         return u
 

@@ -13,6 +13,7 @@ import numpy as np
 from scipy import special
 from scipy.interpolate import make_interp_spline
 
+from copula_core.checkpoints import paced
 from copula_core.copulas.partitions.bases import Basis
 from copula_core.numerics.unit_interval import invert_cdfs
 from copula_core.types import Array
@@ -64,7 +65,7 @@ class DiagonalSeries(ABC):
             low, high = self._window(self.position(np.log(u.min(axis=1, keepdims=True)))[0], 1)
             i, terms = _summation_rule(low, high)
             terms *= self.basis.weight(i)
-            for column in u.T:
+            for column in paced(u.T):
                 terms = self._times_cdf(terms, i, column)
             return self.basis.edge(low) + terms.sum(axis=1)
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from copula_core.checkpoints import paced
 from copula_core.copulas.partitions.bases import Basis
 from copula_core.copulas.partitions.driven.axis import CoordinateLaws, Indices, runs
 from copula_core.copulas.partitions.driven.mixture import ProductMixture
@@ -33,7 +34,7 @@ class TooManyComponentsError(InputError):
 def rook_mixture(ranks: Ranks, bases: Sequence[Basis], parts: int = 1) -> ProductMixture:
     """A component for each observation, or for each of `parts` boxes along its diagonal."""
     axes, laws = [], np.empty((ranks.dim, ranks.n * parts), np.int32)
-    for k, basis in enumerate(bases):
+    for k, basis in paced(enumerate(bases)):
         width = np.repeat(ranks.high[k] - ranks.low[k], parts)
         low = parts * np.repeat(ranks.low[k], parts) + np.tile(np.arange(parts), ranks.n) * width
         axis, laws[k] = CoordinateLaws.of_intervals(basis, low, low + width, ranks.n * parts)
@@ -59,7 +60,7 @@ def comonotone_mixture(ranks: Ranks, bases: Sequence[Basis]) -> ProductMixture:
     room = min(_MOST_COMPONENTS, _MOST_CELLS // ranks.dim)
     owners: list[Indices] = [np.arange(len(counts))]
     cuts: list[Array] = [np.ones(len(counts))]
-    for basis, rest, width in zip(bases, rests, widths, strict=True):
+    for basis, rest, width in paced(zip(bases, rests, widths, strict=True)):
         for owner, cut in _cuts(basis, rest, width, ranks.n, room):
             owners.append(owner)
             cuts.append(cut)
@@ -71,7 +72,7 @@ def comonotone_mixture(ranks: Ranks, bases: Sequence[Basis]) -> ProductMixture:
     owner, start, end = _stretches(np.concatenate(owners), np.concatenate(cuts))
 
     reach = np.zeros(len(owner))
-    for basis, rest, width in zip(bases, rests, widths, strict=True):
+    for basis, rest, width in paced(zip(bases, rests, widths, strict=True)):
         if tail := basis.smooth_tail:
             near, far = rest[owner] + width[owner] * start, rest[owner] + width[owner] * end
             smooth = (basis.position((near + far) / 2, ranks.n) > tail.start) & (near > 0)
@@ -81,7 +82,7 @@ def comonotone_mixture(ranks: Ranks, bases: Sequence[Basis]) -> ProductMixture:
     owner = owner[stretch]
 
     axes, laws = [], np.empty((ranks.dim, len(s)), np.int32)
-    for k, basis in enumerate(bases):
+    for k, basis in paced(enumerate(bases)):
         place = basis.position(rests[k, owner] + widths[k, owner] * s, ranks.n)
         index = np.minimum(np.floor(place), basis.size - 1)
         if tail := basis.smooth_tail:

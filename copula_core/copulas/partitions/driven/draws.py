@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from copula_core.checkpoints import Workers, paced
 from copula_core.copulas.latent.sampler import LatentSampler
 from copula_core.copulas.partitions.bases import Basis
 from copula_core.copulas.partitions.driven.driver import Observations
@@ -61,7 +62,7 @@ class DrivenSampler:
         for basis, alike in itertools.groupby(range(len(u)), self._bases.__getitem__):
             columns = list(alike)
             starts = itertools.product(range(0, len(columns), together), range(0, n, _DRAWS_AT_ONCE))
-            for first, start in starts:
+            for first, start in paced(starts):
                 group, part = columns[first : first + together], slice(start, start + _DRAWS_AT_ONCE)
                 w = None if within is None else within[part]
                 indices = np.concatenate([self._indices(k, rows[part], w, rng) for k in group])
@@ -76,14 +77,14 @@ class DrivenSampler:
         def fill(k: int) -> None:
             own = np.random.Generator(np.random.SFC64(seeds[k]))
             with np.errstate(**errors):
-                for start in range(0, len(rows), size):
+                for start in paced(range(0, len(rows), size)):
                     part = slice(start, start + size)
                     indices = self._indices(k, rows[part], None if within is None else within[part], own)
                     u[k, part] = self._bases[k].sample_many(indices, own)
 
         fill(0)  # It builds the table that the threads share.
-        with ThreadPoolExecutor(os.cpu_count()) as pool:
-            list(pool.map(fill, range(1, len(u))))
+        with ThreadPoolExecutor(os.cpu_count()) as pool, Workers(pool) as workers:
+            workers.map(fill, range(1, len(u)))
 
     def _fixed_indices(self, k: int) -> Any:
         """The index of each observation, or None if one of them straddles two cells."""

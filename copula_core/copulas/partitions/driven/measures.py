@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from copula_core.checkpoints import paced
 from copula_core.copulas.partitions.driven.axis import CoordinateLaws, Indices
 from copula_core.copulas.partitions.driven.mixture import ProductMixture
 from copula_core.errors import InputError
@@ -29,7 +30,7 @@ def kendall_matrix(mixture: ProductMixture) -> Array:
     # Coordinates without ties have the same laws, and share the work.
     known: dict[Any, Signs] = {}
     signs, room = [], _MOST_CELLS
-    for axis in mixture.axes:
+    for axis in paced(mixture.axes):
         key = axis.basis, axis.first.tobytes(), axis.head.tobytes(), axis.foot.tobytes()
         if key not in known:
             known[key], cells = _signs(axis, room)
@@ -46,7 +47,7 @@ def kendall_matrix(mixture: ProductMixture) -> Array:
 def _kendall_by_tables(mixture: ProductMixture, signs: list[Signs]) -> Array:
     whole = {sign: sign(np.arange(axis.size)) for sign, axis in zip(signs, mixture.axes, strict=True)}
     matrix = np.zeros((mixture.dim, mixture.dim))
-    for i, j in itertools.combinations(range(mixture.dim), 2):
+    for i, j in paced(itertools.combinations(range(mixture.dim), 2)):
         first, second = whole[signs[i]], whole[signs[j]]
         cells = mixture.laws[i] * len(second) + mixture.laws[j]
         table = np.bincount(cells, mixture.weights, len(first) * len(second)).reshape(len(first), -1)
@@ -58,13 +59,13 @@ def _kendall_by_components(mixture: ProductMixture, signs: list[Signs]) -> Array
     count, roots = len(mixture.weights), np.sqrt(mixture.weights)
     matrix = np.zeros((mixture.dim, mixture.dim))
     height = max(1, min(_CELLS_AT_ONCE // (count * mixture.dim), count // 8))
-    for start in range(0, count, height):
+    for start in paced(range(0, count, height)):
         rows = slice(start, start + height)
         # By symmetry the later components count twice, and the earlier ones not at all.
         scale = np.outer(roots[rows], roots[start:])
         scale[:, height:] *= np.sqrt(2)
         block = np.empty((mixture.dim, *scale.shape))
-        for part, sign, laws in zip(block, signs, mixture.laws, strict=True):
+        for part, sign, laws in paced(zip(block, signs, mixture.laws, strict=True)):
             np.multiply(sign(laws[rows]).take(laws[start:], axis=1), scale, out=part)
         flat = block.reshape(mixture.dim, -1)
         matrix += flat @ flat.T
@@ -92,7 +93,9 @@ def _signs(axis: CoordinateLaws, room: int) -> tuple[Signs, int]:
                 "parameter or one pair of risks."
             )
         masses, cdfs = np.empty((2, axis.size, len(nodes)))
-        for part in np.array_split(np.arange(len(nodes)), 1 + axis.cost * len(nodes) // _CELLS_AT_ONCE):
+        for part in paced(
+            np.array_split(np.arange(len(nodes)), 1 + axis.cost * len(nodes) // _CELLS_AT_ONCE)
+        ):
             masses[:, part] = np.exp(axis.log_density(nodes[part]).clip(-100)) * weights[part]
             cdfs[:, part] = 2 * axis.cdf(nodes[part]) - 1
 

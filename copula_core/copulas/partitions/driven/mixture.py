@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from copula_core.checkpoints import paced
 from copula_core.copulas.partitions.driven.axis import CoordinateLaws, Indices
 from copula_core.numerics.unit_interval import invert_cdfs
 from copula_core.types import Array
@@ -24,7 +25,7 @@ class ProductMixture:
         self.axes, self.dim = axes, len(axes)
         # Equal components are merged, so a coarse partition costs little however many observations it has.
         key, distinct = np.zeros(len(weights), np.int64), np.arange(len(weights))
-        for axis, row in zip(axes, laws, strict=True):
+        for axis, row in paced(zip(axes, laws, strict=True)):
             _, distinct, key = np.unique(key * axis.size + row, return_index=True, return_inverse=True)
             if len(distinct) == len(weights):
                 break
@@ -112,7 +113,7 @@ class ProductMixture:
 
     def _product_cdf(self, u: Array) -> Array:
         product = np.ones((len(self.weights), len(u)))
-        for axis, laws, column in zip(self.axes, self.laws, u.T, strict=True):
+        for axis, laws, column in paced(zip(self.axes, self.laws, u.T, strict=True)):
             if (column < 1).any():
                 product *= axis.cdf(column)[laws]
         return self.weights @ product
@@ -126,7 +127,7 @@ class ProductMixture:
         coefficients = np.zeros((len(self.weights), self.dim + 1))
         coefficients[:, -1] = np.log(self.weights)
         left_over: list[Indices | None] = []
-        for k, (axis, laws) in enumerate(zip(self.axes, self.laws, strict=True)):
+        for k, (axis, laws) in paced(enumerate(zip(self.axes, self.laws, strict=True))):
             single = axis.single[laws]
             if axis.basis.is_exponential and single.mean() > 0.5:
                 coefficients[:, k] = axis.first[laws] * single
@@ -140,7 +141,7 @@ class ProductMixture:
         coefficients, left_over = self._linear_part
         thetas = [axis.basis.natural_parameter(x)[0] for axis, x in zip(self.axes, u.T, strict=True)]
         logs, common = coefficients @ np.array([*thetas, np.ones(len(u))]), np.zeros(len(u))
-        for axis, laws, rest, x in zip(self.axes, self.laws, left_over, u.T, strict=True):
+        for axis, laws, rest, x in paced(zip(self.axes, self.laws, left_over, u.T, strict=True)):
             if rest is None:
                 logs += axis.log_density(x)[laws]
                 continue
@@ -167,7 +168,7 @@ class ProductMixture:
             return
         count = len(self.weights)
         logs = np.repeat(np.log(self.weights)[:, None], len(u), axis=1)
-        for k in range(1, self.dim):
+        for k in paced(range(1, self.dim)):
             updated = logs + self.axes[k - 1].log_density(u[:, k - 1])[self.laws[k - 1]]
             peak = updated.max(axis=0)
             # Off the support any conditional law is valid, so an impossible coordinate is passed over.
@@ -180,13 +181,13 @@ class ProductMixture:
 
     def _levels(self, points: Array) -> Array:
         levels = points[:, :, 1].copy()
-        for k, chances in enumerate(self._chances(points[:, :, 0]), 1):
+        for k, chances in paced(enumerate(self._chances(points[:, :, 0]), 1)):
             levels[:, k] = _mixed_cdf(self.axes[k], chances, levels[:, k])
         return levels
 
     def _quantiles(self, levels: Array) -> Array:
         u = levels.copy()
-        for k, chances in enumerate(self._chances(u), 1):
+        for k, chances in paced(enumerate(self._chances(u), 1)):
             u[:, k] = _mixed_ppf(self.axes[k], chances, levels[:, k])
         return u
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from copula_core.checkpoints import paced
 from copula_core.errors import InputError
 from copula_core.types import Array
 
@@ -27,7 +28,7 @@ class Ranks:
     def _of_table(cls, table: Array) -> "Ranks":
         n, dim = table.shape
         low, high = np.empty((2, dim, n), np.intp)
-        for k, column in enumerate(np.ascontiguousarray(table.T)):
+        for k, column in paced(enumerate(np.ascontiguousarray(table.T))):
             # Ranks, the usual input, are counted without a sort.
             is_ranked = column.min() >= 0 and column.max() <= n and (np.rint(2 * column) == 2 * column).all()
             keys = (2 * column).astype(np.intp) if is_ranked else np.unique(column, return_inverse=True)[1]

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.special import logsumexp
 
+from copula_core.checkpoints import paced
 from copula_core.copulas import checks
 from copula_core.copulas.base import Copula
 from copula_core.copulas.latent.sampler import LatentSampler
@@ -51,7 +52,9 @@ def log_contract(table: Array, functions: Sequence[Callable[[Any, Array], Array]
     result = np.log(total) + scale
     if (lost := np.flatnonzero(total < _UNDERFLOW)).size:
         cells = np.nonzero(table)
-        for rows in np.array_split(lost, min(len(lost), 1 + len(lost) * len(cells[0]) // _CHUNK_VALUES)):
+        for rows in paced(
+            np.array_split(lost, min(len(lost), 1 + len(lost) * len(cells[0]) // _CHUNK_VALUES))
+        ):
             terms = sum(
                 by_index(function, side, column)[:, i]
                 for function, side, column, i in zip(functions, table.shape, u[rows].T, cells, strict=True)

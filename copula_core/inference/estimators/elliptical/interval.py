@@ -6,6 +6,7 @@ from functools import cache
 
 import numpy as np
 
+from copula_core.checkpoints import paced
 from copula_core.formatting import local
 from copula_core.inference.estimators.elliptical.cells import EllipticalCells, LatentCells
 from copula_core.inference.estimators.elliptical.continuous import (
@@ -106,7 +107,7 @@ class _Estimator:
         # From further out, a pair could be stranded where the last df left its likelihood flat.
         z = np.where(np.abs(self.z) < _LARGEST_Z, self.z, np.arctanh(self.scored))
         reach, last = np.full(len(z), _LONGEST_MOVE), np.zeros(len(z))
-        for _ in range(_NEWTON_STEPS):
+        for _ in paced(range(_NEWTON_STEPS)):
             down, here, up = (self._by_pair(latent, z + shift) for shift in (-_STEP, 0, _STEP))
             slope, curvature = (up - down) / (2 * _STEP), (2 * here - up - down) / _STEP**2
             reach = np.where(slope * last < 0, reach / 2, reach)

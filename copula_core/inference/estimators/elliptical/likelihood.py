@@ -11,6 +11,7 @@ from numpy.polynomial.chebyshev import chebpts1, chebval, chebvander
 from numpy.typing import NDArray
 from scipy.special import gammaln, ndtr, ndtri, stdtrit
 
+from copula_core.checkpoints import paced
 from copula_core.types import Array
 
 SINGULAR = 1e-7  # A correlation matrix with an eigenvalue below this is treated as singular.
@@ -162,7 +163,7 @@ class CorrelationLikelihood:
     def maximised(self) -> "CorrelationLikelihood":
         """Climb from here to the best correlation matrix by damped Newton steps."""
         current = self
-        for _ in range(_NEWTON_STEPS):
+        for _ in paced(range(_NEWTON_STEPS)):
             better = current._newton_step() if math.isfinite(current.total) else None
             if better is None:
                 break
@@ -177,7 +178,7 @@ class CorrelationLikelihood:
         if step @ gradient < _CONVERGED:
             return None
         change = symmetric(step, len(self.corr), diagonal=0.0)
-        for halvings in range(_HALVINGS):
+        for halvings in paced(range(_HALVINGS)):
             corr = self.corr + change / 2**halvings
             if np.linalg.eigvalsh(corr)[0] > SINGULAR / 2:
                 trial = CorrelationLikelihood(self.latent, corr)

@@ -10,6 +10,7 @@ from numpy.polynomial.polynomial import polyder, polyval
 from scipy.special import ndtri
 from scipy.stats import norm
 
+from copula_core.checkpoints import paced
 from copula_core.types import Array
 
 _TERMS = 80
@@ -24,7 +25,7 @@ def score_correlations(u: Array, limit: float) -> tuple[Array, Array]:
     series = coefficients[:, pairs[0]] * coefficients[:, pairs[1]]
     observed = (z.T @ z / n)[pairs]
     rho = np.zeros(len(observed))
-    for halvings in range(1, _BISECTIONS + 1):
+    for halvings in paced(range(1, _BISECTIONS + 1)):
         rho += np.sign(observed - polyval(rho, series, tensor=False)) * limit / 2**halvings
 
     # A row's influence on a correlation r is xy − r(x² + y²)/2.
@@ -46,7 +47,7 @@ def _scored(column: Array) -> tuple[Array, Array]:
     jumps = np.diff(scores) * heights
     coefficients = np.zeros(_TERMS)
     previous, hermite = np.zeros_like(cuts), np.ones_like(cuts)
-    for k in range(1, _TERMS):
+    for k in paced(range(1, _TERMS)):
         coefficients[k] = jumps @ hermite / np.sqrt(k)
         previous, hermite = hermite, (cuts * hermite - np.sqrt(k - 1) * previous) / np.sqrt(k)
     return scores[block], coefficients

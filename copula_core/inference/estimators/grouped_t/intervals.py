@@ -4,6 +4,7 @@ import numpy as np
 from scipy.linalg import block_diag
 from scipy.special import ndtr
 
+from copula_core.checkpoints import paced
 from copula_core.copulas.grouped_t import log_t_density
 from copula_core.copulas.grouped_t.divisors import log_normal_density, rule
 from copula_core.inference.estimators.grouped_t.spreads import Spreads
@@ -102,7 +103,7 @@ class IntervalLikelihood:
         rho = np.tanh(point[self._count :] + shift[2])[self._paired.cells.pair]
         mass, margins = np.empty(len(rho)), self._log_size.copy()
         for wide_sides, cells in enumerate(self._kinds):
-            for rows in np.array_split(cells, 1 + len(cells) // _BLOCK_CELLS):
+            for rows in paced(np.array_split(cells, 1 + len(cells) // _BLOCK_CELLS)):
                 divisors = first[self._risks[rows, 0]], second[self._risks[rows, 1]]
                 given = _given_the_uniform(
                     wide_sides, x[:, rows, None], y[:, rows, None], *divisors, rho[rows, None]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize, special
 
+from copula_core.checkpoints import paced, with_checkpoint
 from copula_core.copulas.grouped_t import log_t_density
 from copula_core.copulas.grouped_t.divisors import rule
 from copula_core.inference.estimators.grouped_t.spreads import Estimate, Spreads
@@ -48,7 +49,7 @@ class PointLikelihood:
         total, scatter = 0.0, np.zeros((dim, dim))
         by_spread, by_first_pair = np.empty_like(x), np.empty(len(x))
         size = max(_BLOCK_VALUES // max(products.shape), 16)
-        for rows in (slice(start, start + size) for start in range(0, len(x), size)):
+        for rows in paced(slice(start, start + size) for start in range(0, len(x), size)):
             pairs = x[rows, :, None] * x[rows, None, :]
             terms = pairs.reshape(len(pairs), -1) @ form + log_weights
             peak = terms.max(axis=1, keepdims=True)
@@ -95,7 +96,9 @@ class PointLikelihood:
             return corr, free
         start = np.append(free / unit, np.zeros(len(lower[0])))
         options = {"maxiter": _MOST_ITERATIONS, "ftol": _GAIN, "gtol": 1e-3}
-        best = optimize.minimize(loss, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options).x
+        best = optimize.minimize(
+            with_checkpoint(loss), start, jac=True, method="L-BFGS-B", bounds=bounds, options=options
+        ).x
         rows = unpacked(best)[0]
         return (rows @ rows.T if moves_matrix else corr), unit * best[:count]
 

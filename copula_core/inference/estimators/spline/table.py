@@ -5,6 +5,7 @@ from functools import reduce
 
 import numpy as np
 
+from copula_core.checkpoints import paced
 from copula_core.errors import InputError
 from copula_core.types import Array
 
@@ -24,7 +25,7 @@ def most_likely_table(densities: Sequence[Array], sums: Sequence[Array], toleran
     problem = _Problem(densities, sums)
     table = problem.independence
     value, counts = problem.expect(table)
-    for _ in range(_MOST_CYCLES):
+    for _ in paced(range(_MOST_CYCLES)):
         before = value
         table, value, counts = _cycle(problem, table, counts)
         if value - before < tolerance:
@@ -76,7 +77,7 @@ class _Problem:
         It is counts/price, where a cell's price is the sum of the Lagrange multipliers of its slices.
         Newton's method finds those, starting from the last step's.
         """
-        for _ in range(_MOST_NEWTON_STEPS):
+        for _ in paced(range(_MOST_NEWTON_STEPS)):
             table = counts / self._prices
             excess = self._slices @ table - self._sums
             if np.abs(excess).max() < _SUM_TOLERANCE:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from copula_core.checkpoints import paced
 from copula_core.copulas import COPULA_FAMILIES, make_copula
 from copula_core.copulas.vine.trees import RICHER_PAIR_FAMILIES
 from copula_core.errors import InputError
@@ -108,7 +109,7 @@ def _fitted_edges(
     edges = []
     for tree in range(trees):
         following: Conditionals = {}
-        for link in links_of(tree, known):
+        for link in paced(links_of(tree, known)):
             first, second = known[link.first, link.given], known[link.second, link.given]
             fit = fit_pair(first, second, link.tau, by_tau, richer)
             edges.append((link, fit))

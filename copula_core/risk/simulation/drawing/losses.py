@@ -8,6 +8,7 @@ from functools import cache, lru_cache
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from copula_core.checkpoints import holding
 from copula_core.copulas.latent.sampler import Axis, Simulable
 from copula_core.margins import Margin
 from copula_core.numerics.sobol.points import uniform_pieces
@@ -61,7 +62,7 @@ class LossModel:
 
     def __init__(self, margins: Sequence[Margin], copula: Simulable, scenarios: int) -> None:
         self.sampler = copula.latent_sampler()
-        with _building:
+        with holding(_building):
             self.maps = _loss_maps(tuple(margins), self.sampler.axes, scenarios >= _FEWEST_FOR_TABLES)
 
     def blas_limit(self) -> AbstractContextManager[None]:

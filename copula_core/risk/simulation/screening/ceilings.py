@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from copula_core.checkpoints import paced
 from copula_core.copulas.latent.bounds import Cells, Singles
 from copula_core.copulas.latent.sampler import LatentSampler
 from copula_core.copulas.latent.variables import Latent
@@ -71,7 +72,7 @@ class Ceilings:
         medians, self._unit = _medians_and_spread(tuple(margins))
         self._centre = float(medians.sum())
         self._steps, losses = np.empty((len(margins), _STEPS), np.float32), np.empty(_STEPS)
-        for risk, (margin, axis) in enumerate(zip(margins, axes, strict=True)):
+        for risk, (margin, axis) in paced(enumerate(zip(margins, axes, strict=True))):
             # A step takes the loss a whole step beyond its middle: half for its width, and half against rounding.
             x = stairs[risk].middles
             model.maps[risk].fill(x[2:] if axis.latent.rises != axis.reflected else x[:-2], losses)
@@ -88,7 +89,7 @@ class Ceilings:
         piece = 2 ** (_CELLS_AT_ONCE // risks).bit_length() // 2
         rows = max(inputs, risks)
         with borrowed((rows + risks) * min(piece, len(totals))) as memory, self.model.blas_limit():
-            for start in range(0, len(totals), piece):
+            for start in paced(range(0, len(totals), piece)):
                 n = min(piece, len(totals) - start)
                 cells = memory[: rows * n].view(np.int64).reshape(rows, n)
                 places, spare = memory[rows * n : (rows + risks) * n].view(np.float32).reshape(2, risks, n)

@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from copula_core.checkpoints import holding
 from copula_core.copulas import Copula
 from copula_core.copulas.latent.bounds import Singles
 from copula_core.errors import InputError
@@ -69,7 +70,7 @@ class Screen:
 
     def find(self, requests: Sequence[TailRequest]) -> list[TailScenarios | None]:
         """The scenarios that each request needs, or None for a block that has to be worked out in full."""
-        with _building:
+        with holding(_building):
             ceilings, allowances = _prepared(self) or (None, None)
         found: dict[Block, TailScenarios] = {}
         if ceilings and allowances:

@@ -1,8 +1,8 @@
 """Random numbers for errors that go together."""
 
 import numpy as np
-from scipy import stats
 
+from copula_core.numerics.ranks import column_ranks
 from copula_core.types import Array
 
 # Keeps these random numbers apart from those of the scenarios.
@@ -32,4 +32,4 @@ def normal_scores(correlation: Array, draws: int, rng: np.random.Generator) -> A
 
 def stratified(scores: Array) -> Array:
     """An even grid of probabilities, in the order of each column of `scores`."""
-    return np.asarray((stats.rankdata(scores, axis=0) - 0.5) / len(scores))
+    return np.asarray((column_ranks(scores) - 0.5) / len(scores))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special, stats
+from scipy import special
 
 from copula_core.errors import InputError
 from copula_core.margins import Margin
@@ -14,6 +14,7 @@ from copula_core.margins.compound import Compound
 from copula_core.margins.incomplete.kaplan_meier import Mask
 from copula_core.margins.layered.payout import Payout
 from copula_core.margins.posterior import draw_margins
+from copula_core.numerics.ranks import column_ranks
 from copula_core.risk.simulation.common_numbers import GRID, CommonNumbers, table_means
 from copula_core.study.stages.estimation.count_error import CountDraws
 from copula_core.study.stages.estimation.coupling import normal_scores, stream
@@ -184,7 +185,7 @@ def _paid(payout: Payout, draws: Array, means: Array) -> tuple[Array, Array]:
 
 def _score_correlation(table: Array) -> Array:
     """The correlations of the normal scores, which fall with the share of rows that two risks do not share."""
-    ranks = stats.rankdata(table, axis=0, nan_policy="omit")
+    ranks = column_ranks(table, nan_policy="omit")
     is_seen = ~np.isnan(table)
     scores = np.where(is_seen, special.ndtri(ranks / (is_seen.sum(axis=0) + 1)), 0)
     scores -= is_seen * scores.sum(axis=0) / is_seen.sum(axis=0).clip(min=1)

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import special
 
+from copula_core.checkpoints import paced
 from copula_core.copulas import Copula
 from copula_core.copulas.linked import Linked
 from copula_core.types import Array
@@ -27,7 +28,7 @@ class Reordering:
     def totals(self, factor: float) -> Array:
         """With the scores' distances from their weighted mean multiplied by `factor`."""
         common, totals = self.weights @ self.scores, self._unlinked.copy()
-        for own, signs in zip(self.scores, self.links.T, strict=True):
+        for own, signs in paced(zip(self.scores, self.links.T, strict=True)):
             order = np.argsort(common + factor * (own - common))
             for risk in np.flatnonzero(signs):
                 totals[order] += self._ordered[risk, :: signs[risk]]

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from copula_core.checkpoints import paced
 from copula_core.copulas import Copula
 from copula_core.risk.simulation.common_numbers import CommonNumbers, TailSample, look_up, table_means
 from copula_core.study.stages.estimation.built_error import Strengths
@@ -174,7 +175,7 @@ def _copula_ends(
 
     def totals_under(copula: Copula) -> Array:
         pieces = []
-        for u in numbers.uniforms(copula):
+        for u in paced(numbers.uniforms(copula)):
             pieces.append(look_up(tables.fitted, u).sum(axis=0))
             still_working()
         return np.concatenate(pieces)
@@ -192,7 +193,7 @@ def _one_risk_at_a_time(
 ) -> dict[int, Figures]:
     totals, mean = sample.totals(tables.fitted[..., None]), table_means(tables.fitted)
     by_risk = {}
-    for risk in tables.drawn:
+    for risk in paced(tables.drawn):
         changes = np.array([tables.low[risk], tables.high[risk]]) - tables.fitted[risk]
         changed = totals + look_up(changes, sample.uniforms[[risk, risk]])
         means = mean + table_means(changes.T[None])

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special, stats
 
+from copula_core.checkpoints import paced
 from copula_core.margins.compound import Compound
 from copula_core.margins.compound.frequency import Frequency
 from copula_core.study.horizon.events import Events
@@ -51,7 +52,7 @@ def picked_claims(
 def size_correlation(events: Events) -> Array:
     """That of the claims' normal scores, which falls with the share of events that two risks do not share."""
     entries, scores = events.entries, np.zeros(len(events.entries))
-    for risk in np.unique(entries.risk):
+    for risk in paced(np.unique(entries.risk)):
         sizes = events.sizes(risk)
         own = special.ndtri(stats.rankdata(sizes) / (len(sizes) + 1))
         scores[entries.risk == risk] = own - own.mean()

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import special
 from scipy.stats import qmc
 
+from copula_core.checkpoints import paced
 from copula_core.risk.simulation.common_numbers import GRID
 from copula_core.types import Array
 
@@ -48,14 +49,14 @@ class _Scenarios(NamedTuple):
 def total_quantiles(claims: Array, counts: Counts) -> Array:
     """The totals at `GRID` from the claims at `CLAIM_GRID`. Both have a row per version."""
     scenarios, logits, quantiles = _scenarios(), special.logit(GRID), []
-    for start in range(0, len(claims), _VERSIONS_AT_ONCE):
+    for start in paced(range(0, len(claims), _VERSIONS_AT_ONCE)):
         rows = slice(start, start + _VERSIONS_AT_ONCE)
         levels = counts.multiples[rows, None] * _levels(counts.variances[rows], scenarios.level_logits)
         if counts.is_fixed:
             totals = levels * _fixed_number(claims[rows], round(counts.rate), scenarios)
         else:
             totals = _poisson_number(claims[rows], counts.rate * levels, scenarios)
-        for own in totals:
+        for own in paced(totals):
             order = np.argsort(own)
             weights = scenarios.weights[order]
             below, above = np.cumsum(weights) - weights / 2, np.cumsum(weights[::-1])[::-1] - weights / 2

@@ -8,6 +8,7 @@ from itertools import islice
 import numpy as np
 from scipy.special import ndtri
 
+from copula_core.checkpoints import paced
 from copula_core.inference.correlation_structure import factor_parameters, group_parameters, sized_name
 from copula_core.inference.estimators.elliptical.continuous import usable_matrix
 from copula_core.inference.estimators.elliptical.structured.factors import factor_matrix, rough_loadings
@@ -138,7 +139,7 @@ class Trials:
 
 def _while_improving(candidates: Iterable[Candidate]) -> list[Candidate]:
     tried: list[Candidate] = []
-    for candidate in candidates:
+    for candidate in paced(candidates):
         tried.append(candidate)
         if np.argmax([each.total for each in tried]) < len(tried) - _PATIENCE:
             break

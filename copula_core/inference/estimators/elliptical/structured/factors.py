@@ -7,6 +7,7 @@ searched. That also holds where S is singular. `rough_loadings` and `factor_matr
 import numpy as np
 from scipy import optimize
 
+from copula_core.checkpoints import paced, with_checkpoint
 from copula_core.types import Array
 
 _ROUGH_STEPS = 6
@@ -37,7 +38,7 @@ def best_loadings(observed: Array, factors: int, rows: int) -> Array:
     start = np.log(_rough_variances(observed, factors, floor))
     bounds = optimize.Bounds(np.log(floor), np.zeros(len(floor)))
     best = optimize.minimize(
-        deviance, start, jac=True, method="L-BFGS-B", bounds=bounds, options={"gtol": 1e-4}
+        with_checkpoint(deviance), start, jac=True, method="L-BFGS-B", bounds=bounds, options={"gtol": 1e-4}
     )
     return _standardised(observed, np.exp(best.x), factors)
 
@@ -51,7 +52,7 @@ def adjusted_loadings(loadings: Array, target: Array) -> Array:
     factors, start = loadings.shape[1], 1 - (loadings**2).sum(axis=1)
     spread, unique = np.sqrt(start)[:, None], start
     floor = np.maximum(_SMALLEST_SHARE * start, _SMALLEST_VARIANCE)
-    for _ in range(_ADJUSTING_STEPS):
+    for _ in paced(range(_ADJUSTING_STEPS)):
         roots, axes = np.linalg.eigh((target - np.diag(unique)) / spread / spread.T)
         loadings = spread * axes[:, -factors:] * np.sqrt(np.maximum(roots[-factors:], 0))
         common = (loadings**2).sum(axis=1)
@@ -88,7 +89,7 @@ def _given(observed: Array, unique: Array, factors: int) -> tuple[Array, Array]:
 
 def _rough_variances(observed: Array, factors: int, floor: Array) -> Array:
     unique = np.maximum(1 - _nearest(observed), floor)
-    for _ in range(_ROUGH_STEPS):
+    for _ in paced(range(_ROUGH_STEPS)):
         unique = np.maximum(1 - (_given(observed, unique, factors)[0] ** 2).sum(axis=-1), floor)
     return unique
 

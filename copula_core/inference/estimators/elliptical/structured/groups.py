@@ -11,6 +11,7 @@ import numpy as np
 from scipy.cluster import hierarchy
 from scipy.spatial.distance import squareform
 
+from copula_core.checkpoints import checkpoint, paced
 from copula_core.inference.estimators.elliptical.structured.scores import correlations, standardised
 from copula_core.inference.likelihood.cells import Indices
 from copula_core.types import Array
@@ -55,7 +56,7 @@ def partitions(scores: Array) -> Iterator[Indices]:
     yield groups
     observed = correlations(_evened(scores))
     tree, one_side = _ward_tree(observed), cache(partial(_one_side, observed))
-    for size in range(2, dim + 1):
+    for size in paced(range(2, dim + 1)):
         starts = [_split(groups, one_side(tuple(risks))) for risks in _divisible(groups)]
         clusters = _renumbered(hierarchy.fcluster(tree, size, "maxclust"))
         # Equal distances can keep the tree from being cut into this many.
@@ -128,6 +129,7 @@ def _improved(observed: Array, groups: Indices) -> Indices:
     """The groups once no move of a single risk makes them more likely."""
     size, risks = groups.max() + 1, np.arange(len(groups))
     while True:
+        checkpoint()
         member = _membership(groups, size)
         links, sizes = observed @ member, member.sum(axis=0)
         # By risk and new group, the change in that risk's row of `member`. No group may be emptied.

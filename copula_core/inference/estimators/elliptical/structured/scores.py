@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 from scipy.special import chdtri, ndtri, stdtr
-from scipy.stats import rankdata
 
 from copula_core.inference.estimators.elliptical.interval import fit_elliptical_by_intervals
 from copula_core.inference.estimators.elliptical.likelihood import symmetric
 from copula_core.inference.estimators.elliptical.normal_scores import score_correlations
 from copula_core.inference.likelihood.cells import Indices
 from copula_core.inference.likelihood.sample import Sample
+from copula_core.numerics.ranks import column_ranks
 from copula_core.types import Array
 
 _LARGEST_RHO = 0.9999
@@ -18,7 +18,7 @@ _NODES = 32
 
 
 def rank_scores(u: Array) -> Array:
-    return ndtri(rankdata(u, axis=0) / (len(u) + 1))
+    return ndtri(column_ranks(u) / (len(u) + 1))
 
 
 def standardised(scores: Array, training: Array) -> Array:
