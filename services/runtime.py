@@ -3,11 +3,12 @@
 import atexit
 from collections.abc import Callable
 from contextlib import nullcontext
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
+from copula_core.checkpoints import watched
 from copula_core.cluster import ClusterExecutor
 from copula_core.formatting import number_format
 from copula_core.study import Context
@@ -46,6 +47,11 @@ class Runtime:
         )
 
     def _execute(
+        self, owner: str, task: str, payload: dict[str, Any], progress: Callable[[float], None]
+    ) -> Any:
+        return watched(partial(self._compute, owner, task, payload), progress)
+
+    def _compute(
         self, owner: str, task: str, payload: dict[str, Any], progress: Callable[[float], None]
     ) -> Any:
         cache = OwnedCache(self.database, self.cache, owner)

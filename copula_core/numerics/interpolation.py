@@ -8,6 +8,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import NDArray
 
+from copula_core.checkpoints import paced
 from copula_core.numerics.scratch import borrowed
 from copula_core.types import Array
 
@@ -93,7 +94,7 @@ class CubicTable:
         `warp(x, out)` gives the place of x on the grid, if that is not x itself.
         """
         with borrowed(6 * _CHUNK) as memory:
-            for start in range(0, len(x), _CHUNK):
+            for start in paced(range(0, len(x), _CHUNK)):
                 self._look_up(x[start : start + _CHUNK], out[start : start + _CHUNK], warp, memory)
         unanswered = np.isnan(out).nonzero()[0]
         if len(unanswered):

@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from copula_core import notebook
+from copula_core.checkpoints import interruptible
 from copula_core.copulas import Copula
 from copula_core.copulas.spelling import is_comonotone
 from copula_core.errors import InputError
@@ -85,6 +86,7 @@ class Aggregation:
         return notebook.summary("The risk of the sum", table, notebook.SIMULATION_ERROR, notes=self.notes)
 
 
+@interruptible
 def aggregate(
     margins: Margins,
     copula: Copula | Spec,

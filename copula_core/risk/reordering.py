@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from copula_core.arrays import as_floats
+from copula_core.checkpoints import interruptible
 from copula_core.copulas import Copula, make_copula
 from copula_core.copulas.alignment import aligned_copula
 from copula_core.errors import InputError
@@ -20,6 +21,7 @@ from copula_core.types import Array, Progress, Spec, ignore_progress
 _CELLS_AT_ONCE = 2**19
 
 
+@interruptible
 def reorder(
     columns: pd.DataFrame | ArrayLike,
     copula: Copula | Spec,

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from copula_core import notebook
+from copula_core.checkpoints import interruptible
 from copula_core.notes import Note, merged, notes_from_json, notes_to_json, texts
 from copula_core.risk.allocation import Allocation, allocate_total, standalone_parts
 from copula_core.risk.stress.stresses import FIGURES
@@ -69,6 +70,7 @@ class StudyAllocation:
         return notebook.summary("Each risk's part", table, notebook.SIMULATION_ERROR, notes=self.notes)
 
 
+@interruptible
 def allocate_study(study: StudyLike, context: Context | None = None) -> StudyAllocation:
     """Allocate the VaR and ES that `run_study` gives each of the study's models to the risks.
 

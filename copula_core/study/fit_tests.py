@@ -6,6 +6,7 @@ from typing import Any, Self
 import pandas as pd
 
 from copula_core import notebook
+from copula_core.checkpoints import interruptible
 from copula_core.errors import InputError
 from copula_core.inference import CopulaFit, GofResult, gof_test, pseudo_observations
 from copula_core.inference.gof.refitting import BatchEstimator
@@ -68,6 +69,7 @@ def listed_tests(run: Run, context: Context) -> ListedTests:
     return ListedTests(tuple(_outcomes(run, list(run.study.fit_tests), context)))
 
 
+@interruptible
 def run_fit_tests(study: StudyLike, context: Context | None = None) -> list[FitTestOutcome]:
     """The study's `fit_tests`, on the ranks of its complete rows, which under a horizon are the observed periods.
 
@@ -85,6 +87,7 @@ def run_fit_tests(study: StudyLike, context: Context | None = None) -> list[FitT
     return _outcomes(Run(study, context), list(study.fit_tests), context)
 
 
+@interruptible
 def run_leading_tests(study: Study, context: Context, quick_only: bool) -> list[FitTestOutcome]:
     """One and the same test for the best fits by AIC, or for those of them that take about a second."""
     run = Run(study, context.between(0, 0))

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from copula_core import notebook
+from copula_core.checkpoints import interruptible
 from copula_core.errors import InputError
 from copula_core.formatting import (
     format_estimate,
@@ -134,6 +135,7 @@ def _saved(row: dict[Any, Any]) -> str:
     )
 
 
+@interruptible
 def reinsure_study(study: StudyLike, context: Context | None = None) -> Reinsurance:
     """Give the gross, ceded and net VaR and ES of a study whose risks have terms, under each of its models.
 

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from copula_core import notebook
+from copula_core.checkpoints import interruptible
 from copula_core.copulas import make_copula
 from copula_core.errors import InputError
 from copula_core.formatting import listing
@@ -76,6 +77,7 @@ class StressResults:
         )
 
 
+@interruptible
 def run_stresses(study: StudyLike, context: Context | None = None) -> StressResults:
     """Apply each of the study's stresses on its own. One that cannot be applied gets a note and no rows.
 

@@ -154,7 +154,7 @@ def test_any_executor_gives_the_same_result_and_progress_can_cancel():
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         apart = cc.gof_test(u, "gumbel", replicates=250, executor=pool, progress=shares.append)
     assert apart.to_dict() == cc.gof_test(u, "gumbel", replicates=250).to_dict()
-    assert shares == pytest.approx([1 / 3, 2 / 3, 1])
+    assert [share for share in dict.fromkeys(shares) if share] == pytest.approx([1 / 3, 2 / 3, 1])
     with pytest.raises(ZeroDivisionError):
         cc.gof_test(u, "gumbel", progress=lambda share: share / 0)
 

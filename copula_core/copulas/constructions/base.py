@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
-from functools import cache, cached_property
+from functools import cache, cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from copula_core.types import Array
 # With more draws per row than this on average, inverting the conditional cdf is quicker.
 MOST_DRAWS = 30
 _BLOCK_VALUES = 500_000
+_MOST_VALUES_OF_A_ROW = 2 * _BLOCK_VALUES
 
 
 def make_part(spec: Any, dim: int | None, owner: str) -> Copula:
@@ -38,6 +39,12 @@ def make_part(spec: Any, dim: int | None, owner: str) -> Copula:
 def maxima(base: Copula, counts: Array, rng: np.random.Generator) -> Array:
     """For each count, the coordinatewise maximum of that many draws from `base`."""
     result = np.empty((len(counts), base.dim), order="F")
+    if counts.max(initial=0) * base.dim > _MOST_VALUES_OF_A_ROW:
+        step = _BLOCK_VALUES // base.dim
+        for row, count in enumerate(map(int, counts)):
+            pieces = (base.sample(min(step, count - start), rng) for start in range(0, count, step))
+            result[row] = reduce(np.maximum, (piece.max(axis=0) for piece in pieces))
+        return result
     blocks = 1 + int(counts.sum()) * base.dim // _BLOCK_VALUES
     for rows in np.array_split(np.arange(len(counts)), blocks):
         if len(rows):

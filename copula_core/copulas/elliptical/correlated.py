@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.linalg import solve_triangular
 
 from copula_core.arrays import submatrix
+from copula_core.checkpoints import paced
 from copula_core.copulas.base import Copula, Corner
 from copula_core.copulas.comonotone import Comonotone
 from copula_core.copulas.conditioning import Condition, ConditionalSampler
@@ -234,7 +235,7 @@ class EllipticalBase(Correlated):
         if self.dim == 2:
             return bivariate_cdf(u, x, self._rho, self._radial_sf)
         result, orthant = np.empty(len(u)), self._orthant()
-        for row, point in enumerate(u):
+        for row, point in paced(enumerate(u)):
             active = np.flatnonzero(point < 1)
             if len(active) == 2:
                 result[row] = self.pair(*active).cdf(point[active])[0]

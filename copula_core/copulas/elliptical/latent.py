@@ -8,6 +8,7 @@ from functools import cache, partial
 import numpy as np
 from scipy import special
 
+from copula_core.checkpoints import paced
 from copula_core.copulas.correlation import principal_factor
 from copula_core.copulas.latent.bounds import Cells, LatentBound, Singles, cell_midranges
 from copula_core.copulas.latent.sampler import Axis, LatentSampler, own_rows
@@ -70,7 +71,7 @@ def scale_mixture_sampler(corr: Array, latents: Sequence[ScaledNormalLatent]) ->
 
     def draw(u: Array, rng: np.random.Generator, spare: Array) -> Array:
         scores = np.asarray(normal.draw(u[1:], rng, spare))
-        for latent, risks in groups.items():
+        for latent, risks in paced(groups.items()):
             _multiply(scores, risks, np.exp(latent.log_scale(u[0])))
         return scores
 

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import ndtr
 from scipy.stats import qmc
 
+from copula_core.checkpoints import paced
 from copula_core.copulas.base import Copula, Corner
 from copula_core.copulas.latent.sampler import LatentSampler
 from copula_core.copulas.vine.recursion import VineTransforms
@@ -153,7 +154,7 @@ class Vine(Copula):
         if self.dim == 2:
             return self._pair(0, 1).cdf(u)
         result = np.empty(len(u))
-        for row, point in enumerate(u):
+        for row, point in paced(enumerate(u)):
             risks = np.flatnonzero(point < 1)
             if edge := self._first_tree.get(frozenset(risks.tolist())):
                 result[row] = edge.copula.cdf(point[list(edge.pair)])[0]

@@ -6,6 +6,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from copula_core.checkpoints import interruptible
 from copula_core.copulas import COPULA_FAMILIES
 from copula_core.copulas.alignment import aligned_options
 from copula_core.copulas.checks import whole_number
@@ -29,6 +30,7 @@ MOST_ROWS = 10_000
 _FEW_ROWS = 100
 
 
+@interruptible
 def gof_test(
     u: ArrayLike,
     family: str,

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from copula_core import notebook
+from copula_core.checkpoints import interruptible
 from copula_core.copulas import Copula
 from copula_core.copulas.spelling import is_comonotone
 from copula_core.formatting import listing
@@ -67,6 +68,7 @@ class Allocation:
         return notebook.summary("Each risk's part", table, notebook.SIMULATION_ERROR, notes=self.notes)
 
 
+@interruptible
 def allocate(
     margins: Margins,
     copula: Copula | Spec,

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from importlib import metadata
 from typing import Any
 
+from copula_core.checkpoints import interruptible
 from copula_core.errors import InputError
 from copula_core.formatting import format_level, local
 from copula_core.study.allocation import StudyAllocation, allocation_of
@@ -87,6 +88,7 @@ class Analysis:
         return cls(Comparison.from_dict(stored["comparison"], study), omissions=stored["omissions"], **parts)
 
 
+@interruptible
 def analyse(study: Study, context: Context | None = None, *, interval: bool = True) -> Analysis:
     """Run everything that applies to the study; the estimation error only with `interval`."""
     context = context or Context()

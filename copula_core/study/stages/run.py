@@ -6,6 +6,7 @@ from typing import Any, Generic, TypeVar
 
 import pandas as pd
 
+from copula_core.checkpoints import interruptible
 from copula_core.errors import InputError
 from copula_core.notes import Note, NoteKind, merged, texts
 from copula_core.risk.backtest import Backtest
@@ -68,7 +69,7 @@ _COSTS = {"models": FITS, "sums": COMPARISON, "estimation_error": (*COMPARISON, 
 
 
 class Stage(Generic[Result]):
-    """A property that is computed once. `cached_property` would make all runs wait for one lock."""
+    """A property that is computed once."""
 
     def __init__(self, compute: Callable[["Run"], Result]) -> None:
         self._compute = compute
@@ -391,6 +392,7 @@ def dependence_rows(study: Study, context: Context) -> Array:
     return Run(study, context.between(0, 0)).joint.complete_rows
 
 
+@interruptible
 def formula_correlation(study: Study, context: Context | None = None) -> tuple[Array | None, str]:
     """The square-root formula's matrix and its origin, for an editor outside a run."""
     correlation = Run(study, context or Context()).correlation
