@@ -10,7 +10,7 @@ from components.common.shell import shell
 from components.common.sign_out import sign_out_form
 from pages.common import study_controls  # noqa: F401  (registers the header's callbacks)
 from pages.common.errors import show_error
-from services import preferences
+from services import content_types, preferences
 from services.access import identity
 from services.access.gate import HEALTH_PATH, Gate
 from services.access.password import SIGN_OUT
@@ -56,6 +56,7 @@ server = app.server
 server.config["MAX_CONTENT_LENGTH"] = runtime().settings.max_upload_bytes * 4 // 3 + 2**20
 identity.install(server, runtime().database, ACCESS.root)
 preferences.install(server)
+content_types.install(server)
 server.wsgi_app = with_security_headers(Gate(server.wsgi_app, ACCESS, runtime().database), app.csp_hashes)
 
 
