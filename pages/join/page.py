@@ -14,6 +14,7 @@ from components.join.views import join_table, pair_figures
 from copula_core.copulas import make_copula
 from copula_core.formatting import count, local
 from copula_core.study.joining.columns import INTERVAL_CAUTION, join, joined_csv
+from pages.common.downloads import send_csv
 from pages.common.editing import clicked
 from pages.common.jobs import JobView
 from pages.join import copula, files
@@ -121,4 +122,4 @@ def download(_clicks: int, state: Any) -> Any:
     visitor, result = job.current(state)
     joined = join(visitor.join_columns(), make_copula(result.copula), result.order, result.seed)
     name = "joined.csv" if visitor.join.files else "joined-simulated-sample.csv"
-    return dcc.send_string("".join(joined_csv(joined)), name)
+    return send_csv("".join(joined_csv(joined)), name)

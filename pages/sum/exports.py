@@ -15,6 +15,7 @@ from copula_core.study.exports.analysis import file_stem
 from copula_core.study.exports.scenarios import scenarios_csv
 from copula_core.study.exports.workbook import workbook
 from copula_core.tables import parse_typed_number
+from pages.common.downloads import send_csv
 from pages.common.editing import clicked
 from pages.common.jobs import JobView
 from pages.sum.common import LEVEL, chosen_level, comparison_job
@@ -147,4 +148,4 @@ def download_scenarios(_clicks: int, model: str, typed_rows: str, state: Any) ->
     except InputError as error:
         return no_update, problem(error)
     set_props(Id.DIALOG, {"opened": False})
-    return dcc.send_string(content, f"{file_stem(comparison.study.title)}.{file_stem(model)}.csv"), None
+    return send_csv(content, f"{file_stem(comparison.study.title)}.{file_stem(model)}.csv"), None

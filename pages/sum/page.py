@@ -20,6 +20,7 @@ from copula_core.study import Study
 from copula_core.study.answer import WITHOUT_INTERVAL, Answer, rests_on_data
 from copula_core.tables import to_csv
 from pages.common import horizon, recent
+from pages.common.downloads import send_csv
 from pages.common.editing import change_study
 from pages.sum import compared, exports, settings, views
 from pages.sum.common import ESTIMATION_READY, LEVEL, answer_at, chosen_level, comparison_job
@@ -221,4 +222,4 @@ def choose_measure(checked: bool, _revision: int) -> bool:
 )
 def download_table(_clicks: int, state: Any) -> Any:
     _, comparison = comparison_job.current(state)
-    return dcc.send_string(to_csv(comparison.table), "comparison.csv")
+    return send_csv(to_csv(comparison.table), "comparison.csv")

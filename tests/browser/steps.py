@@ -1,5 +1,7 @@
 """What a user does, for tests to put together."""
 
+import codecs
+
 from playwright.sync_api import expect
 
 
@@ -36,7 +38,10 @@ def pick(page, label, option):
 def download(page, button):
     with page.expect_download() as started:
         press(page, button)
-    return started.value.path()
+    path = started.value.path()
+    if started.value.suggested_filename.endswith(".csv"):
+        assert path.read_bytes().startswith(codecs.BOM_UTF8), "Excel would garble the names"
+    return path
 
 
 def results(page):
