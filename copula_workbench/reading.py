@@ -1,15 +1,15 @@
 """The `read` command, and what every command does to read a data file."""
 
 import argparse
-import shlex
-import sys
 from typing import Any
 
 import copula_core as cc
 from copula_core.formatting import listing
+from copula_core.shell import shell_word
 from copula_core.tables import READ_OPTIONS, Table, to_csv
 from copula_workbench.flags import flag_of
 from copula_workbench.printing import print_notes
+from copula_workbench.streams import print_data
 
 
 def listed(names: str | None) -> list[str]:
@@ -30,7 +30,7 @@ def require_settled(table: Table) -> None:
         return
     proposed, unsettled = table.listing.options, table.listing.unsettled
     shown = dict.fromkeys(["amount", "by", "date", *unsettled])
-    flags = (f"{flag_of(name)} {shlex.quote(proposed.get(name, '…'))}" for name in shown)
+    flags = (f"{flag_of(name)} {shell_word(proposed.get(name, '…'))}" for name in shown)
     raise cc.InputError(
         " ".join(table.doubts[option] for option in unsettled)
         + f" Give {listing([flag_of(option) for option in unsettled])}. The likeliest reading is: {' '.join(flags)}"
@@ -40,4 +40,4 @@ def require_settled(table: Table) -> None:
 def read(arguments: argparse.Namespace) -> None:
     table = table_of(arguments)
     print_notes(table.notes)
-    sys.stdout.write(to_csv(table.data))
+    print_data(to_csv(table.data))

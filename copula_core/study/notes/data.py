@@ -1,12 +1,11 @@
 """Notes on the data: doubts on the reading, and signs that a column is not independent losses of one law."""
 
-import shlex
-
 import numpy as np
 from scipy import stats
 
 from copula_core.formatting import listing
 from copula_core.notes import Note, NoteKind
+from copula_core.shell import shell_word
 from copula_core.study.document import Kind, Study
 from copula_core.study.notes.prices import price_notes
 from copula_core.study.notes.trends import trend_notes
@@ -99,7 +98,7 @@ def _step(finding: NoteKind, names: list[str], losses: Losses) -> str:
     if finding not in CONVERSIONS:
         return ""
     is_all = len(names) == len(losses.risks) and "all" not in names
-    columns = "all" if is_all else shlex.quote(",".join(names))
+    columns = "all" if is_all else shell_word(",".join(names))
     return f"Set that on the Data page, or with fit --{CONVERSIONS[finding]} {columns}."
 
 

@@ -1,6 +1,5 @@
 """Notes on censored and truncated claims: what the figures are for, and columns that seem to mark them."""
 
-import shlex
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +7,7 @@ from scipy import stats
 
 from copula_core.formatting import count, format_compact, listing, local
 from copula_core.notes import Note, NoteKind
+from copula_core.shell import shell_word
 from copula_core.study.document import Study
 from copula_core.study.stages.margins import Margins
 from copula_core.study.stages.marks import holds_marks
@@ -88,7 +88,7 @@ def unused_censoring_notes(study: Study) -> list[Note]:
             "They are taken as complete, which understates the losses from the ground up.",
             (each.risk,),
             step="Treat them as censored on the Data page, or with fit --censored "
-            f"{shlex.quote(f'{each.risk}={each.column}')}.",
+            f"{shell_word(f'{each.risk}={each.column}')}.",
         )
         for each in unused_censoring(study)
     ]
