@@ -7,12 +7,22 @@ ENV COPULA_WORKBENCH_DATA_DIR=/data \
 
 WORKDIR /app
 COPY requirements.txt ./
-RUN pip install --no-cache-dir -r requirements.txt
+RUN pip install --no-cache-dir --only-binary :all: -r requirements.txt
+
+# COPULA_WORKBENCH_SCHEDULER needs Dask: docker build --build-arg WITH_DASK=yes
+ARG WITH_DASK=no
+COPY requirements-cluster.txt ./
+RUN case "$WITH_DASK" in \
+    yes|true|1) pip install --no-cache-dir --only-binary :all: -r requirements.txt -r requirements-cluster.txt ;; \
+    no|false|0|"") ;; \
+    *) echo "WITH_DASK must be yes or no, not $WITH_DASK." >&2; exit 1 ;; \
+    esac
 
 COPY app.py LICENSE ./
 COPY assets assets
 COPY components components
 COPY copula_core copula_core
+COPY copula_workbench copula_workbench
 COPY pages pages
 COPY services services
 
