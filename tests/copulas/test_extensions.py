@@ -5,11 +5,11 @@ import itertools
 import mpmath as mp
 import numpy as np
 import pytest
-import pyvinecopulib
 from scipy import stats
 
 import copula_core as cc
 from tests.copulas.test_contract import KS_LIMIT, ROWS, distance_from_uniform, interior
+from tests.dependencies import vine_library
 
 
 def spec_of(family, *values):
@@ -65,6 +65,7 @@ def test_published_values(case):
 @pytest.mark.parametrize("rotation", [0, 90, 180, 270])
 @pytest.mark.parametrize("case", PUBLISHED, ids=str)
 def test_every_rotation_agrees_with_pyvinecopulib(case, rotation):
+    pyvinecopulib = vine_library()
     family, *values = case
     ours, u = cc.make_copula(spec_of(*case) | {"rotation": rotation}), interior(20, 2)
     if family == "tawn" and rotation in (90, 270):

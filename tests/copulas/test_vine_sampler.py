@@ -12,6 +12,7 @@ from copula_core.copulas.vine.trees import PAIR_FAMILIES
 from copula_core.risk.simulation.drawing.losses import draw_losses
 from copula_core.risk.simulation.drawing.together import JointDraw
 from copula_core.risk.simulation.sampling import plan_blocks
+from tests.dependencies import vine_library
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -47,7 +48,7 @@ EXTREME = [
 
 def both_ways(dim, trees, seed):
     """A random regular vine that takes the families in turn, as pyvinecopulib's and as ours."""
-    library = pytest.importorskip("pyvinecopulib")
+    library = vine_library()
     structure, rng = library.RVineStructure.sample(dim, seeds=[seed]), np.random.default_rng(seed)
     matrix, pairs, edges = structure.matrix.astype(int) - 1, [[] for _ in range(trees)], []
     for tree in range(trees):

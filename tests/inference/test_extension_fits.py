@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-import pyvinecopulib
 
 import copula_core as cc
 from copula_core.inference.selection import candidate_tiers
+from tests.dependencies import vine_library
 
 TRUTHS = [
     {"family": "bb1", "theta": 0.8, "delta": 1.6},
@@ -29,6 +29,7 @@ def assert_recovers(fit, spec):
 @each_truth
 @pytest.mark.parametrize("rotation", [0, 90])
 def test_the_fit_reaches_pyvinecopulibs_maximum(spec, rotation):
+    pyvinecopulib = vine_library()
     u = ranks(spec | {"rotation": rotation})
     fit = cc.fit_copula(u, spec["family"], rotation)
     theirs = pyvinecopulib.Bicop(getattr(pyvinecopulib.BicopFamily, spec["family"]), rotation)

@@ -5,11 +5,11 @@ import sys
 
 import numpy as np
 import pytest
-import pyvinecopulib as pv
 
 import copula_core as cc
 from copula_core.inference.ties import rank_intervals
 from copula_core.study import Dataset, Risk, Study
+from tests.dependencies import vine_library
 
 GUMBEL = cc.make_copula({"family": "gumbel", "theta": 2})
 MIXED = cc.make_copula(
@@ -29,6 +29,7 @@ PLAIN = ["indep", "gaussian", "student", "clayton", "gumbel", "frank", "joe"]
 
 
 def controls(names, **options):
+    pv = vine_library()
     families = [getattr(pv.BicopFamily, name) for name in names]
     return pv.FitControlsVinecop(
         family_set=families, selection_criterion="aic", preselect_families=False, **options
@@ -38,6 +39,7 @@ def controls(names, **options):
 @pytest.mark.parametrize(("method", "theirs"), [("mle", "mle"), ("tau", "itau")])
 @pytest.mark.parametrize("seed", range(3))
 def test_trees_and_aic_are_those_of_pyvinecopulib(method, theirs, seed):
+    pv = vine_library()
     u = cc.pseudo_observations(MIXED.sample(49, rng=seed))  # Too few rows for the richer families.
     fit = cc.fit_copula(u, "vine", method=method)
     other = pv.Vinecop.from_data(np.asfortranarray(u), controls(PLAIN, parametric_method=theirs))
@@ -47,6 +49,7 @@ def test_trees_and_aic_are_those_of_pyvinecopulib(method, theirs, seed):
 
 
 def test_intervals_pass_through_the_trees_as_pyvinecopulibs_discrete_variables():
+    pv = vine_library()
     x = MIXED.sample(300, rng=4)
     x[:, 0], x[:, 1], x[:, 3] = np.maximum(x[:, 0], 0.4), np.ceil(8 * x[:, 1]), np.minimum(x[:, 3], 0.8)
     u = cc.pseudo_observations(x)

@@ -9,7 +9,6 @@ from xml.etree import ElementTree
 from xml.parsers import expat
 
 import numpy as np
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from copula_core.errors import InputError
 from copula_core.formatting import listing
@@ -24,9 +23,14 @@ from copula_core.tables.workbooks.xls import Xls
 from copula_core.tables.workbooks.xlsb import Xlsb
 from copula_core.tables.workbooks.xlsx import Xlsx
 
+try:
+    import python_calamine as calamine
+except ImportError:  # it has no wheel for some systems
+    calamine = None  # type: ignore[assignment]
+
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_DAMAGE = (
-    CalamineError,
+_DAMAGE: tuple[type[Exception], ...] = (
+    *([calamine.CalamineError] if calamine else []),
     zipfile.BadZipFile,
     zlib.error,
     struct.error,
@@ -75,6 +79,11 @@ def small_sheets(content: bytes) -> dict[str, CellGrid | None]:
 
 
 def _open(content: bytes) -> Book:
+    if calamine is None:
+        raise InputError(
+            "Workbooks need the package python-calamine, which is not installed here. Save the sheet as CSV, "
+            "or paste its cells. To read workbooks, run “pip install python-calamine”, or use Python 3.14."
+        )
     if content.startswith(_OLE):
         return Xls(content)
     archive = Archive(content)
@@ -89,10 +98,12 @@ class _Sheets:
     """The sheets of a workbook that have cells."""
 
     def __init__(self, book: Book) -> None:
-        self.book, self._parser = book, CalamineWorkbook.from_filelike(io.BytesIO(book.content))
-        entries = [entry for entry in self._parser.sheets_metadata if entry.typ == SheetTypeEnum.WorkSheet]
+        self.book, self._parser = book, calamine.CalamineWorkbook.from_filelike(io.BytesIO(book.content))
+        entries = [
+            entry for entry in self._parser.sheets_metadata if entry.typ == calamine.SheetTypeEnum.WorkSheet
+        ]
         self.names = [entry.name for entry in entries]
-        self.visible = [entry.name for entry in entries if entry.visible == SheetVisibleEnum.Visible]
+        self.visible = [entry.name for entry in entries if entry.visible == calamine.SheetVisibleEnum.Visible]
         self._last: tuple[str, CellGrid] | None = None
         if not entries:
             raise InputError("The workbook has no sheet with cells.")
