@@ -64,7 +64,8 @@ def verdict(python: str, platform: str, *sources: str) -> tuple[bool, str]:
 
 
 def main() -> int:
-    installs = [(*target, (source,)) for *target, source in itertools.product(PYTHONS, PLATFORMS, SOURCES)]
+    installs: list[tuple[str, str, tuple[str, ...]]]
+    installs = list(itertools.product(PYTHONS, PLATFORMS, [(source,) for source in SOURCES]))
     installs += [(PYTHONS[0], platform, IMAGE) for platform in PLATFORMS if "linux" in platform]
     failures = 0
     for python, platform, sources in installs:
