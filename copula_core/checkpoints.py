@@ -7,7 +7,7 @@ finished values.
 
 import inspect
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from concurrent.futures import Executor, Future
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -15,6 +15,7 @@ from dataclasses import replace
 from functools import partial, wraps
 from time import monotonic
 from typing import Any, ParamSpec, TypeVar
+from weakref import WeakValueDictionary
 
 from copula_core.types import Progress, ignore_progress
 
@@ -26,6 +27,9 @@ _REPEAT_SECONDS = 0.25
 _WAIT_SECONDS = 0.1
 
 _current: ContextVar["Watch | Workers | None"] = ContextVar("checkpoint", default=None)
+_reporting: ContextVar["Watch | None"] = ContextVar("reporting", default=None)
+_locks: WeakValueDictionary[Hashable, threading.Lock] = WeakValueDictionary()
+_finding_lock = threading.Lock()
 
 
 class _Interrupted(BaseException):
@@ -66,12 +70,33 @@ def holding(lock: threading.Lock) -> Iterator[None]:
         lock.release()
 
 
+def lock_for(key: Hashable) -> threading.Lock:
+    """One lock for all who build the same thing, so that paused work holds up nobody who builds another."""
+    with _finding_lock:
+        return _locks.setdefault(key, threading.Lock())
+
+
+@contextmanager
+def paused() -> Iterator[None]:
+    """For a `Progress` that waits: within the block, the work's other threads wait at their next checkpoint."""
+    if (watch := _reporting.get()) is None:
+        yield
+        return
+    watch.may_go_on.clear()
+    try:
+        yield
+    finally:
+        watch.may_go_on.set()
+
+
 class Watch:
     """The `Progress` that watched work reports to. It remembers the share, and what the caller's raised."""
 
     def __init__(self, progress: Progress) -> None:
         self._progress, self._share, self._due = progress, 0.0, monotonic() + _REPEAT_SECONDS
         self.error: BaseException | None = None
+        self.may_go_on = threading.Event()
+        self.may_go_on.set()
 
     @property
     def is_stopped(self) -> bool:
@@ -85,7 +110,7 @@ class Watch:
             raise _Interrupted
         self._share = share
         # The callback may use this library itself.
-        token = _current.set(None)
+        token, reporting = _current.set(None), _reporting.set(self)
         try:
             self._progress(share)
         except BaseException as error:
@@ -93,6 +118,7 @@ class Watch:
             raise _Interrupted from error
         finally:
             _current.reset(token)
+            _reporting.reset(reporting)
         self._due = monotonic() + _REPEAT_SECONDS
 
     def check(self) -> None:
@@ -151,6 +177,7 @@ class Workers:
         self._executor, self._caller, self._is_left = executor, _current.get(), False
         self._thread = threading.get_ident()
         self._unread: set[Future] = set()
+        self.may_go_on: threading.Event | None = self._caller.may_go_on if self._caller else None
 
     def __enter__(self) -> "Workers":
         return self
@@ -165,6 +192,8 @@ class Workers:
         return self._is_left or (self._caller is not None and self._caller.is_stopped)
 
     def check(self) -> None:
+        if self.may_go_on and not self.may_go_on.is_set():
+            self.may_go_on.wait()
         if self.is_stopped:
             raise _Interrupted
 

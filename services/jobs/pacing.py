@@ -3,6 +3,7 @@
 import threading
 import time
 
+from copula_core.checkpoints import paused
 from services.jobs.queue import Claim, JobQueue
 
 TURN_SECONDS = 2.0
@@ -37,12 +38,19 @@ class Pacer:
         with self._lock:
             if time.monotonic() < self._next_check:
                 return
-            while self._must_pause():
-                self._closing.wait(_CHECK_SECONDS)
+            if self._must_pause():
+                self._pause()
             if time.monotonic() >= self._next_write:
                 self._next_write = time.monotonic() + _PROGRESS_SECONDS
                 self._queue.record_progress(self._claim, min(1.0, max(0.0, float(share))))
             self._next_check = time.monotonic() + _CHECK_SECONDS
+
+    def _pause(self) -> None:
+        with paused():
+            while True:
+                self._closing.wait(_CHECK_SECONDS)
+                if not self._must_pause():
+                    return
 
     def _must_pause(self) -> bool:
         if self._closing.is_set() or not self._queue.is_wanted(self._claim):

@@ -8,7 +8,7 @@ from functools import cache, lru_cache
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from copula_core.checkpoints import holding
+from copula_core.checkpoints import holding, lock_for
 from copula_core.copulas.latent.sampler import Axis, Simulable
 from copula_core.margins import Margin
 from copula_core.numerics.sobol.points import uniform_pieces
@@ -19,7 +19,6 @@ from copula_core.types import Array
 _CELLS_AT_ONCE = 2**19
 # A table costs about as much as this many exact quantiles.
 _FEWEST_FOR_TABLES = 2048
-_building = threading.Lock()
 
 
 class _OneBlasThread:
@@ -62,8 +61,9 @@ class LossModel:
 
     def __init__(self, margins: Sequence[Margin], copula: Simulable, scenarios: int) -> None:
         self.sampler = copula.latent_sampler()
-        with holding(_building):
-            self.maps = _loss_maps(tuple(margins), self.sampler.axes, scenarios >= _FEWEST_FOR_TABLES)
+        wanted = tuple(margins), self.sampler.axes, scenarios >= _FEWEST_FOR_TABLES
+        with holding(lock_for(wanted)):
+            self.maps = _loss_maps(*wanted)
 
     def blas_limit(self) -> AbstractContextManager[None]:
         return _one_blas_thread if self.sampler.may_start_threads else nullcontext()

@@ -6,7 +6,6 @@ of the others, evenly spaced in the order of their ceilings: a rough order adds 
 """
 
 import math
-import threading
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -16,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from copula_core.checkpoints import holding
+from copula_core.checkpoints import holding, lock_for
 from copula_core.copulas import Copula
 from copula_core.copulas.latent.bounds import Singles
 from copula_core.errors import InputError
@@ -35,7 +34,6 @@ _SMALLEST_BLOCK = 2048
 _SPARE_SCENARIOS = 16
 _LARGEST_SHARE = 0.4
 _KEYS_PER_UNIT = 3072
-_building = threading.Lock()
 
 
 class TailRequest(NamedTuple):
@@ -70,7 +68,7 @@ class Screen:
 
     def find(self, requests: Sequence[TailRequest]) -> list[TailScenarios | None]:
         """The scenarios that each request needs, or None for a block that has to be worked out in full."""
-        with holding(_building):
+        with holding(lock_for(self)):
             ceilings, allowances = _prepared(self) or (None, None)
         found: dict[Block, TailScenarios] = {}
         if ceilings and allowances:
