@@ -73,6 +73,10 @@ class Tab:
         component = self._components.get(_key(component_id))
         return component and component["props"].get(name)
 
+    def job_status(self, job: str) -> str:
+        """What the page shows of a job: "busy", "done", "failed" or "cancelled"."""
+        return str((self.get(f"{job}-job-state", "data") or {}).get("status", "busy"))
+
     def set(self, component_id: Any, **props: Any) -> None:
         """Change properties as a user would, and run the callbacks that follow."""
         self._update(_key(component_id), props)

@@ -1,6 +1,7 @@
 """Many visitors at once, each with their own data, on a server that this script starts on loopback.
 
 Run `python -m benchmarks.load`. It fails on any error, and on a figure that is not of the visitor's data.
+With `--heavy`, visitors come one by one, to an idle server and then beside two of the costliest jobs.
 """
 
 import argparse
@@ -23,6 +24,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.dash_client import Tab, components_in, text_of
+from benchmarks.heavy_visitors import heavy_visitors
 from copula_core.copulas import make_copula
 from copula_core.margins import make_margin
 from copula_core.study import fit_study, study_from_table
@@ -31,9 +33,11 @@ from tests.browser.server import CHECKOUT, Server
 
 MAX_VISITORS = 30
 TARGET_MILLISECONDS = 500
+MAX_SLOWDOWN = 5.0
 
 _ROWS = 300
 _FILE_NAME = "losses.csv"
+_WARM_UP_VISITS, _TIMED_VISITS = 2, 3
 _ARRIVAL_SECONDS = 0.2
 _PAUSE_SECONDS = (1.0, 3.0)
 _PATIENCE_SECONDS = 300
@@ -88,11 +92,8 @@ def _as_in_the_image(port: int) -> list[str]:
 
 
 def _await_job(tab: Tab, job: str, deadline: float) -> None:
-    def status() -> str:
-        return str((tab.get(f"{job}-job-state", "data") or {}).get("status", "busy"))
-
-    tab.poll_until(lambda: status() != "busy", deadline)
-    if status() != "done":
+    tab.poll_until(lambda: tab.job_status(job) != "busy", deadline)
+    if tab.job_status(job) != "done":
         raise RuntimeError(f"The {job} job ended with: {text_of(tab.get(f'{job}-job-problem', 'children'))}")
 
 
@@ -155,6 +156,45 @@ def _drive(port: int, visits: list[Visit]) -> float:
     return started
 
 
+def _seconds_alone(visit: Visit, port: int) -> float:
+    """From arrival to comparison. The visitor then deletes their data, which ends the jobs that they leave."""
+    started = time.monotonic()
+    _noting_errors(visit, _work, port, started + _PATIENCE_SECONDS)
+    tab = Tab(port, visit.cookies, "/studies")
+    tab.set("studies-erase", n_clicks=1)
+    tab.set("studies-agree", n_clicks=1)
+    return visit.compared_at - started
+
+
+def is_prompt(idle: list[float], loaded: list[float]) -> bool:
+    """Print the slowest comparison under load against the median idle one, and say if that meets the target."""
+    for name, seconds in (("idle", idle), ("beside two heavy jobs", loaded)):
+        print(f"Seconds to the comparison, {name}: {', '.join(f'{each:.1f}' for each in seconds)}")
+    ratio = float(np.max(loaded) / np.median(idle))
+    is_met = ratio < MAX_SLOWDOWN
+    print(
+        f"Slowest against idle: {ratio:.2f} (target below {MAX_SLOWDOWN:g}: {'met' if is_met else 'MISSED'})"
+    )
+    return is_met
+
+
+def _run_beside_heavy_jobs(port: int, visits: list[Visit]) -> bool:
+    idle = [_seconds_alone(visit, port) for visit in visits[:-_TIMED_VISITS]][_WARM_UP_VISITS:]
+    with heavy_visitors(port, losses(len(visits)), time.monotonic() + _PATIENCE_SECONDS) as heavy:
+        before = [visitor.percent_done for visitor in heavy]
+        loaded = [_seconds_alone(visit, port) for visit in visits[-_TIMED_VISITS:]]
+        gains = [visitor.percent_done - start for visitor, start in zip(heavy, before, strict=True)]
+    print(f"Progress of the heavy jobs meanwhile: {', '.join(f'{gain:.2f}%' for gain in gains)}")
+    return is_prompt(idle, loaded) and min(gains) > 0
+
+
+def _run_crowd(port: int, visits: list[Visit]) -> bool:
+    started = _drive(port, visits)
+    print(f"Visitors: {len(visits)}")
+    _print_times(visits, started)
+    return True
+
+
 def _print_times(visits: list[Visit], started: float) -> None:
     if moves := [each for visit in visits for each in visit.slider_milliseconds]:
         median, slow = np.percentile(moves, [50, 95])
@@ -172,22 +212,27 @@ def _print_times(visits: list[Visit], started: float) -> None:
 
 def main(arguments: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.load", description=__doc__)
-    parser.add_argument("--visitors", type=int, default=MAX_VISITORS, help=f"1 to {MAX_VISITORS}")
-    count = parser.parse_args(arguments).visitors
+    scenario = parser.add_mutually_exclusive_group()
+    scenario.add_argument("--visitors", type=int, default=MAX_VISITORS, help=f"1 to {MAX_VISITORS}")
+    scenario.add_argument(
+        "--heavy",
+        action="store_true",
+        help=f"fail if two heavy jobs make others {MAX_SLOWDOWN:g} times slower",
+    )
+    options = parser.parse_args(arguments)
+    count = _WARM_UP_VISITS + 2 * _TIMED_VISITS if options.heavy else options.visitors
     if not 1 <= count <= MAX_VISITORS:
         parser.error(f"--visitors must be from 1 to {MAX_VISITORS}.")
     visits = [Visit(number) for number in range(count)]
     with tempfile.TemporaryDirectory() as folder, Server(Path(folder), _as_in_the_image) as server:
-        started = _drive(server.port, visits)
+        is_met = (_run_beside_heavy_jobs if options.heavy else _run_crowd)(server.port, visits)
         log = server.log()
-    print(f"Visitors: {count}")
-    _print_times(visits, started)
     errors = [error for visit in visits for error in visit.errors]
     if re.search(r"Traceback|ERROR|CRITICAL", log):
         errors.append(f"The server logged an error:\n{log[-4000:]}")
     mixed = mix_ups(visits)
     print(f"Errors: {len(errors)}", *errors, f"Figures of other data: {len(mixed)}", *mixed, sep="\n")
-    return 1 if errors or mixed else 0
+    return 1 if errors or mixed or not is_met else 0
 
 
 if __name__ == "__main__":
