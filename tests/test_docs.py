@@ -20,6 +20,7 @@ from copula_core.study import document
 from copula_workbench import cli
 from services.access.settings import AccessSettings
 from services.settings import PREFIX, Settings
+from services.storage.database import Database
 from tests.tables.listings.samples import claims
 
 CHECKOUT = Path(__file__).resolve().parent.parent
@@ -77,6 +78,8 @@ def folder(tmp_path, monkeypatch):
     """The working folder, with the files that the examples name."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv(cli.SCHEDULER_VARIABLE, raising=False)
+    monkeypatch.setenv(f"{PREFIX}DATA_DIR", str(tmp_path / "data"))
+    Database(Settings.from_environment().database_path)
     scores = np.random.default_rng(1).multivariate_normal([2, 3], [[0.5, 0.3], [0.3, 0.5]], size=60)
     losses = pd.DataFrame(np.exp(scores), columns=["Storm", "Flood"])
     losses.to_csv("losses.csv", index=False)
