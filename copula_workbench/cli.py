@@ -4,6 +4,7 @@ import argparse
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 from typing import NoReturn
 
 from copula_workbench import flags
@@ -24,7 +25,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     version = core_constants("version").__version__
     parser.add_argument("--version", action="version", version=f"%(prog)s {version}")
-    parser.set_defaults(command=_serve, host=DEFAULT_HOST, port=DEFAULT_PORT, scheduler=None)
+    parser.set_defaults(command=_serve, host=DEFAULT_HOST, port=DEFAULT_PORT, scheduler=None, max_cost=None)
     commands = parser.add_subparsers(title="commands")
 
     serve = commands.add_parser("serve", help="start the dashboard (the default)")
@@ -51,6 +52,13 @@ def build_parser() -> argparse.ArgumentParser:
 
     join = commands.add_parser("join", help="reorder the outputs of separate models to follow a copula")
     flags.add_join_arguments(join)
+    for command in (fit, run, join):
+        command.add_argument(
+            "--max-cost",
+            type=float,
+            metavar="SECONDS",
+            help="the estimated processor time beyond which the work is refused; inf lifts the limit",
+        )
 
     backup = commands.add_parser("backup", help="copy the dashboard's database, even while it serves")
     flags.add_backup_arguments(backup)
@@ -76,7 +84,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _run(arguments: argparse.Namespace) -> int:
     input_error = load("copula_core:InputError")
     try:
-        arguments.command(arguments)
+        limit = arguments.max_cost
+        with nullcontext() if limit is None else load("copula_core:cost_limit")(limit):
+            arguments.command(arguments)
     except input_error as error:
         return _fail(str(error))
     sys.stdout.flush()

@@ -12,6 +12,7 @@ from copula_core.errors import InputError
 from copula_core.formatting import current_number_format
 from copula_core.study import Context, Study, example_study
 from services.access.identity import current_owner
+from services.job_costs import refusal
 from services.jobs.queue import DATA_DELETED
 from services.jobs.runner import JobState
 from services.jobs.tasks import FITTED_STUDY, Result, Task
@@ -224,11 +225,12 @@ class Visitor:
 
     def request(self, task: Task[Any] | JoinTask[Any], wait: float = 0.0) -> JobState:
         """Start the task unless it is cached or under way, and say how far it is."""
+        key = self._key(task)
+        if isinstance(task, Task) and (reason := refusal(task, key, self.study, self._services.settings)):
+            return JobState("failed", message=reason)
         payload = self._snapshots[-1] | ({"join": self.join.to_dict()} if isinstance(task, JoinTask) else {})
         payload |= {"number_format": current_number_format()}
-        return self._services.jobs.request(
-            self._owner, self._key(task), task.name, payload, wait, self._is_deleted
-        )
+        return self._services.jobs.request(self._owner, key, task.name, payload, wait, self._is_deleted)
 
     def result(self, task: Task[Result] | JoinTask[Result], wait: float = 0.0) -> Result | None:
         """The result for the study as it stands; never that of an earlier study."""

@@ -1,7 +1,9 @@
 """The estimate of a study's cost, and the limit on it in Python, on the command line and on a server."""
 
+import json
 import math
 import pickle
+from contextlib import closing
 
 import numpy as np
 import pytest
@@ -14,6 +16,11 @@ from copula_core.study import run_fit_tests
 from copula_core.study.cost import COMPARISON
 from copula_core.study.exports.analysis import analyse
 from copula_core.study.stages import run
+from copula_workbench.cli import main
+from services.jobs import tasks
+from services.runtime import Runtime
+from services.settings import Settings
+from services.visitor import Visitor
 
 MARGIN = {"family": "lognormal", "mu": 0, "sigma": 1}
 GAUSS = {"family": "gaussian", "rho": 0.3}
@@ -120,3 +127,29 @@ def test_the_limit_moves_within_a_block_only():
 def test_a_limit_is_a_positive_number(limit):
     with pytest.raises(cc.InputError, match="above 0"), cc.cost_limit(limit):
         pass
+
+
+def test_the_command_line_refuses_and_takes_another_limit(tmp_path, capsys):
+    path = str(tmp_path / "study.json")
+    cc.save_study(study(3, [MAXIMA]), path)
+    assert main(["run", path]) == 1
+    assert "Lower k, which is 100,000. Or raise the limit" in capsys.readouterr().err
+    cc.save_study(study(3, [GAUSS], scenarios=4000), path)
+    assert main(["run", path, "--max-cost", "0.00001"]) == 1
+    assert main(["run", path, "--max-cost", "inf", "--json", "--no-interval"]) == 0
+    assert json.loads(capsys.readouterr().out)["results"]
+
+
+def test_a_host_refuses_a_costly_job_before_it_is_queued(tmp_path, monkeypatch):
+    services = Runtime(Settings(data_dir=tmp_path, max_cost=30))
+    with closing(services.jobs):
+        visitor = Visitor("a", services)
+        visitor.change(lambda _: study(10, PLAIN, scenarios=10**8))
+        with monkeypatch.context() as patch:
+            patch.setattr(services.jobs, "request", lambda *_, **__: pytest.fail("It was queued."))
+            state = visitor.request(tasks.COMPARISON)
+        assert state.status == "failed"
+        assert "the limit is 30 s" in state.message
+        assert "--max-cost" not in state.message
+        visitor.change(lambda costly: costly.replace(scenarios=4000, models=costly.models[:1]))
+        assert visitor.request(tasks.COMPARISON, 60).status == "done"
