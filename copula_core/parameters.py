@@ -6,6 +6,7 @@ from numbers import Real
 
 from copula_core.errors import InputError
 from copula_core.formatting import local
+from copula_core.huge_numbers import describe_huge, is_huge
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,8 @@ class Parameter:
         """Return `value` as a float, or say what `owner`, such as 'Gumbel copula', needs instead."""
         if isinstance(value, bool) or not isinstance(value, Real):
             raise InputError(f"{owner}: {self.name} must be a number, not {value!r}.")
+        if isinstance(value, int) and is_huge(value):
+            raise InputError(f"{owner}: {self.name} {describe_huge(value)}.")
         number = float(value)
         if not self.allows(number):
             raise InputError(f"{owner}: {self.name} must be {self.domain()}, not {local(number):.10g}.")

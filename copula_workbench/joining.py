@@ -1,11 +1,11 @@
 """The `join` command."""
 
 import argparse
-import json
 from pathlib import Path
 
 import copula_core as cc
 from copula_core.formatting import local
+from copula_core.json_text import parse_json
 from copula_core.risk import DEFAULT_LEVELS
 from copula_core.study import Context, Dataset
 from copula_core.study.joining.columns import (
@@ -69,10 +69,7 @@ def _read(path: str, arguments: argparse.Namespace) -> Dataset:
 
 def _typed_copula(text: str, dim: int) -> cc.Copula:
     try:
-        spec = json.loads(text)
-    except json.JSONDecodeError as error:
-        raise cc.InputError(
-            f"--copula is not JSON from character {error.pos + 1} on. "
-            """Write it as '{"family": "gumbel", "theta": 2}'."""
-        ) from None
+        spec = parse_json(text, "--copula is not JSON: it")
+    except cc.InputError as error:
+        raise cc.InputError(f"""{error} Write it as '{{"family": "gumbel", "theta": 2}}'.""") from None
     return cc.make_copula({"dim": dim} | spec if isinstance(spec, dict) else spec)

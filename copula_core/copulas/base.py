@@ -18,6 +18,7 @@ from copula_core.copulas.latent.sampler import LatentSampler, from_plain_sampler
 from copula_core.errors import InputError
 from copula_core.formatting import local
 from copula_core.labels import Labels, are_positions, column_labels, label_order
+from copula_core.limits import MAX_DIM
 from copula_core.numerics.quadrature import tanh_sinh
 from copula_core.numerics.unit_interval import inside, invert_cdfs
 from copula_core.parameters import Parameter
@@ -149,6 +150,11 @@ class Copula(ABC):
     def check_dim(cls, dim: object) -> int:
         """Return `dim` as an int, or say why the family cannot have it."""
         number = checks.whole_number(dim, f"{cls.label} copula: dim", cls._lowest_dim)
+        if number > MAX_DIM:
+            raise InputError(
+                f"{cls.label} copula: dim is {local(number):,.15g}, and the limit is {local(MAX_DIM):,}. "
+                "Lower it to the number of risks."
+            )
         if not cls.supports_dim(number):
             raise InputError(f"The {cls.label} copula does not exist in dimension {number}. Choose another.")
         return number

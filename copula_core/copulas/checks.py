@@ -11,12 +11,15 @@ from copula_core.arrays import as_floats
 from copula_core.checkpoints import checkpoint
 from copula_core.errors import InputError
 from copula_core.formatting import local
+from copula_core.huge_numbers import describe_huge, is_huge
 from copula_core.numerics.blocks import in_pieces
 from copula_core.parameters import Parameter
 from copula_core.types import Array, Seed
 
 
 def whole_number(value: Any, what: str, least: int) -> int:
+    if is_huge(value):
+        raise InputError(f"{what} {describe_huge(value)}.")
     if isinstance(value, bool) or not isinstance(value, Real) or value % 1 != 0 or value < least:
         raise InputError(f"{what} must be a whole number, at least {least}, not {value!r}.")
     return int(float(value))

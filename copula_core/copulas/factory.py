@@ -6,6 +6,7 @@ from copula_core.copulas.alignment import aligned_copula, with_labels, with_labe
 from copula_core.copulas.base import Copula
 from copula_core.copulas.rotation import rotate
 from copula_core.errors import InputError
+from copula_core.huge_numbers import naming_huge_numbers
 from copula_core.labels import as_labels, split_matrix
 from copula_core.limits import MAX_DEPTH
 from copula_core.types import Spec
@@ -73,9 +74,10 @@ def make_copula(spec: Spec | Copula) -> Copula:
         raise InputError(f"{family.label} copula: unknown key 'self'.")
     keys = {key: value for key, value in spec.items() if key not in ("family", "rotation", "labels")}
     labels = None
-    if "corr" in keys:
-        keys["corr"], labels = split_matrix(keys["corr"])
-    copula = with_labels_of_parts(family(**keys))
+    with naming_huge_numbers(keys, f"{family.label} copula"):
+        if "corr" in keys:
+            keys["corr"], labels = split_matrix(keys["corr"])
+        copula = with_labels_of_parts(family(**keys))
     copula = with_labels(copula, labels or copula.labels)
     if (given := spec.get("labels")) is not None:
         if isinstance(given, str) or not isinstance(given, Iterable):

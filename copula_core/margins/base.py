@@ -124,6 +124,11 @@ class Margin(ABC):
         """Whether it is known to take whole numbers only."""
         return self._domain == "counts"
 
+    @property
+    def pieces(self) -> int:
+        """How many stretches its moments are added up from, at most. The estimate of its cost rests on that."""
+        return max((inner.pieces for inner in vars(self).values() if isinstance(inner, Margin)), default=1)
+
     def cdf(self, x: ArrayLike) -> Array:
         """P(X ≤ x)."""
         return self._at_losses(self._cdf, x, below=0.0, above=1.0)

@@ -19,6 +19,14 @@ from copula_core.types import Array
 _P = Parameter("p", "p", (0.05, 0.95), 0.5, low=0, high=1)
 # Lets a level that equals a step of the distribution function, up to rounding, stay on that step.
 _ROUNDING = 8 * np.finfo(float).eps
+# From here on SciPy's functions get slow or lose the tails, and a normal law corrected for skewness is
+# right to a small fraction of one count.
+_NORMAL_VARIANCE, _NORMAL_SKEWNESS = 1e8, 3e-4
+_LARGEST_SCORE = 40.0
+# A partial moment over more counts than these is taken in closed form.
+_MOST_SUMMED = 100_000
+# Up to here, floats hold every whole number.
+_WHOLE = 2.0**53
 
 
 def _first_count_reaching(rising: Callable[[Array], Array], targets: Array) -> Array:
@@ -27,11 +35,15 @@ def _first_count_reaching(rising: Callable[[Array], Array], targets: Array) -> A
         return targets.copy()
     top, highest = 1.0, targets.max()
     while top < 1e300 and rising(np.array([top]))[0] < highest:
-        top *= 2
+        top *= 2 if top < _WHOLE else 2**16
     if top <= 16 * targets.size + 64:
         return np.searchsorted(rising(np.arange(top + 1)), targets).astype(float)
     below, reached = np.full_like(targets, -1), np.full_like(targets, top)
-    for _ in range(int(math.log2(top)) + 1):
+    if top > _WHOLE:  # Between two powers of 2, the steps are no more than a float has digits.
+        powers = np.append(-1, 2.0 ** np.arange(int(math.log2(top)) + 1))
+        place = 1 + np.searchsorted(np.maximum.accumulate(rising(powers[1:-1])), targets)
+        below, reached = powers[place - 1], powers[place]
+    for _ in range(int(math.log2(min(top, _WHOLE))) + 1):
         middle = np.ceil((below + reached) / 2)
         enough = rising(middle) >= targets
         below, reached = np.where(enough, below, middle), np.where(enough, middle, reached)
@@ -48,11 +60,45 @@ class _Count(Margin):
     def _log_mass(self, k: Array) -> Array: ...
 
     @abstractmethod
+    def _exact_cdf(self, x: Array) -> Array: ...
+
+    @abstractmethod
+    def _exact_sf(self, x: Array) -> Array: ...
+
+    @abstractmethod
+    def _skewness(self) -> float: ...
+
+    @abstractmethod
+    def _size_biased(self) -> "_Count":
+        """The law of X − 1 where each count is weighted by its size."""
+
     def _share_of_mean_above(self, k: float) -> float:
         """E[X; X > k] / E[X]."""
+        return float(self._size_biased().sf(k - 1))
+
+    @property
+    def _is_nearly_normal(self) -> bool:
+        return _NORMAL_VARIANCE <= self.variance() < math.inf and abs(self._skewness()) <= _NORMAL_SKEWNESS
+
+    def _score(self, k: Array, half: float = 0.5) -> Array:
+        z = np.clip((k - self.mean() + half) / math.sqrt(self.variance()), -_LARGEST_SCORE, _LARGEST_SCORE)
+        return z - self._skewness() * (z * z - 1) / 6
+
+    def _cdf(self, x: Array) -> Array:
+        return special.ndtr(self._score(np.floor(x))) if self._is_nearly_normal else self._exact_cdf(x)
+
+    def _sf(self, x: Array) -> Array:
+        return special.ndtr(-self._score(np.floor(x))) if self._is_nearly_normal else self._exact_sf(x)
 
     def _logpdf(self, x: Array) -> Array:
-        return np.where(x == np.floor(x), self._log_mass(x), -np.inf)
+        log_mass = self._log_mass(x)
+        if (
+            self._is_nearly_normal
+        ):  # The exact terms cancel, except far out, where nothing is left of the mass.
+            w = self._score(x, 0)
+            near = -w * w / 2 - self._skewness() * w / 3 - math.log(2 * math.pi * self.variance()) / 2
+            log_mass = np.where(np.abs(w) < _LARGEST_SCORE - 1, near, np.minimum(log_mass, near))
+        return np.where(x == np.floor(x), log_mass, -np.inf)
 
     def _ppf(self, p: Array) -> Array:
         return _first_count_reaching(self.cdf, p * (1 - _ROUNDING))
@@ -62,8 +108,20 @@ class _Count(Margin):
 
     def _partial_moment(self, low: float, high: float, power: int) -> float:
         first = max(np.floor(low) + 1, float(self.ppf(1e-300)))
-        k = np.arange(first, np.floor(min(high, float(self.isf(1e-300)))) + 1)
+        last = np.floor(min(high, float(self.isf(1e-300))))
+        if last - first > _MOST_SUMMED or last >= _WHOLE:
+            return self._moment_between(low, high, power)
+        k = np.arange(first, max(last + 1, first))
         return float(k**power @ self.pdf(k))
+
+    def _moment_between(self, low: float, high: float, power: int) -> float:
+        """By E[X·f(X)] = E[X]·E[f(Y + 1)], where Y is the size-biased count."""
+        if power == 0:
+            is_upper = low > self.mean()
+            return max(float(self.sf(low) - self.sf(high) if is_upper else self.cdf(high) - self.cdf(low)), 0)
+        biased = self._size_biased()
+        terms = (math.comb(power - 1, j) * biased._moment_between(low - 1, high - 1, j) for j in range(power))
+        return self.mean() * sum(terms)
 
     def _shortfall(self, level: float) -> float:
         var = float(self.ppf(level))
@@ -88,17 +146,20 @@ class Poisson(_Count):
     def tail_scale(self) -> float:
         return 0.0
 
-    def _cdf(self, x: Array) -> Array:
+    def _exact_cdf(self, x: Array) -> Array:
         return special.gammaincc(np.floor(x) + 1, self.rate)
 
-    def _sf(self, x: Array) -> Array:
+    def _exact_sf(self, x: Array) -> Array:
         return special.gammainc(np.floor(x) + 1, self.rate)
 
     def _log_mass(self, k: Array) -> Array:
         return k * math.log(self.rate) - self.rate - special.gammaln(k + 1)
 
-    def _share_of_mean_above(self, k: float) -> float:
-        return float(self.sf(k - 1))
+    def _skewness(self) -> float:
+        return 1 / math.sqrt(self.rate)
+
+    def _size_biased(self) -> _Count:
+        return self
 
     @classmethod
     def _likelihood_estimate(cls, x: Array) -> dict[str, float]:
@@ -127,11 +188,11 @@ class Binomial(_Count):
     def support(self) -> tuple[float, float]:
         return float(self.n if self.p == 1 else 0), float(self.n)
 
-    def _cdf(self, x: Array) -> Array:
+    def _exact_cdf(self, x: Array) -> Array:
         k = np.floor(x)
         return np.where(k < self.n, special.betaincc(k + 1, self.n - k, self.p), 1.0)
 
-    def _sf(self, x: Array) -> Array:
+    def _exact_sf(self, x: Array) -> Array:
         k = np.floor(x)
         return np.where(k < self.n, special.betainc(k + 1, self.n - k, self.p), 0.0)
 
@@ -139,8 +200,14 @@ class Binomial(_Count):
         ways = -math.log1p(self.n) - special.betaln(self.n - k + 1, k + 1)
         return ways + k * math.log(self.p) + special.xlog1py(self.n - k, -self.p)
 
+    def _skewness(self) -> float:
+        return (1 - 2 * self.p) / math.sqrt(self.variance())
+
+    def _size_biased(self) -> _Count:
+        return self._replace(n=self.n - 1)
+
     def _share_of_mean_above(self, k: float) -> float:
-        return float(self._replace(n=self.n - 1).sf(k - 1)) if self.n > 1 else float(k < 1)
+        return super()._share_of_mean_above(k) if self.n > 1 else float(k < 1)
 
     @classmethod
     def _likelihood_estimate(cls, x: Array) -> dict[str, float]:
@@ -187,18 +254,21 @@ class NegativeBinomial(_Count):
     def tail_scale(self) -> float:
         return -1 / math.log1p(-self.p) if self.p < 1 else 0.0
 
-    def _cdf(self, x: Array) -> Array:
+    def _exact_cdf(self, x: Array) -> Array:
         return special.betainc(self.r, np.floor(x) + 1, self.p)
 
-    def _sf(self, x: Array) -> Array:
+    def _exact_sf(self, x: Array) -> Array:
         return special.betaincc(self.r, np.floor(x) + 1, self.p)
 
     def _log_mass(self, k: Array) -> Array:
         ways = -np.log(k + self.r) - special.betaln(self.r, k + 1)
         return ways + self.r * math.log(self.p) + k * math.log1p(-self.p)
 
-    def _share_of_mean_above(self, k: float) -> float:
-        return float(self._replace(r=self.r + 1).sf(k - 1))
+    def _skewness(self) -> float:
+        return (2 - self.p) / math.sqrt(self.r * (1 - self.p))
+
+    def _size_biased(self) -> _Count:
+        return self._replace(r=self.r + 1)
 
     @classmethod
     def _likelihood_estimate(cls, x: Array) -> dict[str, float]:

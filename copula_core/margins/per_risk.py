@@ -8,6 +8,7 @@ import pandas as pd
 from copula_core.errors import InputError
 from copula_core.labels import Labels, are_positions, as_labels, label_order
 from copula_core.margins.base import Margin
+from copula_core.margins.cost import margins_cost
 from copula_core.margins.registry import make_margin
 from copula_core.types import Spec
 
@@ -28,6 +29,7 @@ def named_margins(
     if isinstance(margins, Mapping | pd.Series):
         labels, margins = as_labels(margins.keys()), [margin for _, margin in margins.items()]
     laws = [make_margin(margin) for margin in margins]
+    margins_cost((f"risk {number}", law) for number, law in enumerate(laws, 1)).check()
     if names is None or (isinstance(names, list | tuple) and not names):
         return laws, None if labels is None or are_positions(labels) else labels
     if isinstance(names, str | set) or not isinstance(names, Iterable):

@@ -71,6 +71,10 @@ class Recorded(Margin):
     def has_atoms(self) -> bool:
         return self.base.has_atoms or bool(np.isfinite(self.limit).any())
 
+    @property
+    def pieces(self) -> int:
+        return len(self._edges) * self.base.pieces
+
     def support(self) -> tuple[float, float]:
         low, high = self.base.support()
         return float(min(max(low, self.truncation.min()), self.limit.min())), float(

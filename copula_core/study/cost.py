@@ -10,7 +10,8 @@ from copula_core.errors import InputError
 from copula_core.formatting import count
 from copula_core.inference.cost import bootstrap_cost, fit_seconds
 from copula_core.inference.gof.testing import MOST_ROWS
-from copula_core.margins import MARGIN_FAMILIES
+from copula_core.margins import MARGIN_FAMILIES, make_margin
+from copula_core.margins.cost import margins_cost
 from copula_core.risk.portfolio import families_in
 from copula_core.risk.simulation.common_numbers import common_scenarios
 from copula_core.risk.simulation.cost import scenarios_cost
@@ -60,6 +61,8 @@ class _Sizes:
         self.is_suggesting = self.dim > 1 and study.suggest_models and not study.models
 
     def margins(self) -> Iterator[CostItem]:
+        typed = ((f"“{risk.name}”", make_margin(risk.margin)) for risk in self.study.risks if risk.margin)
+        yield from margins_cost(typed).items
         if fitted := sum(risk.fit is not None and risk.evidence is None for risk in self.study.risks):
             yield CostItem(
                 f"fitting {count(fitted, 'margin')} to {count(self.rows, 'row')}",

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import IO, Any, TypeAlias
 
 from copula_core.errors import InputError
+from copula_core.json_text import parse_json
 from copula_core.study.document import FORMAT, Study
 from copula_core.tables import read_bytes
 from copula_core.tables.sources import Source
@@ -48,13 +49,8 @@ def load_study(source: StudyLike) -> Study:
 
 def _from_json(content: bytes) -> Study:
     try:
-        document = json.loads(content)
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"This is not a study file, or it is damaged: its JSON breaks off in line {error.lineno}, "
-            f"column {error.colno}."
-        ) from None
-    except (UnicodeDecodeError, RecursionError):
+        document = parse_json(content, "This is not a study file, or it is damaged: its JSON")
+    except UnicodeDecodeError:
         raise InputError("This is not a study file: it cannot be read as JSON text.") from None
     if not isinstance(document, dict) or "format" not in document:
         raise InputError('This is not a study file: it has no "format".')

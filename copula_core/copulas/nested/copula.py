@@ -8,7 +8,6 @@ import numpy as np
 
 from copula_core.checkpoints import paced
 from copula_core.copulas.base import Copula
-from copula_core.copulas.checks import whole_number
 from copula_core.copulas.latent.sampler import LatentSampler
 from copula_core.copulas.nested.derivatives import CdfDerivatives
 from copula_core.copulas.nested.levels import BASES, LEVELS, Level
@@ -36,7 +35,7 @@ class Nested(Copula):
     def __init__(self, base: Any = None, tree: Any = None, dim: Any = None, **unknown: Any) -> None:
         if not isinstance(base, str) or base not in BASES:
             raise InputError(f"Nested copula: base must be one of {', '.join(BASES)}, not {base!r}.")
-        size = None if dim is None else whole_number(dim, "Nested copula: dim", 2)
+        size = None if dim is None else self.check_dim(dim)
         self.base_family = base
         self.tree = read_tree(tree, BASES[base].parameters(3)[0], size)
         super().__init__(len(self.tree.risks), **unknown)

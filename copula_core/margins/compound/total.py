@@ -31,7 +31,7 @@ def law_of_total(count: Margin, severity: Margin, support: tuple[float, float]) 
     atoms = Atoms(atoms.values.clip(*support), atoms.masses)
     sums = SeveralClaims(frequency, claims, most_listed)
     mass = sums.mass + frequency.chance_of_one() * claims.continuous_mass
-    if mass <= 0 or (not claims.continuous_mass and mass <= _TOO_RARE):
+    if mass <= 1e-30 or (not claims.continuous_mass and mass <= _TOO_RARE):
         return Law(atoms, None, 0.0)
     return Law(atoms, _continuous_part(sums, mass, support), mass)
 

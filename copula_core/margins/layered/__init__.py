@@ -66,6 +66,10 @@ class Layered(Margin):
         whole = all(number % 1 == 0 for number in (*self._payout.knots, *self._payout.slopes))
         return whole and self.base.is_integer_valued
 
+    @property
+    def pieces(self) -> int:
+        return len(self.layers) * self.base.pieces
+
     def support(self) -> tuple[float, float]:
         return self.__dict__["_support"]
 

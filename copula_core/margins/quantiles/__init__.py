@@ -81,6 +81,10 @@ class Quantiles(Margin):
     def tail_scale(self) -> float:
         return self._tail.law.tail_scale() if self.support()[1] == math.inf else 0.0
 
+    @property
+    def pieces(self) -> int:
+        return len(self._losses)
+
     def support(self) -> tuple[float, float]:
         highest = self.values[-1] if self.probabilities[-1] == 1 else self._tail.law.support()[1]
         return self._foot.shift + self._foot.law.support()[0], float(highest)

@@ -5,6 +5,7 @@ from typing import Any, Self
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from copula_core.errors import InputError
+from copula_core.huge_numbers import Place, describe_huge, find_huge, is_huge, place_in_words
 
 
 class Part(BaseModel):
@@ -17,6 +18,10 @@ class Part(BaseModel):
             super().__init__(**fields)
         except ValidationError as error:
             raise _explain(error) from None
+        except OverflowError:
+            if (found := find_huge(fields)) is None:
+                raise
+            raise _FieldError(*found) from None
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some fields changed."""
@@ -26,9 +31,8 @@ class Part(BaseModel):
 class _FieldError(InputError):
     """Keeps its place, so that the parts around the faulty one can add theirs."""
 
-    def __init__(self, place: tuple[int | str, ...], reason: str) -> None:
-        steps = ", ".join(f"entry {key + 1}" if isinstance(key, int) else f'"{key}"' for key in place)
-        super().__init__(f"In the study, {steps} {reason}.")
+    def __init__(self, place: Place, reason: str) -> None:
+        super().__init__(f"In the study, {place_in_words(place)} {reason}.")
         self.place, self.reason = place, reason
 
 
@@ -40,6 +44,8 @@ def _explain(error: ValidationError) -> InputError:
         return _FieldError((*first["loc"], *cause.place), cause.reason)
     if isinstance(cause, InputError):
         return cause
+    if is_huge(first["input"]) and first["type"] != "extra_forbidden":
+        return _FieldError(first["loc"], describe_huge(first["input"]))
     reason = {
         "missing": "is missing",
         "extra_forbidden": "is not a key that a study has",

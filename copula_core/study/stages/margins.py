@@ -19,6 +19,8 @@ from copula_core.study.stages.losses import Losses, fingerprint
 from copula_core.study.stages.marks import Marks
 from copula_core.types import Array, Spec
 
+_FIT_OPTIONS = ("loc", "base", "threshold", "body", "censored", "truncation")
+
 
 @dataclass(frozen=True)
 class RiskMargin:
@@ -172,6 +174,8 @@ def ranking_for(chosen: RiskMargin, values: Array, context: Context) -> MarginRa
 def family_fit(
     choice: MarginChoice, values: Array, context: Context, marks: Marks | None = None
 ) -> MarginFit:
+    if unknown := [name for name in choice.options if name not in _FIT_OPTIONS]:
+        raise InputError(f"A margin's fit has no option {unknown[0]!r}. It takes: {', '.join(_FIT_OPTIONS)}.")
     options = choice.options | (marks.keywords if marks else {})
     stored = context.remember(
         "margin fit",

@@ -57,6 +57,8 @@ class Observations:
 
     def fit(self, choice: CopulaChoice, context: Context) -> CopulaFit:
         self._require_two_columns()
+        if taken := choice.options.keys() & {"u", "family", "rotation"}:
+            raise InputError(f"“{min(taken)}” is not an option of a copula. Remove it.")
         options: dict[str, Any] = self.estimator | {"censored": self.censored} | choice.options
         stored = context.remember(
             "copula fit",
