@@ -1,8 +1,6 @@
 """The sizes beyond which input is refused."""
 
 MAX_RISKS = 500
-# Of a copula by itself, outside a study.
-MAX_DIM = 10_000
 MAX_VINE_RISKS = 100
 MAX_SCENARIOS = 10**8
 # Estimated seconds of one processor core; see `cost`.

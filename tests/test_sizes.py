@@ -11,6 +11,7 @@ from scipy import stats
 import copula_core as cc
 from copula_core.limits import MAX_FILE_BYTES
 from services.settings import Settings
+from tests.any_input.strategies import of_claims
 
 NORMAL = {"family": "normal", "mu": 0, "sigma": 1}
 HUGE = 10**399
@@ -137,3 +138,23 @@ def test_an_unknown_option_of_a_margins_fit_is_named():
 def test_no_upload_is_allowed_that_the_reader_would_refuse():
     with pytest.raises(cc.InputError, match=f"to {MAX_FILE_BYTES}"):
         Settings(max_upload_bytes=MAX_FILE_BYTES + 1)
+
+
+@pytest.mark.parametrize("shape", [1e300, 1e-300])
+def test_a_radial_law_beyond_computing_is_refused(shape):
+    copula = {"family": "elliptical", "rho": 0.5, "radial": {"family": "weibull", "shape": shape, "scale": 1}}
+    with pytest.raises(cc.InputError, match="radial law"):
+        cc.make_copula(copula).sample(10, rng=1)
+
+
+def test_a_plackett_copula_with_a_vast_theta_is_comonotone():
+    copula = cc.make_copula({"family": "plackett", "theta": 1e300})
+    first, second = copula.sample(50, rng=1).T
+    assert second == pytest.approx(first)
+    assert copula.cdf([[0.3, 0.6]]) == pytest.approx([0.3])
+
+
+def test_recent_periods_without_a_claim_give_a_poisson_count():
+    claims = of_claims()
+    claims["data"]["claims"]["last"] += 7 * 365
+    assert cc.fit_study(claims)[0].risks[0].margin["count"]["family"] == "poisson"

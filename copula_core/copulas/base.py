@@ -18,7 +18,6 @@ from copula_core.copulas.latent.sampler import LatentSampler, from_plain_sampler
 from copula_core.errors import InputError
 from copula_core.formatting import local
 from copula_core.labels import Labels, are_positions, column_labels, label_order
-from copula_core.limits import MAX_DIM
 from copula_core.numerics.quadrature import tanh_sinh
 from copula_core.numerics.unit_interval import inside, invert_cdfs
 from copula_core.parameters import Parameter
@@ -28,6 +27,8 @@ Axes: TypeAlias = tuple[int, ...]
 Corner: TypeAlias = tuple[int, int]
 """A corner of the unit square, such as (0, 1)."""
 
+# Of a copula by itself. In a study, the limit on risks is lower.
+MAX_DIM = 10_000
 # The root searches of one coordinate, in plain draws.
 INVERSION_COST = 10
 

@@ -26,30 +26,35 @@ class Plackett(Copula):
     def _is_radially_symmetric(self) -> bool:
         return True
 
+    @property
+    def _theta(self) -> float:
+        """Further out, its powers overflow, and the copula is a Fréchet bound to every digit."""
+        return min(max(self._values["theta"], 1e-100), 1e100)
+
     def _root(self, u: Array, v: Array) -> Array:
         """The root of the discriminant, from terms that are all positive and so cannot cancel."""
-        theta = self._values["theta"]
+        theta = self._theta
         if theta >= 1:
             return np.sqrt(1 + (theta - 1) * (2 * _opposite(u, v) + (theta - 1) * (u - v) ** 2))
         return np.sqrt((1 + (theta - 1) * (u + v)) ** 2 + 4 * theta * (1 - theta) * u * v)
 
     def _cdf(self, u: Array) -> Array:
-        theta, (first, second) = self._values["theta"], u.T
+        theta, (first, second) = self._theta, u.T
         linear, root = 1 + (theta - 1) * (first + second), self._root(first, second)
         return np.where(
             linear >= 0, 2 * theta * first * second / (linear + root), (root - linear) / (2 - 2 * theta)
         )
 
     def _logpdf(self, u: Array) -> Array:
-        theta = self._values["theta"]
+        theta = self._theta
         return np.log(theta) + np.log1p((theta - 1) * _opposite(*u.T)) - 3 * np.log(self._root(*u.T))
 
     def _conditional_cdf(self, u: Array, v: Array) -> Array:
-        theta = self._values["theta"]
+        theta = self._theta
         return 0.5 - (1 + (theta - 1) * u - (theta + 1) * v) / (2 * self._root(u, v))
 
     def _conditional_ppf(self, u: Array, level: Array) -> Array:
-        theta, spread = self._values["theta"], level * (1 - level)
+        theta, spread = self._theta, level * (1 - level)
         middle = 2 * spread * (u * theta**2 + 1 - u) + theta * (1 - 2 * spread)
         root = np.sqrt(theta * (theta + 4 * spread * u * (1 - u) * (1 - theta) ** 2))
         return (middle - (1 - 2 * level) * root) / (2 * (theta + spread * (theta - 1) ** 2))

@@ -41,6 +41,8 @@ class LengthTable:
         # In many dimensions a coordinate runs out of floats long before the radius does.
         while end > start and not log_odds(self._length(np.array([end])))[0] > 2 * np.log(_SMALLEST_TAIL):
             end -= 0.25
+        if not end > start:
+            raise InputError("Elliptical copula: the radial law is too narrow to compute with. Widen it.")
         edges = np.linspace(start, end, _FIRST_PANELS + 1)
         lefts, width = edges[:-1], edges[1] - edges[0]
         panels = []
@@ -98,12 +100,16 @@ class SphericalLaw:
     def __init__(self, radial: Margin, dim: int) -> None:
         self.radial, self.dim = radial, dim
         self._unit = float(radial.ppf(0.5))
-        self._low, self._high = (end / self._unit for end in radial.support())
-        if not self._isf(np.array(1e-12)) < _LARGEST_SCORE or self._isf(np.array(1 - 1e-6)) < 1e-100:
+        if (
+            not self._unit
+            or not self._isf(np.array(1e-12)) < _LARGEST_SCORE
+            or self._isf(np.array(1 - 1e-6)) < 1e-100
+        ):
             raise InputError(
                 f"Elliptical copula: the radial law {radial.describe()} spans too many orders of magnitude "
                 "to compute with. Choose one with lighter tails."
             )
+        self._low, self._high = (end / self._unit for end in radial.support())
 
     @cached_property
     def coordinate(self) -> LengthTable:

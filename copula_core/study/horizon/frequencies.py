@@ -84,7 +84,8 @@ def fit_frequencies(events: Events, risks: tuple[Risk, ...]) -> Frequencies:
 def _count(risk: Risk, rate: float, counts: Array, level_variance: float) -> tuple[Spec, float]:
     """The count's law by its mean and variance, and the variance of the level that goes with it."""
     rate, freedom = float(rate), len(counts) - 1
-    dispersion = float(counts.var(ddof=1) / rate) if freedom > 0 else 1.0
+    # Periods without any claim say nothing about the spread of a rate that comes from other periods.
+    dispersion = float(counts.var(ddof=1) / rate) if freedom > 0 and counts.any() else 1.0
     family = risk.count
     if family is None:
         is_even = freedom > 0 and chi2.cdf(freedom * dispersion, freedom) < _BINOMIAL_SIGNIFICANCE
