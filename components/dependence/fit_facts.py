@@ -42,7 +42,7 @@ def is_stand_in(copula: Copula, pair: Sequence[int]) -> bool:
 def pair_measures(copula: Copula, names: Sequence[str]) -> dmc.Text:
     lower, upper = map(format_fixed, copula.tail_dependence())
     return dmc.Text(
-        f"{names[0]} and {names[1]}: Kendall's tau {format_fixed(copula.kendall_tau())}, tail dependence "
+        f"It gives {names[0]} and {names[1]} Kendall's tau {format_fixed(copula.kendall_tau())}, and tail dependence "
         f"{upper} for large losses and {lower} for small ones.",
         size="sm",
         mt=4,

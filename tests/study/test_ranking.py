@@ -99,6 +99,15 @@ def test_a_better_copula_outside_the_study_is_named_and_does_not_pose_as_the_lea
     assert cc.run_study(added, context).leading_model == "Regular vine"
 
 
+def test_a_nested_truth_is_suggested_as_nested():
+    tree = {
+        "theta": 1.3,
+        "children": [{"theta": 3.0, "children": [0, 1, 2]}, {"theta": 2.0, "children": [3, 4, 5]}],
+    }
+    fitted, _ = cc.fit_study(study_of({"family": "nested", "base": "gumbel", "tree": tree}, 600))
+    assert fitted.models[0].fit == cc.study.CopulaChoice(family="nested", options={"base": "gumbel"})
+
+
 def test_a_ranking_survives_json(vine_ranking):
     stored = json.loads(json.dumps(vine_ranking.to_dict(), allow_nan=False))
     assert ModelRanking.from_dict(stored).table.equals(vine_ranking.table)

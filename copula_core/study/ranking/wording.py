@@ -30,7 +30,7 @@ def verdict(entries: Sequence[Entry], choice: Choice | None) -> str:
         return f"{first.name} leads, but the data cannot tell dependence from none."
     close = [entry.name for entry in entries[1:] if entry.is_close]
     if not close:
-        return f"{first.name} leads: it fits clearly better than every other copula."
+        return f"{first.name} leads: it fits clearly better than every other copula ranked."
     others = f"{len(close)} other copulas" if len(close) > 2 else listing(close)
     if any(entry.score > first.score for entry in entries):
         return f"{first.name} leads: none fits clearly better. The data cannot tell it from {others}."

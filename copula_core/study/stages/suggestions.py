@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from copula_core.copulas import make_copula
 from copula_core.errors import InputError
 from copula_core.inference import CopulaFit, CopulaRanking
-from copula_core.numerics.ordering import lowest_first
 from copula_core.study.context import Context
 from copula_core.study.document import CopulaChoice, Model
 from copula_core.study.stages.candidates import (
     DATA_DRIVEN,
     NESTED,
+    VINE,
     Candidate,
     elaborate_candidates,
     kind_of,
@@ -107,11 +107,13 @@ def _challengers(
     pairs_differ = not make_copula(unlinked(best.model.copula or {})).exchangeable
     candidates = elaborate_candidates(sample, has_few_rows=False, pairs_differ=pairs_differ)
     quick = [each for each in candidates if each.may_be_suggested and not each.is_slow]
-    quick = [each for each in quick if each.kind != NESTED] + _likeliest_nested(quick, observations, context)
-    models = [
-        *map(plain_model, observations.later_ranking(context.step(0, 3)).fits[:_BEST_FITS]),
-        *_fitted(quick, observations, context.between(1 / 3, 1)),
-    ]
+    models = _fitted([each for each in quick if each.kind != NESTED], observations, context.step(0, 3))
+    # A vine can follow about as much as the later families, and more.
+    if all(kind_of(model.fit) != VINE for model in models):
+        models += map(plain_model, observations.later_ranking(context.step(1, 3)).fits[:_BEST_FITS])
+    if any(each.kind == NESTED for each in quick):
+        so_far = _best([best.model, *models], scorer) or best
+        models += _nested_rival(so_far, observations, scorer, context.step(2, 3))
     # Among many rich models one is ahead by chance, so each must be clearly so. One without a shape of its own
     # comes last, since it says nothing about the tail beyond the data.
     winners: list[Model] = []
@@ -122,17 +124,15 @@ def _challengers(
     return winners
 
 
-def _likeliest_nested(
-    candidates: list[Candidate], observations: Observations, context: Context
-) -> list[Candidate]:
-    """The nested copula worth its search for the maximum: the best when all are fitted by Kendall's tau."""
-    aics = []
-    for candidate in candidates:
-        if candidate.kind == NESTED:
-            rough = candidate.choice.replace(options=candidate.choice.options | {"method": "tau"})
-            with suppress(InputError):
-                aics.append((observations.fit(rough, context.between(0, 0)).aic, candidate))
-    return [candidate for _, candidate in lowest_first(aics, lambda each: each[0])[:1]]
+def _nested_rival(best: Scored, observations: Observations, scorer: Scorer, context: Context) -> list[Model]:
+    """The search for a nested copula's maximum is dear, so it must first keep up when fitted by Kendall's tau."""
+    by_tau = Candidate(CopulaChoice(family=NESTED, options={"base": "auto", "method": "tau"}))
+    rough = _best(_fitted([by_tau], observations, context.step(0, 2)), scorer)
+    if rough is None or rough.score.is_clearly_behind(best.score):
+        return []
+    nested = unlinked(rough.model.copula or {})
+    choice = CopulaChoice(family=NESTED, options={"base": nested["base"]})
+    return _fitted([Candidate(choice)], observations, context.step(1, 2))
 
 
 def _fitted(candidates: list[Candidate], observations: Observations, context: Context) -> list[Model]:
