@@ -1,6 +1,6 @@
 """Other copulas and margins beside our own time for W1 under Gauss: W10, W11 and W1m."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -32,17 +32,28 @@ def nested_and_data_driven(bench: Bench) -> Iterator[Result]:
 
 def built_margins(bench: Bench) -> Iterator[Result]:
     changes = {f"W1m {label} margins": {"margins": margins} for label, margins in BUILT_MARGINS.items()}
-    return _beside_gauss(bench, AtMost(1.5), changes)
+    yield from _beside_gauss(bench, AtMost(1.5), changes)
+    # A study computes a compound law once, for all its models.
+    again = {"… compound, after another copula": {"margins": BUILT_MARGINS["compound"]}}
+    yield from _beside_gauss(bench, AtMost(1.5), again, _under_another_copula)
+
+
+def _under_another_copula(given: dict[str, Any]) -> dict[str, Any]:
+    return given | {"copula": COPULAS["Clayton"]}
 
 
 def _beside_gauss(
-    bench: Bench, target: AtMost, changes: dict[str, dict[str, Any]], needs_sobol: bool = False
+    bench: Bench,
+    target: AtMost,
+    changes: dict[str, dict[str, Any]],
+    before: Callable[[dict[str, Any]], dict[str, Any]] = another_model,
+    needs_sobol: bool = False,
 ) -> Iterator[Result]:
     """Gauss gives another figure, so each answer is checked by a plain simulation of its own model."""
     gauss = sum_under(COPULAS["Gauss"], bench)
     models = [gauss | change for change in changes.values()]
     yardstick, *runs = bench.take_turns(
-        *(partial(run_ours, ours.var, given, another_model(given)) for given in [gauss, *models])
+        *(partial(run_ours, ours.var, given, before(given)) for given in [gauss, *models])
     )
     for label, given, own in zip(changes, models, runs, strict=True):
         plain = run_ours(ours.plain_var, given | {"scenarios": bench.size(200_000, 20_000)})

@@ -10,6 +10,7 @@ import pandas as pd
 
 from copula_core.copulas import make_copula
 from copula_core.notes import Note, NoteKind, texts
+from copula_core.risk.simulation.blocks import map_blocks
 from copula_core.risk.simulation.common_numbers import CommonNumbers, common_scenarios
 from copula_core.study.context import Context
 from copula_core.study.document import CopulaChoice
@@ -29,6 +30,7 @@ from copula_core.study.stages.losses import Losses, fingerprint
 from copula_core.study.stages.margins import Margins
 from copula_core.study.stages.models import Models
 from copula_core.study.stages.sums import ModelResult, Sums, is_unrotated
+from copula_core.types import ignore_progress
 
 _FEWEST_BEYOND = 5
 _ALL_TYPED = (
@@ -159,15 +161,24 @@ def _measure(
         drawn = tabulate_margins(
             losses, margins, counts, settings.replicates, numbers, context.step(0, steps).progress
         )
-        for step, (result, fit, table) in enumerate(zip(results, errors, tables, strict=True), 1):
-            if numbers.levels and (fit or drawn.drawn):
-                copula, progress = make_copula(result.copula), context.step(step, steps).progress
-                reached = table["level"].isin(numbers.levels)
-                var, es = table.loc[reached, ["value", "es"]].to_numpy().T
-                intervals = Intervals(replicate(copula, fit, drawn, numbers, progress), var, es, mean)
-                for name, values in (intervals.columns() | {"replicates": settings.replicates}).items():
-                    table.loc[reached, name] = values
-                sources += _source_records(result.name, intervals, numbers.levels, margins.names)
+        measured = [
+            (result, fit, table)
+            for result, fit, table in zip(results, errors, tables, strict=True)
+            if numbers.levels and (fit or drawn.drawn)
+        ]
+        found = map_blocks(
+            lambda each: replicate(make_copula(each[0].copula), each[1], drawn, numbers, ignore_progress),
+            measured,
+            None,
+            context.between(1 / steps, 1).progress,
+        )
+        for replicates, (result, _, table) in zip(found if measured else (), measured, strict=True):
+            reached = table["level"].isin(numbers.levels)
+            var, es = table.loc[reached, ["value", "es"]].to_numpy().T
+            intervals = Intervals(replicates, var, es, mean)
+            for name, values in (intervals.columns() | {"replicates": settings.replicates}).items():
+                table.loc[reached, name] = values
+            sources += _source_records(result.name, intervals, numbers.levels, margins.names)
         rows = losses.events.size if losses.events else int((~np.isnan(losses.table)).any(axis=1).sum())
         are_fitted = [
             bool(fit)
