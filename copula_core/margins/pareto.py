@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from copula_core.checkpoints import paced
 from copula_core.errors import InputError
 from copula_core.formatting import local
 from copula_core.margins.base import Margin, exp_or_inf, positive, real
@@ -32,7 +33,7 @@ def _excess_estimate(x: Array, lowest_xi: float, highest_xi: float, label: str) 
 
     def profile(log_growth: float) -> tuple[float, float, float]:
         ratio = math.expm1(log_growth) or 1e-12
-        mean_log = sum(float(np.log1p(ratio * block).sum()) for block in blocks(z)) / len(z)
+        mean_log = sum(float(np.log1p(ratio * block).sum()) for block in paced(blocks(z))) / len(z)
         xi = min(max(mean_log, lowest_xi), highest_xi)
         return math.log(xi / ratio) + (1 + 1 / xi) * mean_log, xi, xi / ratio
 

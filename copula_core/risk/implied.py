@@ -62,7 +62,7 @@ def implied_correlations(
         return Implied(*grid.correlations(copula.pair(0, 1)))
     found = None
     if copula.dim == 2 or not any(map(_is_simulated, families_in(copula.to_spec()))):
-        pairs = [copula.pair(i, j) for i, j in combinations(risks, 2)]
+        pairs = [copula.pair(i, j) for i, j in paced(combinations(risks, 2))]
         found = _integrated(grid, pairs, progress)
     return found or _simulated(grid.standard, copula, risks, seed, progress)
 

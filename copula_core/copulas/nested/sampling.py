@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from copula_core.checkpoints import paced
 from copula_core.copulas.archimedean.frailty import GeneratorLatent, can_bound, frailty_bound
 from copula_core.copulas.archimedean.generator import FrailtyTerm
 from copula_core.copulas.latent.bounds import (
@@ -47,7 +48,7 @@ def sample_tree(root: Level, n: int, rng: np.random.Generator) -> Array:
 
 
 def _blocks(rows: Array) -> Iterator[Array]:
-    return (rows[:, start : start + _BLOCK_ROWS] for start in range(0, rows.shape[1], _BLOCK_ROWS))
+    return (rows[:, start : start + _BLOCK_ROWS] for start in paced(range(0, rows.shape[1], _BLOCK_ROWS)))
 
 
 def _with_random_frailties(root: Level) -> LatentSampler:

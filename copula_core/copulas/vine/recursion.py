@@ -49,7 +49,7 @@ class VineTransforms:
         return levels
 
     def _blocks(self, rows: int) -> Iterator[slice]:
-        return (slice(start, start + self._block_rows) for start in range(0, rows, self._block_rows))
+        return (slice(start, start + self._block_rows) for start in paced(range(0, rows, self._block_rows)))
 
     def _forward(self, u: Array) -> tuple[Conditionals, Array]:
         known: Conditionals = {}

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from copula_core.checkpoints import paced
 from copula_core.copulas import COPULA_FAMILIES, Copula, make_copula
 from copula_core.copulas.partitions.driven.components import TooManyComponentsError
 from copula_core.copulas.partitions.driven.copula import DRIVEN, DRIVERS
@@ -108,7 +109,9 @@ def fit_empirical(sample: Sample, family: str, rotation: int, method: str, optio
 def fit_weighted_rook(sample: Sample, family: str, rotation: int, method: str, options: Spec) -> CopulaFit:
     """Equal weights. Ties are broken at random: by the order of the rows, they would move together."""
     rng = np.random.default_rng(0)
-    ranks = np.column_stack([np.lexsort((rng.random(sample.n), column)).argsort() for column in sample.u.T])
+    ranks = np.column_stack(
+        [np.lexsort((rng.random(sample.n), column)).argsort() for column in paced(sample.u.T)]
+    )
     fit = _fit_unsmoothed(sample, ranks.astype(float), family, rotation, options)
     if (np.diff(np.sort(sample.u, axis=0), axis=0) == 0).any():
         return replace(fit, notes=(*fit.notes, "Tied values were put in a random order."))

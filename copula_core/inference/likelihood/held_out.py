@@ -14,6 +14,7 @@ from copula_core.inference.likelihood.sample import Sample
 from copula_core.inference.likelihood.thinning import thinned_with_marks
 from copula_core.inference.observations import pseudo_observations
 from copula_core.inference.ties import has_heavy_ties, rank_intervals
+from copula_core.numerics.ranks import row_order
 from copula_core.types import Array
 
 _FOLDS = 5
@@ -100,7 +101,7 @@ class Folds:
     def __init__(self, sample: Sample) -> None:
         rows = min(_MOST_ROWS, math.isqrt(_MOST_WORK // sample.dim))
         u, censored = thinned_with_marks(sample.u, sample.censored, rows, rank_again=True)
-        order = np.lexsort(u.T)
+        order = row_order(u)
         self._censored = None if censored is None else censored[order]
         self.u = pseudo_observations(u[order], self._censored)
         self.n, self.given_rows = len(u), sample.given_rows

@@ -4,6 +4,7 @@ import numpy as np
 
 from copula_core.inference.observations import pseudo_observations
 from copula_core.margins.incomplete.kaplan_meier import Mask
+from copula_core.numerics.ranks import row_order
 from copula_core.types import Array
 
 
@@ -18,7 +19,7 @@ def thinned_with_marks(
     """`thinned`, and the same rows of the marks of `censored` values."""
     if len(u) <= rows:
         return u, censored
-    order = np.lexsort(u.T)
+    order = row_order(u)
     ordered = u[order]
     chosen = np.random.default_rng(0).choice(len(u), rows, replace=False)
     flat = ordered[:, np.ptp(ordered[chosen], axis=0) == 0]

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import special
 
+from copula_core.checkpoints import paced
 from copula_core.margins.compound.claims import Atoms, gauss_rule
 from copula_core.margins.compound.curve import Axis, Curve, knots
 from copula_core.margins.compound.law import Law
@@ -46,7 +47,7 @@ def with_level(law: Law, cv: float, support: tuple[float, float]) -> Law:
 
     def tails(x: Array) -> tuple[Array, Array]:
         below, above = np.hstack(
-            [some_tails(x[k : k + _ROWS_AT_ONCE]) for k in range(0, len(x), _ROWS_AT_ONCE)]
+            [some_tails(x[k : k + _ROWS_AT_ONCE]) for k in paced(range(0, len(x), _ROWS_AT_ONCE))]
         )
         return below, above
 

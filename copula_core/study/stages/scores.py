@@ -17,7 +17,7 @@ from copula_core.inference.joint_tail import CLEAR_EXCESS, joint_tail_excess
 from copula_core.inference.likelihood.held_out import Folds
 from copula_core.inference.likelihood.sample import Sample
 from copula_core.inference.misfit import leaves_a_pattern
-from copula_core.numerics.ranks import column_ranks
+from copula_core.numerics.ranks import column_ranks, row_order
 from copula_core.risk.backtest import SIGNIFICANCE
 from copula_core.study.context import Context
 from copula_core.study.document import CopulaChoice, Model
@@ -185,4 +185,4 @@ class Scorer:
     def _are_own_ranks(self, ranks: list[list[float]]) -> bool:
         """Whether a typed copula is built from these very rows, as after a fitted one was edited."""
         own, typed = column_ranks(self._observations.sample.u), column_ranks(ranks)
-        return np.array_equal(own[np.lexsort(own.T)], typed[np.lexsort(typed.T)])
+        return np.array_equal(own[row_order(own)], typed[row_order(typed)])

@@ -122,7 +122,9 @@ class DiagonalSeries(ABC):
 
 
 def _in_chunks(function: Callable[[Array], Array], rows: Array) -> Array:
-    chunks = [function(rows[start : start + _CHUNK_ROWS]) for start in range(0, len(rows), _CHUNK_ROWS)]
+    chunks = [
+        function(rows[start : start + _CHUNK_ROWS]) for start in paced(range(0, len(rows), _CHUNK_ROWS))
+    ]
     return np.concatenate(chunks) if chunks else np.empty(0)
 
 

@@ -86,7 +86,9 @@ class ProductMixture:
     def _in_blocks(self, function: Callable[[Array], Array], u: Array, cells: int = _CELLS_AT_ONCE) -> Array:
         height = max(len(self.weights), *(axis.cost for axis in self.axes))
         size = max(cells // height, min(_FEWEST_POINTS, 2**22 // height), 1)
-        return np.concatenate([function(u[start : start + size]) for start in range(0, len(u) or 1, size)])
+        return np.concatenate(
+            [function(u[start : start + size]) for start in paced(range(0, len(u) or 1, size))]
+        )
 
     def _grid(self, u: Array) -> Sequence[tuple[Array, Indices]] | None:
         """The distinct values of each coordinate and their places, if the points fill much of a grid."""

@@ -144,7 +144,9 @@ class TableCopula(PartitionFamily):
     def _in_chunks(self, function: Callable[[Array], Array], u: Array) -> Array:
         width = max(self.table.size // len(self.table), *self.table.shape)
         rows = max(1, _CHUNK_VALUES // width)
-        return np.concatenate([function(u[start : start + rows]) for start in range(0, max(len(u), 1), rows)])
+        return np.concatenate(
+            [function(u[start : start + rows]) for start in paced(range(0, max(len(u), 1), rows))]
+        )
 
     def _cdf(self, u: Array) -> Array:
         return self._in_chunks(lambda rows: contract(self.table, self._factors("cdf", rows)), u)

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 
+from copula_core.checkpoints import paced
 from copula_core.inference.estimators.vine.conditionals import Conditional
 from copula_core.inference.measures import dependence_matrix
 from copula_core.inference.measures.kendall import kendall_matrix
@@ -71,7 +72,8 @@ def _strongest_tree(known: Conditionals) -> list[Link]:
     for given, risks in groups.items():
         taus = _taus([known[risk, given] for risk in risks])
         links += [
-            Link(risks[i], risks[j], given, float(taus[i, j])) for i, j in combinations(range(len(risks)), 2)
+            Link(risks[i], risks[j], given, float(taus[i, j]))
+            for i, j in paced(combinations(range(len(risks)), 2))
         ]
     # With places for weights, the tree is unique even where taus are equal.
     links = lowest_first(links, lambda link: -abs(link.tau), decimals=9)

@@ -10,7 +10,7 @@ from copula_core.inference.estimators.elliptical.likelihood import symmetric
 from copula_core.inference.estimators.elliptical.normal_scores import score_correlations
 from copula_core.inference.likelihood.cells import Indices
 from copula_core.inference.likelihood.sample import Sample
-from copula_core.numerics.ranks import column_ranks
+from copula_core.numerics.ranks import column_ranks, row_order
 from copula_core.types import Array
 
 _LARGEST_RHO = 0.9999
@@ -36,7 +36,7 @@ def in_own_order(sample: Sample) -> tuple[Sample, Indices]:
     """The sample with rows and columns in an order that their values alone decide, and those columns."""
     matrix = correlations(rank_scores(sample.u))
     columns = np.lexsort([(matrix**power).sum(axis=0).round(9) for power in (3, 2, 1)])
-    cells = np.ix_(np.lexsort(sample.u[:, columns].T), columns)
+    cells = np.ix_(row_order(sample.u[:, columns]), columns)
     censored = None if sample.censored is None else sample.censored[cells]
     return Sample(sample.u[cells], sample.margins, sample.ties, censored), columns
 
