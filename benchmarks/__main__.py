@@ -27,6 +27,7 @@ SCRIPTS = [
     "tails",
     "interaction",
     "load",
+    "cancelling",
 ]
 
 

@@ -1,7 +1,6 @@
 """The BB7 copula."""
 
-from functools import cached_property
-
+from copula_core.caching import cached_property
 from copula_core.copulas.archimedean.generator import ArchimedeanGenerator
 from copula_core.copulas.archimedean.outer_generators import OuterExponentialGenerator
 from copula_core.copulas.archimedean.two_parameter import NEGLIGIBLE, TwoParameterArchimedean

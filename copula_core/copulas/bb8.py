@@ -1,10 +1,10 @@
 """The BB8 copula."""
 
 import math
-from functools import cached_property
 
 import numpy as np
 
+from copula_core.caching import cached_property
 from copula_core.copulas.archimedean.generator import ArchimedeanGenerator, FrailtyTerm
 from copula_core.copulas.archimedean.two_parameter import NEGLIGIBLE, TwoParameterArchimedean
 from copula_core.copulas.extension import SpecialCase

@@ -3,11 +3,11 @@
 import math
 from abc import abstractmethod
 from collections.abc import Mapping
-from functools import cached_property
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from copula_core.caching import cached_property
 from copula_core.copulas.base import Copula
 from copula_core.numerics.quantile_search import newton_quantiles
 from copula_core.numerics.unit_interval import inside

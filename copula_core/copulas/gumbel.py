@@ -1,10 +1,9 @@
 """The Gumbel copula."""
 
-from functools import cached_property
-
 import numpy as np
 from numpy.typing import ArrayLike
 
+from copula_core.caching import cached_property
 from copula_core.copulas.archimedean.base import ArchimedeanGenerator, ThetaArchimedean
 from copula_core.copulas.archimedean.generator import FrailtyTerm
 from copula_core.copulas.checks import probabilities

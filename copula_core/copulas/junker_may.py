@@ -1,9 +1,8 @@
 """The Junker-May copula, which is the outer power of Frank's, and its mixture with a survival copy."""
 
-from functools import cached_property
-
 import numpy as np
 
+from copula_core.caching import cached_property
 from copula_core.copulas.archimedean.base import Archimedean, ArchimedeanGenerator
 from copula_core.copulas.archimedean.outer_generators import outer_power_generator
 from copula_core.copulas.base import Copula

@@ -1,11 +1,11 @@
 """Archimedean copulas made by transforming the generator of another."""
 
 import math
-from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 
+from copula_core.caching import cached_property
 from copula_core.copulas.archimedean.base import Archimedean, ArchimedeanGenerator
 from copula_core.copulas.archimedean.distorted_generators import distorted_generator
 from copula_core.copulas.archimedean.outer_generators import (

@@ -1,11 +1,11 @@
 """An Archimedean copula from a generator that the user writes in Python."""
 
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from copula_core.caching import cached_property
 from copula_core.copulas.archimedean.base import Archimedean
 from copula_core.copulas.archimedean.laplace_inversion import FrailtyTable
 from copula_core.copulas.archimedean.radial_sampling import RadialSampler

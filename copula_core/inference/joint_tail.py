@@ -1,12 +1,12 @@
 """Whether large values coincide in the data as often as a copula says."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy.stats import nchypergeom_fisher
 
+from copula_core.caching import cached_property
 from copula_core.copulas import Copula
 from copula_core.types import Array
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from copula_core.checkpoints import paced
 from copula_core.formatting import count, listing, local
 from copula_core.inference.observations import SMALLEST_GAP
 from copula_core.types import Array
@@ -32,7 +33,7 @@ def _uneven_notes(u: Array, names: Sequence[str], ranked: bool) -> list[str]:
     rows, columns = u.shape
     # The Dvoretzky-Kiefer-Wolfowitz bound, which holds for any number of rows and with ties.
     limit = _ALLOWANCE + math.sqrt(math.log(2 * columns / _FALSE_ALARMS) / (2 * rows))
-    distances = np.array([_distance_from_uniform(column) for column in u.T])
+    distances = np.array([_distance_from_uniform(column) for column in paced(u.T)])
     if distances.max() <= limit:
         return []
     cause = "are not ranks" if ranked else "show that a margin does not fit"

@@ -5,12 +5,12 @@ and its tail from `TailPosterior`. So the draws cover the choice of family and o
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
+from copula_core.caching import cached_property
 from copula_core.checkpoints import paced
 from copula_core.margins.base import Margin
 from copula_core.margins.incomplete.sample import Incomplete

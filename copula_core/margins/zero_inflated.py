@@ -1,11 +1,11 @@
 """A probability of no loss at all, beside any other margin."""
 
 import math
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from copula_core.caching import cached_property
 from copula_core.formatting import format_compact
 from copula_core.margins.base import Margin
 from copula_core.margins.specs import inner_margin

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import NDArray
 
+from copula_core.caching import cached_property
 from copula_core.checkpoints import paced
 from copula_core.numerics.scratch import borrowed
 from copula_core.types import Array

@@ -1,11 +1,11 @@
 """Quantiles of the tilted Sibuya laws, the whole-numbered frailties of Frank, Joe and BB8."""
 
 import math
-from functools import cached_property
 
 import numpy as np
 from scipy.interpolate import CubicHermiteSpline
 
+from copula_core.caching import cached_property
 from copula_core.numerics.variates import log_whole_above
 from copula_core.types import Array
 

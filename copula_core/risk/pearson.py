@@ -9,6 +9,7 @@ from scipy.interpolate import BarycentricInterpolator, CubicSpline
 from scipy.optimize import brentq
 from scipy.special import ndtr
 
+from copula_core.checkpoints import checkpoint
 from copula_core.copulas import Copula, calibrate_copula, make_copula
 from copula_core.copulas.calibration import measure_range
 from copula_core.copulas.correlation import ROUNDING
@@ -54,8 +55,11 @@ def pearson_correlation(margin_a: Margin | Spec, margin_b: Margin | Spec, copula
 def sample_correlations(rows: Array) -> Array:
     """The Pearson correlations of the columns. A constant one counts as uncorrelated."""
     centred = (rows - rows.mean(axis=0)) * (np.ptp(rows, axis=0) > 0)
+    checkpoint()
     lengths = np.linalg.norm(centred, axis=0)
+    checkpoint()
     scaled = centred / np.where(lengths > 0, lengths, 1)
+    checkpoint()
     matrix = (scaled.T @ scaled).clip(-1, 1)
     np.fill_diagonal(matrix, 1)
     return (matrix + matrix.T) / 2

@@ -5,6 +5,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
+from copula_core.checkpoints import checkpoint
 from copula_core.formatting import current_number_format
 from copula_core.serialising import digest
 from copula_core.types import Progress, ignore_progress, progress_step
@@ -54,9 +55,11 @@ class Context:
 
     def remember(self, kind: str, inputs: Any, compute: Callable[[], Any]) -> Any:
         """The JSON value that `compute` returns, computed only if the cache lacks it."""
+        checkpoint()
         key = cache_key(kind, inputs)
         value = self.cache.get(key)
         if value is None:
+            checkpoint()
             value = compute()
             self.cache.put(key, value)
         self.progress(1.0)

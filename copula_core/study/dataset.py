@@ -5,12 +5,12 @@ import json
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from copula_core.caching import cached_property
 from copula_core.errors import InputError
 from copula_core.labels import as_labels
 from copula_core.margins.base import as_numbers

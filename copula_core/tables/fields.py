@@ -2,13 +2,13 @@
 
 import re
 import unicodedata
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from copula_core.caching import cached_property
 from copula_core.errors import InputError
 from copula_core.formatting import listing
 from copula_core.tables import cells

@@ -2,10 +2,10 @@
 
 import re
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from copula_core.caching import cached_property
 from copula_core.errors import InputError
 from copula_core.limits import MAX_ROWS
 from copula_core.tables import cells

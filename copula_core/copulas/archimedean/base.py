@@ -2,11 +2,12 @@
 
 import math
 from abc import abstractmethod
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any, ClassVar
 
 import numpy as np
 
+from copula_core.caching import cached_property
 from copula_core.checkpoints import paced
 from copula_core.copulas.archimedean.frailty import frailty_sampler, through_frailty
 from copula_core.copulas.archimedean.generator import ArchimedeanGenerator, IndependenceGenerator

@@ -6,11 +6,11 @@ the sum of N frailties of the base, and every term of Faà di Bruno's formula is
 
 import math
 from abc import abstractmethod
-from functools import cached_property
 
 import numpy as np
 from scipy.special import gammaln
 
+from copula_core.caching import cached_property
 from copula_core.checkpoints import paced
 from copula_core.copulas.archimedean.base import ArchimedeanGenerator
 from copula_core.copulas.constructions.distortions import Distortion

@@ -4,12 +4,12 @@ import itertools
 import math
 import uuid
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
+from copula_core.caching import cached_property
 from copula_core.checkpoints import paced
 from copula_core.copulas.archimedean.base import ArchimedeanGenerator
 from copula_core.copulas.archimedean.laplace_inversion import FrailtyTable, tabulate_frailty

@@ -2,11 +2,12 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
-from functools import cache, cached_property, reduce
+from functools import cache, reduce
 from typing import Any
 
 import numpy as np
 
+from copula_core.caching import cached_property
 from copula_core.copulas.base import Axes, Copula, Corner
 from copula_core.copulas.constructions import measures
 from copula_core.copulas.constructions.partials import has_partials, leading, require_partials

@@ -2,7 +2,6 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -10,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.linalg import solve_triangular
 
 from copula_core.arrays import submatrix
+from copula_core.caching import cached_property
 from copula_core.checkpoints import paced
 from copula_core.copulas.base import Copula, Corner
 from copula_core.copulas.comonotone import Comonotone

@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache, cached_property, lru_cache
+from functools import cache, lru_cache
 from typing import Any, Self
 
 import numpy as np
@@ -12,6 +12,7 @@ from scipy.linalg import solve_triangular
 from scipy.optimize import brentq
 from scipy.special import betaln, gammainc, stdtr
 
+from copula_core.caching import cached_property
 from copula_core.checkpoints import paced
 from copula_core.copulas.base import Copula, Corner
 from copula_core.copulas.conditioning import Condition, ConditionalSampler

@@ -3,11 +3,11 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
+from copula_core.caching import cached_property
 from copula_core.checkpoints import paced
 from copula_core.copulas.amh import Amh
 from copula_core.copulas.archimedean.base import ArchimedeanGenerator, IndependenceGenerator, ThetaArchimedean

@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from copula_core.caching import cached_property
 from copula_core.errors import InputError
 from copula_core.formatting import listing, local
 from copula_core.limits import MAX_TREE_DEPTH

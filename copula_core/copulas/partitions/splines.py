@@ -1,13 +1,13 @@
 """The partition of unity of B-splines on equidistant knots."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy.interpolate import BSpline
 from scipy.special import roots_sh_legendre
 
+from copula_core.caching import cached_property
 from copula_core.copulas.checks import whole_number
 from copula_core.copulas.partitions.bases import Partition
 from copula_core.errors import InputError

@@ -1,12 +1,13 @@
 """The regular vine copula."""
 
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from scipy.special import ndtr
 from scipy.stats import qmc
 
+from copula_core.caching import cached_property
 from copula_core.checkpoints import paced
 from copula_core.copulas.base import Copula, Corner
 from copula_core.copulas.latent.sampler import LatentSampler

@@ -1,12 +1,12 @@
 """Plain copulas that stand in for the pairs of a vine that have no closed form."""
 
 import math
-from functools import cached_property
 
 import numpy as np
 from scipy.special import betaln, ndtr
 from scipy.stats import kendalltau
 
+from copula_core.caching import cached_property
 from copula_core.checkpoints import paced
 from copula_core.copulas.base import Copula
 from copula_core.copulas.clayton import Clayton

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit, logit
 
+from copula_core.caching import cached_property
 from copula_core.checkpoints import paced
 from copula_core.copulas import Copula
 from copula_core.inference.likelihood.densities import Densities

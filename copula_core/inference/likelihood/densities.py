@@ -1,9 +1,8 @@
 """The log-densities of many copulas at the same points."""
 
-from functools import cached_property
-
 import numpy as np
 
+from copula_core.caching import cached_property
 from copula_core.copulas import Copula
 from copula_core.copulas.archimedean.base import ArchimedeanGenerator, ThetaArchimedean
 from copula_core.copulas.archimedean.two_parameter import TwoParameterArchimedean

@@ -1,10 +1,10 @@
 """A checked sample on the unit cube, with the statistics that the fits of all families share."""
 
-from functools import cached_property
-
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from copula_core.caching import cached_property
+from copula_core.checkpoints import paced
 from copula_core.errors import InputError
 from copula_core.formatting import local
 from copula_core.inference.likelihood.cells import PairedSample
@@ -127,7 +127,7 @@ class Sample:
 
     @cached_property
     def rank_effects(self) -> list[RankEffect]:
-        return [RankEffect(column) for column in self.u.T]
+        return [RankEffect(column) for column in paced(self.u.T)]
 
     @cached_property
     def densities(self) -> Densities:
@@ -170,7 +170,7 @@ class Sample:
         return (*notes, *(self._interval_notes() if self.uses_intervals else self.average_rank_notes()))
 
     def average_rank_notes(self) -> list[str]:
-        shares = [heavy_share(column) for column in self.u.T]
+        shares = [heavy_share(column) for column in paced(self.u.T)]
         worst = int(np.argmax(shares))
         if not shares[worst]:
             return []

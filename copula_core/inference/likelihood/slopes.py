@@ -1,11 +1,11 @@
 """How a copula's log-density changes with each coordinate, which ranking errors feed through."""
 
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
 from scipy.special import expit, logit
 
+from copula_core.caching import cached_property
 from copula_core.copulas import Copula
 from copula_core.copulas.archimedean.base import Archimedean, ArchimedeanGenerator
 from copula_core.copulas.rotation import Rotated

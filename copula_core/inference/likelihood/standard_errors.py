@@ -68,7 +68,7 @@ def kendall_errors(u: Array, tau: Array) -> MeasureErrors:
     n, dim = u.shape
     first, second = np.triu_indices(dim, 1)
     u = thinned(u, _KENDALL_ROWS, rank_again=False)
-    columns = np.array([np.unique(column, return_inverse=True)[1] for column in u.T], dtype=np.float32)
+    columns = np.array([np.unique(column, return_inverse=True)[1] for column in paced(u.T)], dtype=np.float32)
     concordance, untied = np.empty((len(u), len(first))), np.empty((len(u), dim))
     for row in paced(range(len(u))):
         signs = np.clip(columns - columns[:, [row]], -1, 1)

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from copula_core.checkpoints import checkpoint
 from copula_core.errors import InputError
 from copula_core.formatting import localised
 from copula_core.inference.measures.kendall import kendall_matrix
@@ -14,7 +15,10 @@ from copula_core.types import Array
 
 def _pearson(table: Array) -> Array:
     # Scaling first keeps the squares finite in any unit.
-    matrix = np.atleast_2d(np.corrcoef(table / np.abs(table).max(axis=0), rowvar=False))
+    checkpoint()
+    scaled = table / np.abs(table).max(axis=0)
+    checkpoint()
+    matrix = np.atleast_2d(np.corrcoef(scaled, rowvar=False))
     matrix = (matrix + matrix.T) / 2
     np.fill_diagonal(matrix, 1.0)
     return matrix

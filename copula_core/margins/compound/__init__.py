@@ -4,11 +4,11 @@ import hashlib
 import json
 import math
 import threading
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from copula_core.caching import cached_property
 from copula_core.errors import InputError
 from copula_core.formatting import format_compact, local
 from copula_core.margins.base import MAX_ATOMS, NEGLIGIBLE_TAIL, Margin, UnlistableAtomsError

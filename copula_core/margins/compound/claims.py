@@ -1,11 +1,11 @@
 """The claims that are not zero, split into atoms and a continuous part."""
 
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 from scipy.special import expit
 
+from copula_core.caching import cached_property
 from copula_core.margins.base import NEGLIGIBLE_TAIL, Margin, UnlistableAtomsError
 from copula_core.types import Array
 

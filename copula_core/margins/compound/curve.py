@@ -3,12 +3,12 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.optimize import isotonic_regression
 from scipy.special import expit, log_expit
 
+from copula_core.caching import cached_property
 from copula_core.checkpoints import paced
 from copula_core.types import Array
 

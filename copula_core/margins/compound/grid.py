@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy import fft
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import NDArray
 
+from copula_core.caching import cached_property
 from copula_core.checkpoints import checkpoint
 from copula_core.margins.compound.claims import Atoms, Claims
 from copula_core.margins.compound.discretised import Discretised

@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from copula_core.caching import cached_property
 from copula_core.checkpoints import paced
 from copula_core.errors import InputError
 from copula_core.formatting import count, listing, local

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from copula_core.caching import cached_property
 from copula_core.margins.layered.layers import ROUNDING, Layer
 from copula_core.types import Array
 

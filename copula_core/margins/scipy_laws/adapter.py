@@ -1,11 +1,11 @@
 """What the adapters of continuous and discrete SciPy distributions share."""
 
 import math
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
+from copula_core.caching import cached_property
 from copula_core.errors import InputError
 from copula_core.margins.base import Margin
 from copula_core.margins.scipy_laws.law import Law

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 from scipy import integrate, special
 
+from copula_core.caching import cached_property
 from copula_core.errors import InputError
 from copula_core.margins.scipy_laws.adapter import Adapter
 from copula_core.types import Array

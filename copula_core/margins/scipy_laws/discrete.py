@@ -5,10 +5,10 @@ Its masses are summed here once, as many of SciPy's own sums start afresh for ev
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from copula_core.caching import cached_property
 from copula_core.errors import InputError
 from copula_core.formatting import local
 from copula_core.margins.scipy_laws.adapter import Adapter

@@ -6,11 +6,12 @@ sum can have. The best VaR is the same problem for the negated quantiles below t
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from copula_core.caching import cached_property
 from copula_core.errors import InputError
 from copula_core.margins import Margin
 from copula_core.types import Array

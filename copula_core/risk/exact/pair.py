@@ -1,10 +1,9 @@
 """The law of X + Y, by one-dimensional integrals along the line x + y = s."""
 
-from functools import cached_property
-
 import numpy as np
 from scipy.special import expit, logit
 
+from copula_core.caching import cached_property
 from copula_core.copulas import Copula
 from copula_core.margins import Margin
 from copula_core.margins.base import NEGLIGIBLE_TAIL

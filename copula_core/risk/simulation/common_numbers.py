@@ -7,12 +7,12 @@ A *table* holds a margin's quantiles at the probabilities of `GRID`. Tables are 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import sparse, special
 
+from copula_core.caching import cached_property
 from copula_core.checkpoints import paced
 from copula_core.copulas import Copula
 from copula_core.types import Array

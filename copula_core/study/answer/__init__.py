@@ -2,10 +2,10 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 from copula_core import notebook
+from copula_core.caching import cached_property
 from copula_core.checkpoints import interruptible
 from copula_core.errors import InputError
 from copula_core.formatting import format_number, format_roughly, listing, local, rounded

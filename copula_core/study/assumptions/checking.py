@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
+from copula_core.caching import cached_property
 from copula_core.errors import InputError
 from copula_core.formatting import count, listing
 from copula_core.margins import Margin

@@ -2,10 +2,10 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
+from copula_core.caching import cached_property
 from copula_core.formatting import format_level, format_number, format_share
 from copula_core.notes import NoteKind
 from copula_core.risk.measures import Estimate

@@ -6,6 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from copula_core.checkpoints import paced
 from copula_core.formatting import count, format_share, listing
 from copula_core.risk.pearson import sample_correlations
 from copula_core.study.document import BUILT_FAMILY
@@ -98,7 +99,7 @@ def _thinned_copula(totals: Array, overall: Array, rng: np.random.Generator) -> 
     """Every period near the top of the sum or of a risk, and the others with a chance that falls with their rank."""
     periods = len(totals)
     depth = _ranks(-overall)
-    own_depth = np.min([_ranks(-column) for column in totals.T], axis=0)
+    own_depth = np.min([_ranks(-column) for column in paced(totals.T)], axis=0)
     chances = np.minimum(periods * np.maximum(_KEPT_SUMS / depth, _KEPT_OWN / own_depth), 1)
     kept = np.flatnonzero(rng.random(periods) < chances)
     # Each band of sums keeps its exact weight, whatever the luck of the draw.

@@ -1,13 +1,13 @@
 """The events that add up to a horizon, and the periods in which they were observed."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse
 
+from copula_core.caching import cached_property
 from copula_core.checkpoints import paced
 from copula_core.errors import InputError
 from copula_core.formatting import count

@@ -1,11 +1,11 @@
 """From a matrix of any kind to the copula of a family that has those values."""
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import CubicSpline
 
+from copula_core.caching import cached_property
 from copula_core.copulas import COPULA_FAMILIES, calibrate_copula, make_copula
 from copula_core.copulas.elliptical.correlated import NormalMixture
 from copula_core.copulas.grouped_t import GroupedT

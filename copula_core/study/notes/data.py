@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import stats
 
+from copula_core.checkpoints import paced
 from copula_core.formatting import listing
 from copula_core.notes import Note, NoteKind
 from copula_core.shell import shell_word
@@ -77,7 +78,7 @@ def column_notes(losses: Losses, days: Days | None = None) -> list[Note]:
     # Rows that are sorted by size say nothing about time.
     in_time_order = not any(_is_sorted(x) for x in columns.values())
     findings: dict[NoteKind, list[str]] = {}
-    for index, values in columns.items():
+    for index, values in paced(columns.items()):
         risk = losses.risks[index]
         finding = (
             _other_quantity(values / risk.weight, risk.fit is not None) if risk.kind == "losses" else None

@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import asdict, dataclass, fields
-from functools import cached_property
 from typing import Any, Self
 
 import pandas as pd
 
 from copula_core import notebook
+from copula_core.caching import cached_property
 from copula_core.copulas import Copula, make_copula
 from copula_core.formatting import format_fixed
 from copula_core.inference import CopulaFit

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
+from copula_core.caching import cached_property
+from copula_core.checkpoints import paced
 from copula_core.errors import InputError
 from copula_core.margins import Margin, make_margin
 from copula_core.margins.compound import Compound
@@ -154,7 +155,7 @@ def covered_losses(losses: Losses, covers: Sequence[Cover]) -> Losses:
     if all(cover.changes_nothing for cover in covers):
         return losses
     table, events = losses.table.copy(), losses.events
-    for index, cover in enumerate(covers):
+    for index, cover in paced(enumerate(covers)):
         if cover.of_rows is not None:
             table[:, index] = cover.of_rows(table[:, index])
         elif events is not None and losses.is_by_claims(index):

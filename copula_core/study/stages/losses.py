@@ -2,11 +2,11 @@
 
 import hashlib
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from copula_core.caching import cached_property
 from copula_core.checkpoints import paced
 from copula_core.errors import InputError
 from copula_core.margins.incomplete.kaplan_meier import Mask

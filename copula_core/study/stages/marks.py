@@ -1,12 +1,12 @@
 """Which of a risk's observed values are censored or truncated, and its margin on either side of the limits."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from copula_core.caching import cached_property
 from copula_core.errors import InputError
 from copula_core.formatting import listing, local
 from copula_core.margins import Margin

@@ -6,7 +6,7 @@ from typing import Any, Generic, TypeVar
 
 import pandas as pd
 
-from copula_core.checkpoints import interruptible
+from copula_core.checkpoints import checkpoint, interruptible
 from copula_core.errors import InputError
 from copula_core.notes import Note, NoteKind, merged, texts
 from copula_core.risk.backtest import Backtest
@@ -76,6 +76,7 @@ class Stage(Generic[Result]):
         self.__doc__ = compute.__doc__
 
     def __get__(self, run: "Run", owner: Any = None) -> Result:
+        checkpoint()
         result = vars(run)[self._compute.__name__] = self._compute(run)
         return result
 

@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy.stats import chi2
 
+from copula_core.caching import cached_property
 from copula_core.copulas import Copula, make_copula
 from copula_core.errors import InputError
 from copula_core.inference.complexity import estimated_parameters

@@ -2,10 +2,10 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from copula_core.caching import cached_property
 from copula_core.errors import InputError
 from copula_core.inference.trend import FEWEST_YEARS, Slope, count_slope, size_slope, total_slope
 from copula_core.study.document import Study

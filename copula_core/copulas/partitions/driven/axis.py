@@ -1,12 +1,12 @@
 """The distinct laws that one coordinate takes in the components of a mixture."""
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from copula_core.caching import cached_property
 from copula_core.copulas.partitions.bases import Basis
 from copula_core.types import Array
 

@@ -3,12 +3,12 @@
 import math
 from abc import abstractmethod
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 from scipy.special import betainc
 
+from copula_core.caching import cached_property
 from copula_core.copulas.base import Copula
 from copula_core.copulas.checks import evaluate, random_generator, whole_number
 from copula_core.copulas.latent.sampler import LatentSampler

@@ -5,11 +5,11 @@ import math
 import os
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from copula_core.caching import cached_property
 from copula_core.checkpoints import Workers, paced
 from copula_core.copulas.latent.sampler import LatentSampler
 from copula_core.copulas.partitions.bases import Basis

@@ -1,12 +1,12 @@
 """A mixture of independent coordinates, evaluated a block of points at a time."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from copula_core.caching import cached_property
 from copula_core.checkpoints import paced
 from copula_core.copulas.partitions.driven.axis import CoordinateLaws, Indices
 from copula_core.numerics.unit_interval import invert_cdfs

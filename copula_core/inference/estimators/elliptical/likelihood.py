@@ -4,13 +4,14 @@ Correlations are listed in upper-triangle order. Infinite degrees of freedom mea
 """
 
 import math
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebpts1, chebval, chebvander
 from numpy.typing import NDArray
 from scipy.special import gammaln, ndtr, ndtri, stdtrit
 
+from copula_core.caching import cached_property
 from copula_core.checkpoints import paced
 from copula_core.types import Array
 

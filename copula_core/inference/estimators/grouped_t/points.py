@@ -114,7 +114,7 @@ class PointLikelihood:
             return np.column_stack([value.by_spread @ members, *[value.by_first_pair] * with_rho])
 
         corr, centre = estimate.corr, scores(estimate.corr, spreads)
-        moved = [scores(corr, spreads + _STEP * each) for each in members.T]
+        moved = [scores(corr, spreads + _STEP * each) for each in paced(members.T)]
         steps = [_STEP] * len(moved)
         if with_rho:
             steps.append(_STEP * (1 - corr[0, 1] ** 2))

@@ -1,10 +1,9 @@
 """What a vine's fit passes from tree to tree: each row's conditional probability, or the interval that holds it."""
 
-from functools import cached_property
-
 import numpy as np
 from scipy.special import logit
 
+from copula_core.caching import cached_property
 from copula_core.copulas import Copula
 from copula_core.inference.likelihood.cells import Cells
 from copula_core.types import Array

@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import chain
 
 import numpy as np
 from scipy import special, stats
 
+from copula_core.caching import cached_property
 from copula_core.risk.measures import Estimate, FarScenarios
 from copula_core.risk.simulation.blocks import Block, map_blocks
 from copula_core.risk.simulation.pooling.summaries import Steps, Summariser, Summary

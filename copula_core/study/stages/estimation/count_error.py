@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from copula_core.checkpoints import paced
 from copula_core.study.horizon.events import Events
 from copula_core.study.horizon.frequencies import rows_and_chance
 from copula_core.study.stages.estimation.coupling import cosines, normal_scores, stratified
@@ -52,7 +53,7 @@ def draw_counts(events: Events, draws: int, rng: np.random.Generator) -> CountDr
     else:
         hits = events.entries.matrix(np.ones(len(events.entries)), events.risks)
         totals, chance = events.counts, (hits.T @ hits).toarray() / events.periods.exposure
-        logs = [_loglik_of_counts(own) for own in totals.T]
+        logs = [_loglik_of_counts(own) for own in paced(totals.T)]
     variances, correlations = _draw_levels(np.array(logs), totals, chance, draws, rng)
 
     # The observed periods had good or bad luck in their levels, and in their claims given those.

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
 from copula_core import notebook
+from copula_core.caching import cached_property
 from copula_core.formatting import format_estimate
 from copula_core.notes import Note, notes_from_json, notes_to_json
 from copula_core.serialising import frame_from_json, frame_to_json
