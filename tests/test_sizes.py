@@ -158,3 +158,11 @@ def test_recent_periods_without_a_claim_give_a_poisson_count():
     claims = of_claims()
     claims["data"]["claims"]["last"] += 7 * 365
     assert cc.fit_study(claims)[0].risks[0].margin["count"]["family"] == "poisson"
+
+
+def test_a_cell_of_very_many_digits_is_read_in_one_pass():
+    digits = "9" * 100_000 + "x"
+    with pytest.raises(cc.InputError, match="not a number"):
+        cc.read_matrix(f";A;B\nA;1;{digits}\nB;0.5;1".encode(), ["A", "B"])
+    with pytest.raises(cc.InputError, match="nflation"):
+        cc.read_table(b"Year;A\n2000;1\n2001;2", inflation=digits)

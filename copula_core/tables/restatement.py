@@ -17,7 +17,7 @@ RETURNS_NEED_NO_RESTATING = (
     "Returns need no restating: leave the inflation out, and give today's positions as the weights."
 )
 
-_RATE = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*(%?)")
+_RATE = re.compile(r"([+-]?(?:\d++\.?\d*+|\.\d+)(?:[eE][+-]?\d+)?)\s*(%?)")
 _YEARS = range(1800, 2201)
 
 

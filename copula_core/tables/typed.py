@@ -5,7 +5,7 @@ import re
 from copula_core.errors import InputError
 from copula_core.formatting import decimal_mark, localised, thousands_mark
 
-_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_PLAIN = re.compile(r"[+-]?(\d++\.?\d*+|\.\d+)([eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[,.])\d{3}((?P=mark)\d{3})*(?P<decimals>[,.]\d+)?")
 
 

@@ -15,7 +15,7 @@ Entries = dict[tuple[int, int], str]
 """The filled cells, by the positions of their two risks."""
 
 # No correlation has thousands, so a point or comma is always the decimal mark.
-_NUMBER = re.compile(r"([+-]?) ?((?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?) ?(%?)")
+_NUMBER = re.compile(r"([+-]?) ?((?:\d++[.,]?\d*+|[.,]\d+)(?:[eE][+-]?\d+)?) ?(%?)")
 _SAME = 1e-8
 
 
