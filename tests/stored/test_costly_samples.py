@@ -36,7 +36,7 @@ def test_the_file_opens_whole_and_can_be_shown_edited_and_saved(tmp_path):
 def test_the_database_opens_whole_and_its_study_can_be_shown_edited_and_saved(tmp_path):
     settings = Settings(data_dir=tmp_path)
     with closing(sqlite3.connect(settings.database_path)) as connection:
-        connection.executescript((HERE / "database-4-costly.sql").read_text(encoding="utf-8"))
+        connection.executescript((HERE / "costly-database-4.sql").read_text(encoding="utf-8"))
     services = Runtime(settings)
     with closing(services.jobs):
         visitor, study = Visitor("sample", services), cc.load_study(STUDY_FILE)
