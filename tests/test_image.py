@@ -9,7 +9,6 @@ import sys
 import pytest
 
 from tests.dependencies import CHECKOUT
-from tests.samples import losses_csv
 
 DOCKERFILE = (CHECKOUT / "Dockerfile").read_text(encoding="utf-8").replace("\\\n", "")
 COPIES = [line.split() for line in re.findall(r"^COPY (.*)", DOCKERFILE, re.MULTILINE)]
@@ -40,7 +39,6 @@ def test_the_commands_run_from_the_files_of_the_image(tmp_path):
     for *sources, target in COPIES:
         for source in (CHECKOUT / name for name in sources):
             (shutil.copytree if source.is_dir() else shutil.copy)(source, image / target)
-    (tmp_path / "losses.csv").write_bytes(losses_csv())
 
     def python(*arguments):
         # -S leaves the .pth files unread, and so an editable checkout unseen.
@@ -52,4 +50,5 @@ def test_the_commands_run_from_the_files_of_the_image(tmp_path):
         return done.stdout
 
     python("-c", "import app")
-    assert b"Fire" in python("-m", "copula_workbench", "read", tmp_path / "losses.csv")
+    python("-m", "copula_workbench", "backup", tmp_path / "backup.sqlite3")
+    assert (tmp_path / "backup.sqlite3").read_bytes().startswith(b"SQLite")
