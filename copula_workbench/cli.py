@@ -9,6 +9,7 @@ from typing import NoReturn
 
 from copula_workbench import flags
 from copula_workbench.lazy import core_constants, load
+from copula_workbench.streams import spell_out_missing_characters
 
 DEFAULT_HOST, DEFAULT_PORT = "127.0.0.1", 8050
 SCHEDULER_VARIABLE = "COPULA_WORKBENCH_SCHEDULER"
@@ -69,6 +70,7 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    spell_out_missing_characters()
     arguments = build_parser().parse_args(argv)
     try:
         return _run(arguments)
