@@ -7,11 +7,11 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from copula_core.shell import shell_word
-from copula_workbench.streams import spell_out_missing_characters
 
 import copula_core as cc
+from copula_core.shell import shell_word
 from copula_workbench.cli import main
+from copula_workbench.streams import spell_out_missing_characters
 
 NAMES = ["Škoda μ", "Ζημιές 火"]
 NARROW = ["cp1252", "cp850", "ascii"]
