@@ -1,9 +1,7 @@
-import io
 import json
 import re
 import sys
 
-import pandas as pd
 import pytest
 
 from copula_core import load_study
@@ -26,7 +24,7 @@ def test_read_prints_the_numbers_and_keeps_notes_apart(capsys):
     losses().assign(Region="North").to_csv("labelled.csv", index=False)
     assert main(["read", "labelled.csv"]) == 0
     printed = capsys.readouterr()
-    assert pd.read_csv(io.StringIO(printed.out)).equals(losses())
+    assert printed.out == losses().to_csv(index=False, lineterminator="\n")
     assert "Region" in printed.err
 
 
