@@ -8,7 +8,7 @@ import copula_core as cc
 
 NUMERICAL = {"numpy", "scipy", "pandas", "dash", "plotly", "pydantic", "copula_core"}
 RARELY_NEEDED = {"distributed", "matplotlib", "mpmath", "networkx", "pyvinecopulib", "xlsxwriter"}
-COMMANDS = ["serve", "read", "fit", "run", "join"]
+COMMANDS = ["serve", "read", "fit", "run", "join", "backup", "restore"]
 COMMAND_LINE = """
 from copula_workbench.cli import main
 try:
