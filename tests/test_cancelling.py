@@ -233,8 +233,9 @@ def test_every_margin_passes_checkpoints_and_survives_a_cancel_at_one(family):
 
 def test_long_arrays_are_evaluated_in_pieces():
     u = np.random.default_rng(1).random((400_000, 2))
-    normal = cc.make_margin(NORMAL)
+    clayton, normal = cc.make_copula({"family": "clayton", "theta": 2}), cc.make_margin(NORMAL)
     for function, expected in (
+        (clayton.cdf, ((u**-2).sum(axis=1) - 1) ** -0.5),
         (normal.ppf, stats.norm.ppf(u)),
         (column_ranks, u.argsort(axis=0).argsort(axis=0) + 1),
     ):

@@ -9,9 +9,10 @@ from typing import Any, ClassVar, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from copula_core.checkpoints import paced
 from copula_core.copulas import checks
 from copula_core.copulas.archimedean.generator import ArchimedeanGenerator
-from copula_core.copulas.checks import evaluate
+from copula_core.copulas.checks import evaluate, evaluate_rows
 from copula_core.copulas.conditioning import Condition, ConditionalSampler, by_inversion, by_rejection
 from copula_core.copulas.corner_squares import corner_square
 from copula_core.copulas.latent.sampler import LatentSampler, from_plain_sampler
@@ -236,7 +237,7 @@ class Copula(ABC):
             upper = result[rows]
             u = u if rows.all() else np.asfortranarray(u[rows])
             lower = np.maximum(u.sum(axis=1) - (self.dim - 1) - self.dim**2 * np.finfo(float).eps, 0)
-            result[rows] = np.clip(evaluate(self._cdf, u), lower, upper)
+            result[rows] = np.clip(evaluate_rows(self._cdf, u), lower, upper)
         return result
 
     def logpdf(self, u: ArrayLike) -> Array:
@@ -246,7 +247,7 @@ class Copula(ABC):
             raise InputError(f"{self.describe()} has no density. Use its cdf or a sample instead.")
         if u.size and (u.min() == 0 or u.max() == 1):
             raise InputError("A copula density needs u strictly between 0 and 1. Use rank/(n + 1) for data.")
-        return evaluate(self._logpdf, u)
+        return evaluate_rows(self._logpdf, u)
 
     def pdf(self, u: ArrayLike) -> Array:
         """The density for each row, strictly inside the cube."""
@@ -375,7 +376,7 @@ class Copula(ABC):
         if pair is not None or self.dim == 2:
             return of(*((0, 1) if pair is None else pair))
         matrix, common = np.full((self.dim, self.dim), side), self.exchangeable and self.dim > 1 and of(0, 1)
-        for i, j in itertools.combinations(range(self.dim), 2):
+        for i, j in paced(itertools.combinations(range(self.dim), 2)):
             matrix[i, j] = matrix[j, i] = common if self.exchangeable else of(i, j)
         return matrix
 
@@ -393,7 +394,7 @@ class Copula(ABC):
 
     def _transform(self, hook: Callable[[Array], Array], u: ArrayLike) -> Array:
         u = self._checked_points(u)
-        result = np.clip(evaluate(hook, inside(u)), 0, 1)
+        result = np.clip(evaluate_rows(hook, inside(u)), 0, 1)
         result[:, 0] = u[:, 0]
         return result
 
@@ -402,7 +403,7 @@ class Copula(ABC):
         if self.exchangeable:
             matrix[~np.eye(self.dim, dtype=bool)] = measure(self.pair(0, 1))
             return matrix
-        for i, j in itertools.combinations(range(self.dim), 2):
+        for i, j in paced(itertools.combinations(range(self.dim), 2)):
             matrix[i, j] = matrix[j, i] = measure(self.pair(i, j))
         return matrix
 

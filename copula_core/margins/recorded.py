@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Mapping
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from copula_core.caching import cached_property
 from copula_core.checkpoints import paced
 from copula_core.errors import InputError
 from copula_core.formatting import format_compact

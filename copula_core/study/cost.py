@@ -1,8 +1,8 @@
 """What running a study costs, estimated from its sizes before anything is fitted or drawn."""
 
 from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property
 
+from copula_core.caching import cached_property
 from copula_core.copulas import Copula, make_copula
 from copula_core.copulas.spelling import is_comonotone
 from copula_core.cost import VALUE_SECONDS, Cost, CostItem

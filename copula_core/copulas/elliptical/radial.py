@@ -1,12 +1,13 @@
 """The laws behind R·S, for a radius R and a direction S that is uniform on a sphere."""
 
 from collections.abc import Callable
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 from scipy.interpolate import PPoly
 from scipy.special import betainc, expit, gammaln, log_expit
 
+from copula_core.caching import cached_property
 from copula_core.checkpoints import paced
 from copula_core.errors import InputError
 from copula_core.margins import Margin

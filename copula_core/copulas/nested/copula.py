@@ -1,11 +1,12 @@
 """The nested Archimedean copula."""
 
 from collections.abc import Callable
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
+from copula_core.caching import cached_property
 from copula_core.checkpoints import paced
 from copula_core.copulas.base import Copula
 from copula_core.copulas.latent.sampler import LatentSampler

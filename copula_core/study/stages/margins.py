@@ -3,10 +3,10 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
+from copula_core.caching import cached_property
 from copula_core.errors import InputError
 from copula_core.margins import Margin, MarginFit, MarginRanking, fit_margin, make_margin, rank_margins
 from copula_core.margins.incomplete.kaplan_meier import Mask

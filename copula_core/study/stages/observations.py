@@ -1,11 +1,11 @@
 """The observations stage: the complete rows as points in the unit cube, and the copulas fitted to them."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
+from copula_core.caching import cached_property
 from copula_core.errors import InputError
 from copula_core.inference import (
     CopulaFit,
