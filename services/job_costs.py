@@ -52,7 +52,7 @@ def _refusal(task: tasks.Task[Any], study: Study, settings: Settings) -> str:
         with cost_limit(settings.max_cost):
             estimate_cost(study, _PARTS.get(task.name, COMPARISON)).check()
     except CostError as error:
-        return f"{error.reason} Or {ELSEWHERE}."
+        return f"{error.reason} Or {ELSEWHERE}, with a higher limit."
     except InputError as error:
         return str(error)
     return ""

@@ -166,3 +166,9 @@ def test_a_cell_of_very_many_digits_is_read_in_one_pass():
         cc.read_matrix(f";A;B\nA;1;{digits}\nB;0.5;1".encode(), ["A", "B"])
     with pytest.raises(cc.InputError, match="nflation"):
         cc.read_table(b"Year;A\n2000;1\n2001;2", inflation=digits)
+
+
+def test_a_column_beside_curves_may_hold_thousands_of_digits():
+    rows = [f"{period};{period * 2};{str(period) * 5000}" for period in (10, 50, 200)]
+    with pytest.raises(cc.InputError):
+        cc.study_from_assumptions("\n".join(["9999;A;" + "9" * 5000, *rows]).encode())

@@ -195,7 +195,7 @@ def _tells_of_events(header: str, texts: list[str]) -> bool:
         return False
     if 2 * sum(cells.format_of(text).kind == cells.DATE for text in texts) > len(texts):
         return True
-    are_years = all(text.isdigit() and 1800 < int(text) < 2200 for text in texts)
+    are_years = all(text.isdecimal() and 1800 < float(text) < 2200 for text in texts)
     words = w.plain_words(header)
     return (
         is_only(words, w.YEAR)
