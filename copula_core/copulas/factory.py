@@ -46,7 +46,7 @@ def _parts(spec: object) -> list[object]:
         return []
     components = spec.get("components")
     inner = [spec.get("base"), *(components if isinstance(components, list | tuple) else ())]
-    return [part for part in inner if isinstance(part, Mapping | Copula)]
+    return [part for part in inner if part is not None and isinstance(part, Mapping | Copula)]
 
 
 def make_copula(spec: Spec | Copula) -> Copula:
