@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 
 from components.common.colours import ACCENT, CONTRAST, MUTED
 from components.common.graph import quick_figure
-from components.copulas.square import AXIS_NAMES, colour_bar, colour_bar_title, square, square_layout
+from components.copulas.square import AXIS_NAMES, colour_bar, colour_bar_title, square_layout
 from copula_core.copulas import Copula, plotting
 from copula_core.copulas.plotting import SurfaceGrid
 from copula_core.formatting import local
@@ -60,4 +60,7 @@ def _in_words(copula: Copula, axis_names: tuple[str, str]) -> go.Figure:
             if gap
             else "It is symmetric: C(u, v) = C(v, u)."
         )
-    return square("uniform", axis_names).add_annotation(text=text, x=0.5, y=0.5, showarrow=False)
+    # Without a trace, Plotly cannot place the axes when this figure replaces a surface.
+    blank = {"type": "scatter", "x": [0, 1], "y": [0, 1], "mode": "none", "hoverinfo": "skip"}
+    figure = quick_figure([blank], square_layout("uniform", axis_names))
+    return figure.add_annotation(text=text, x=0.5, y=0.5, showarrow=False)

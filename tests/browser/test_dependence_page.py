@@ -80,8 +80,7 @@ def test_three_risks_get_a_vine_of_another_structure_and_groups_by_hand(page):
     choose(page, "Regular vine")
     expect(page.locator("#dependence-chosen-facts")).to_contain_text("Edges of the first tree (2)")
     page.locator("#dependence-vine-structure").get_by_text("C-vine").click()
-    # Three risks have only one shape of tree.
-    expect(page.locator("#dependence-vine-note")).to_contain_text("the same as Regular vine")
+    expect(page.locator("#dependence-chosen-heading")).to_contain_text("C-vine")
 
     choose(page, "try-own-groups")
     page.get_by_role("combobox", name="Members").click()
@@ -89,5 +88,5 @@ def test_three_risks_get_a_vine_of_another_structure_and_groups_by_hand(page):
         page.get_by_role("option", name=name, exact=True).click()
     press(page, "Group")
     expect(page.locator("#dependence-grouping-outline")).to_contain_text("(A, B)")
-    press(page, "Fit and include in the comparison")
+    press(page, "Fit and add to the comparison")
     expect(page.locator("#dependence-ranking")).to_contain_text("Own groups")

@@ -47,7 +47,7 @@ def layout() -> Any:
             dmc.Text(id=Id.OUTLINE, size="sm"),
             row(
                 select("Family", bases, "auto", id=Id.BASE),
-                dmc.Button("Fit and include in the comparison", id=Id.ADD),
+                dmc.Button("Fit and add to the comparison", id=Id.ADD),
             ),
             html.Div(id=Id.MESSAGE),
         ],

@@ -39,7 +39,7 @@ def test_maps_side_by_side_share_their_scale():
 )
 def test_where_there_is_nothing_to_map_the_figure_says_why(spec, words):
     figure = view_figure("asymmetry", make_copula(spec))
-    assert not figure.data
+    assert [trace.mode for trace in figure.data] == ["none"]
     assert all(word in figure.layout.annotations[0].text for word in words)
 
 
