@@ -12,7 +12,7 @@ from copula_core.copulas import (
 from copula_core.copulas.partitions.approximation import approximate_copula, approximation_error
 from copula_core.copulas.partitions.repair import repair_table
 from copula_core.copulas.user_generator import archimedean_copula
-from copula_core.cost import cost_limit
+from copula_core.cost import Cost, cost_limit
 from copula_core.errors import InputError
 from copula_core.inference import (
     CopulaFit,
@@ -122,6 +122,7 @@ __all__ = [
     "CopulaFit",
     "CopulaRanking",
     "CopulaScore",
+    "Cost",
     "CrossValidation",
     "Doubt",
     "EstimationError",

@@ -11,9 +11,12 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import NamedTuple
 
+from copula_core import notebook
 from copula_core.errors import InputError
 from copula_core.formatting import local
 from copula_core.limits import MAX_COST
+
+__all__ = ["Cost", "cost_limit"]
 
 # Drawing one risk of one scenario from a plain copula, and looking up its loss.
 VALUE_SECONDS = 4e-8
@@ -71,6 +74,14 @@ class Cost:
             f"This is too costly to run: an estimated {_seconds(self.seconds)} of processor time, where the "
             f"limit is {_seconds(limit)}. {share} {dearest.subject}. {dearest.remedy}"
         )
+
+    def _repr_html_(self) -> str:
+        columns: notebook.Columns = {
+            "For": lambda item: item.subject,
+            "Time": lambda item: _seconds(item.seconds),
+        }
+        title = f"An estimated {_seconds(self.seconds)} of processor time"
+        return notebook.summary(title, notebook.table(self.items, columns))
 
 
 @contextmanager

@@ -76,6 +76,7 @@ def results():
         ),
         (cc.allocate_study(typed), f"{NAME} {NAME} 99.5% 4."),
         (cc.rank_models(cc.example_study(), rounds=1), "fits best so far"),
+        (cc.estimate_cost(typed), "of processor time"),
         (cc.joint_chances(typed), f"{NAME} 0.5%"),
         (cc.model_correlations(typed), f"{NAME} 0.00"),
         (cc.other_measures(typed), f"{NAME} 5.000 12.90"),
