@@ -32,13 +32,16 @@ class JobView(Generic[Result]):
         activity: str,
         quiet: bool = False,
         with_page: bool = False,
+        after: Task[Any] | None = None,
     ) -> None:
         """`quiet` shows no progress, for a task whose progress stands elsewhere on the page.
 
         `with_page` saves the first round trip: the page draws a cached result itself, in `opened_layout`.
+        `after` is a task of the same page that goes first, since this one would repeat its fits beside it.
         """
         self._ids = ids = JobIds(prefix)
         self._task, self._activity, self._quiet = task, activity, quiet
+        self._after = after
         self.changed = Input(ids("state"), "data")
         self.state = State(ids("state"), "data")
         callback(
@@ -108,7 +111,10 @@ class JobView(Generic[Result]):
             if ctx.triggered_id == self._ids("retry"):
                 visitor.retry(self._task)
             is_poll = ctx.triggered_id == self._ids("poll")
-            job = visitor.request(self._task, wait=0.0 if is_poll else _WAIT_SECONDS)
+            if self._after is not None and visitor.request(self._after).pending:
+                job = JobState("queued")
+            else:
+                job = visitor.request(self._task, wait=0.0 if is_poll else _WAIT_SECONDS)
         except Exception as error:
             # Left to the app's handler, the bar would run on and an old result would stay on show.
             job = JobState("failed", message=report_error(f"Following the task {self._task.name}", error))

@@ -12,7 +12,7 @@ from copula_core.study.joint_chances import one_in
 from pages.common.editing import change_study
 from pages.common.jobs import JobView
 from pages.sum.common import LEVEL, chosen_level
-from services.jobs.tasks import JOINT_CHANCES
+from services.jobs.tasks import COMPARISON, JOINT_CHANCES
 from services.visitor import Visitor
 
 HEADING = "Extreme together"
@@ -25,7 +25,9 @@ class Id(StrEnum):
     SECOND = "chances-second"
 
 
-job = JobView("chances", JOINT_CHANCES, "Finding the chances of extremes together", quiet=True)
+job = JobView(
+    "chances", JOINT_CHANCES, "Finding the chances of extremes together", quiet=True, after=COMPARISON
+)
 
 
 def layout() -> list[Any]:
