@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from components.common.colours import ACCENT, CONTRAST, DATA, MUTED, translucent
+from components.common.colours import ACCENT, CONTRAST, DATA, MUTED
 from components.common.graph import new_figure
+from components.dependence.band import add_band
 from components.dependence.figures import rank_scatter
 from copula_core.copulas import Copula
 from copula_core.inference.gof.diagnostics import CurveComparison
@@ -39,16 +40,7 @@ def rosenblatt_figure(points: Array, names: Sequence[str]) -> go.Figure:
 
 def _curves_figure(curves: CurveComparison, colour: str, x_title: str, y_title: str) -> go.Figure:
     figure = new_figure(x_title, y_title, xaxis_range=[0, 1], yaxis_range=[-0.02, 1.02])
-    figure.add_scatter(
-        x=np.append(curves.x, curves.x[::-1]),
-        y=np.append(curves.low, curves.high[::-1]),
-        name="95% of its samples",
-        mode="none",
-        fill="toself",
-        fillcolor=translucent(colour, 0.18),
-        hoverinfo="skip",
-        legendrank=3,
-    )
+    add_band(figure, curves.x, curves.low, curves.high, "95% of its samples", colour, rank=3)
     hover = "%{x:.3f}, %{y:.3f}"
     figure.add_scatter(
         x=curves.x,

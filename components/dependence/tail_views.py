@@ -9,8 +9,9 @@ import plotly.graph_objects as go
 from dash import html
 
 from components.common.blocks import table
-from components.common.colours import DATA, MUTED, translucent
+from components.common.colours import DATA, MUTED
 from components.common.graph import new_figure, plain
+from components.dependence.band import add_band
 from copula_core.formatting import local
 from copula_core.inference.tail_curves import TailCurve
 from copula_core.study.dependence_answers.tail import TailFinding, TailVerdict
@@ -44,16 +45,7 @@ def tail_figure(
         f"Size of the loss, by the share of {noun}s that exceed it", "Chance that another has one too"
     )
     if has_band:
-        figure.add_scatter(
-            x=np.append(data.rarity, data.rarity[::-1]),
-            y=np.append(data.low, data.high[::-1]),
-            name="95% band of the data",
-            mode="none",
-            fill="toself",
-            fillcolor=translucent(MUTED, 0.18),
-            hoverinfo="skip",
-            legendrank=2,
-        )
+        add_band(figure, data.rarity, data.low, data.high, "95% band of the data", MUTED, rank=2)
     for place, model in enumerate(models):
         dash = _RIVAL_DASHES[(place - 1) % len(_RIVAL_DASHES)] if place else "solid"
         figure.add_scatter(
