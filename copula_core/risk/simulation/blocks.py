@@ -62,7 +62,7 @@ def map_blocks(
     """`work` for each block, in order. Only a few blocks are queued at a time, so few results wait in memory."""
     with ExitStack() as stack:
         if executor is None:
-            executor = stack.enter_context(ThreadPoolExecutor(min(len(blocks), os.cpu_count() or 1)))
+            executor = stack.enter_context(ThreadPoolExecutor(min(len(blocks) or 1, os.cpu_count() or 1)))
         workers = stack.enter_context(Workers(executor))
         queued: deque[Future[Result]] = deque()
         for finished in range(len(blocks)):

@@ -30,7 +30,6 @@ from copula_core.study.stages.losses import Losses, fingerprint
 from copula_core.study.stages.margins import Margins
 from copula_core.study.stages.models import Models
 from copula_core.study.stages.sums import ModelResult, Sums, is_unrotated
-from copula_core.types import ignore_progress
 
 _FEWEST_BEYOND = 5
 _ALL_TYPED = (
@@ -167,12 +166,12 @@ def _measure(
             if numbers.levels and (fit or drawn.drawn)
         ]
         found = map_blocks(
-            lambda each: replicate(make_copula(each[0].copula), each[1], drawn, numbers, ignore_progress),
+            lambda each: replicate(make_copula(each[0].copula), each[1], drawn, numbers),
             measured,
             None,
             context.between(1 / steps, 1).progress,
         )
-        for replicates, (result, _, table) in zip(found if measured else (), measured, strict=True):
+        for replicates, (result, _, table) in zip(found, measured, strict=True):
             reached = table["level"].isin(numbers.levels)
             var, es = table.loc[reached, ["value", "es"]].to_numpy().T
             intervals = Intervals(replicates, var, es, mean)

@@ -1,6 +1,5 @@
 """One model's VaR and expected shortfall in each replicate, all from the same scenarios."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from copula_core.checkpoints import paced
+from copula_core.checkpoints import checkpoint, paced
 from copula_core.copulas import Copula
 from copula_core.risk.simulation.common_numbers import CommonNumbers, TailSample, look_up, table_means
 from copula_core.study.stages.estimation.built_error import Strengths
@@ -16,7 +15,7 @@ from copula_core.study.stages.estimation.copula_error import FittedCopula, Z
 from copula_core.study.stages.estimation.coupling import stream
 from copula_core.study.stages.estimation.margin_error import ENDS, MarginTables
 from copula_core.study.stages.estimation.reordering import Reordering
-from copula_core.types import Array, Progress
+from copula_core.types import Array
 
 DependenceError = FittedCopula | Strengths
 
@@ -83,16 +82,15 @@ def replicate(
     fit: DependenceError | None,
     tables: MarginTables,
     numbers: CommonNumbers,
-    progress: Progress,
 ) -> Replicates:
-    sample, totals = _draw_scenarios(copula, fit, tables, numbers, lambda share: progress(0.4 * share))
+    sample, totals = _draw_scenarios(copula, fit, tables, numbers)
     scale, count = Scale.of(totals[0]), tables.picks.shape[1]
     ends, shifts = None, np.zeros((count, len(numbers.levels)))
     if isinstance(fit, Strengths):
         shifts = _built_shifts(fit, totals, scale, numbers)[np.arange(count) % len(fit.steps)]
         ends = np.quantile(shifts, ENDS, axis=0)
     elif fit:
-        ends = _copula_ends(fit, totals, scale, tables, numbers, lambda: progress(0.4))
+        ends = _copula_ends(fit, totals, scale, tables, numbers)
         scores = special.ndtri((stream(numbers.seed, 2).permutation(count)[:, None] + 0.5) / count) / Z
         shifts = np.abs(scores) * np.where(scores < 0, *ends)
 
@@ -109,7 +107,7 @@ def replicate(
         totals = sample.totals(versions)
         batches.append(figures(versions, totals))
         predictive.append(numbers.var(totals.reshape(1, -1), np.tile(sample.weights, len(totals)))[0])
-        progress(0.4 + 0.5 * sum(len(batch.var) for batch in batches) / count)
+        checkpoint()
     drawn = Figures(*map(np.concatenate, zip(*batches, strict=True)))
     fitted, middle = (
         figures(each, sample.totals(each)) for each in (tables.fitted[..., None], tables.middle[..., None])
@@ -119,7 +117,6 @@ def replicate(
         # These shifts lean upwards where a shared level may have gone unseen.
         mixture = scale.moved(mixture, shifts.mean(axis=0))
     by_risk = _one_risk_at_a_time(sample, tables, numbers)
-    progress(1.0)
     return Replicates(
         scale,
         fitted,
@@ -139,19 +136,17 @@ def _draw_scenarios(
     fit: DependenceError | None,
     tables: MarginTables,
     numbers: CommonNumbers,
-    progress: Progress,
 ) -> tuple[TailSample, Array]:
     """The scenarios worth keeping, and the totals of all: as fitted, then with weaker and stronger dependence."""
     rarest = min(min(level, 1 - level) for level in numbers.levels)
     sizes = np.ptp(look_up(tables.fitted, np.tile([rarest / 2, 1 - rarest / 2], (copula.dim, 1))), axis=1)
-    kept, totals, done = [], [], 0
+    kept, totals = [], []
     for u in numbers.uniforms(copula):
         losses = look_up(tables.fitted, u)
         own = losses.sum(axis=0)
         kept.append(numbers.thin(u, [own, look_up(tables.high, u).sum(axis=0)]))
         totals.append([own, *(fit.weaker_and_stronger(Reordering(copula, u, losses, sizes)) if fit else [])])
-        done += len(own)
-        progress(done / numbers.scenarios)
+        checkpoint()
     return TailSample(kept), np.concatenate(totals, axis=1)
 
 
@@ -169,7 +164,6 @@ def _copula_ends(
     scale: Scale,
     tables: MarginTables,
     numbers: CommonNumbers,
-    still_working: Callable[[], None],
 ) -> Array:
     """The shifts down and up, by level. Those of the strength and of each other parameter add in squares."""
 
@@ -177,7 +171,7 @@ def _copula_ends(
         pieces = []
         for u in paced(numbers.uniforms(copula)):
             pieces.append(look_up(tables.fitted, u).sum(axis=0))
-            still_working()
+            checkpoint()
         return np.concatenate(pieces)
 
     groups = [totals[1:], *(list(map(totals_under, ends)) for ends in fit.other_shapes(numbers.seed) if ends)]
